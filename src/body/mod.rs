@@ -1,0 +1,167 @@
+//! Rigid bodies: RATTLE, constraints, springs and contact. Everything is in the user's units.
+//!
+//! A `DVec3` holds x, y and rotation: a pose, a velocity, or a force with its torque about the
+//! centre of mass.
+
+mod spec;
+
+pub use spec::{BodySpec, Mechanics, Motion, Spring, TorsionSpring};
+
+use crate::Result;
+use crate::geometry::Outline;
+use crate::grid::Grid;
+use glam::{DMat3, DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+/// The domain as bodies meet it.
+#[derive(Debug, Clone)]
+pub struct Enclosure {
+    pub grid: Grid,
+    pub periodic: [bool; 2],
+    /// For `[axis][end]`, the stretches of that side that are walls, as ranges of the other
+    /// coordinate. Bodies pass through the rest.
+    pub walls: [[Vec<[f64; 2]>; 2]; 2],
+}
+
+#[derive(Debug, Clone)]
+pub struct Body {
+    pub spec: BodySpec,
+    /// About the centre of mass, at angle zero.
+    pub outline: Outline,
+    /// The centre of mass relative to the grid's origin, never wrapped.
+    pub position: DVec2,
+    /// The turn since t = 0, never wrapped.
+    pub angle: f64,
+    pub velocity: DVec3,
+}
+
+impl Body {
+    /// The change of velocity that a unit impulse causes, with the body's constraint respected.
+    /// Zero for fixed and prescribed bodies.
+    pub fn mobility(&self) -> DMat3 {
+        todo!()
+    }
+}
+
+/// The gas's load on a body over one step is `force - damping * Stride::drag_velocity`, plus
+/// that of the cushions.
+#[derive(Debug, Clone, Copy)]
+pub struct GasLoad {
+    pub force: DVec3,
+    /// Symmetric and positive semi-definite. It may exceed mass / dt by any factor.
+    pub damping: DMat3,
+    /// 0 for a heavy body, which travels at the mean of its old and new velocities (RATTLE), up
+    /// to 1 for a light one, which travels at its new velocity (backward Euler).
+    pub lightness: f64,
+}
+
+/// Thin films of gas, which resist a change of their volume like dampers.
+#[derive(Debug, Clone, Default)]
+pub struct Cushions {
+    pub films: Vec<Film>,
+    pub sides: Vec<FilmSide>,
+}
+
+/// Its extra pressure is `resistance` times the sum of `squeeze . travel` over its sides, and
+/// loads each side's body with `-pressure * squeeze`.
+#[derive(Debug, Clone)]
+pub struct Film {
+    /// Its part of `Cushions::sides`, in which no body stands twice.
+    pub sides: std::ops::Range<usize>,
+    pub resistance: f64,
+    /// Set by [`World::step`] to the value that the bodies really felt.
+    pub pressure: f64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct FilmSide {
+    pub body: usize,
+    /// The film's loss of area for a unit move of the body.
+    pub squeeze: DVec3,
+}
+
+/// How a body went through a step.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Stride {
+    /// The body moved by `dt * travel` and turned by `asin(dt * travel.z)`. The gas is charged the
+    /// work `dt * load . travel`.
+    pub travel: DVec3,
+    /// The velocity at which `GasLoad::damping` acted.
+    pub drag_velocity: DVec3,
+    /// The part of that work that backward Euler kept from the body, which the gas gets back.
+    pub heat: f64,
+}
+
+/// What has entered the bodies since t = 0 other than from the gas.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Ledger {
+    /// From walls, fixed and prescribed bodies, constraints, springs and gravity.
+    pub momentum: DVec2,
+    /// The work of drives, springs, dampers and gravity.
+    pub work: f64,
+    /// The energy that impacts, friction and stops took.
+    pub contact_dissipation: f64,
+}
+
+/// All that changes in a [`World`], for a checkpoint.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct WorldState;
+
+pub struct World {
+    bodies: Vec<Body>,
+}
+
+impl World {
+    pub fn new(_specs: &[BodySpec], _mechanics: Mechanics, _enclosure: Enclosure) -> Result<Self> {
+        todo!()
+    }
+
+    pub fn bodies(&self) -> &[Body] {
+        &self.bodies
+    }
+
+    /// The longest step from `time` in which no point of a body should move more than `cfl` cells
+    /// along either axis. Infinite if nothing limits it.
+    pub fn time_step_limit(&self, _time: f64, _cfl: f64) -> f64 {
+        todo!()
+    }
+
+    /// Advances from `time` by `dt`, under one load for each body.
+    pub fn step(
+        &mut self,
+        _time: f64,
+        _dt: f64,
+        _loads: &[GasLoad],
+        _cushions: &mut Cushions,
+    ) -> Result<()> {
+        todo!()
+    }
+
+    /// How each body went through the last step.
+    pub fn strides(&self) -> &[Stride] {
+        todo!()
+    }
+
+    /// The momentum and kinetic energy of the free, hinged and sliding bodies. Their change equals
+    /// what the gas gave to all bodies (impulse; work less heat) plus the [`Ledger`].
+    pub fn momentum_and_energy(&self) -> (DVec2, f64) {
+        todo!()
+    }
+
+    pub fn ledger(&self) -> Ledger {
+        todo!()
+    }
+
+    /// The deepest overlap that contact has allowed so far, in cells.
+    pub fn deepest_overlap(&self) -> f64 {
+        todo!()
+    }
+
+    pub fn save(&self) -> WorldState {
+        todo!()
+    }
+
+    pub fn restore(&mut self, _state: &WorldState) -> Result<()> {
+        todo!()
+    }
+}

@@ -1,0 +1,5 @@
+//! Plane geometry, apart from any dynamics.
+
+mod outline;
+
+pub use outline::Outline;

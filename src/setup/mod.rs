@@ -1,0 +1,40 @@
+//! A problem in the solver's own terms, in the user's units, already validated.
+
+mod boundary;
+mod initial;
+
+pub use boundary::{Boundaries, Ghost};
+pub use initial::Initial;
+
+use crate::body::{BodySpec, Mechanics};
+use crate::gas::Gas;
+use crate::grid::Grid;
+use glam::DVec2;
+
+#[derive(Debug, Clone)]
+pub struct Setup {
+    pub gas: Gas,
+    pub grid: Grid,
+    pub boundaries: Boundaries,
+    pub initial: Initial,
+    pub bodies: Vec<BodySpec>,
+    pub mechanics: Mechanics,
+    pub cfl: f64,
+    pub end_time: f64,
+    pub probes: Vec<Probe>,
+    pub blast_maps: Option<BlastGauge>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Probe {
+    pub name: String,
+    pub at: DVec2,
+}
+
+/// What the maps of peak overpressure, impulse and arrival time are measured against.
+#[derive(Debug, Clone, Copy)]
+pub struct BlastGauge {
+    pub ambient_pressure: f64,
+    /// The overpressure at which the blast counts as having arrived.
+    pub arrival_overpressure: f64,
+}
