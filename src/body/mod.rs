@@ -3,11 +3,19 @@
 //! A `DVec3` holds x, y and rotation: a pose, a velocity, or a force with its torque about the
 //! centre of mass.
 
+mod drive;
+mod flight;
+mod impulses;
+mod pace;
+mod response;
+mod solver;
 mod spec;
+mod springs;
+mod world;
 
 pub use spec::{BodySpec, Mechanics, Motion, Spring, TorsionSpring};
+pub use world::{World, WorldState};
 
-use crate::Result;
 use crate::geometry::Outline;
 use crate::grid::Grid;
 use glam::{DMat3, DVec2, DVec3};
@@ -33,13 +41,41 @@ pub struct Body {
     /// The turn since t = 0, never wrapped.
     pub angle: f64,
     pub velocity: DVec3,
+    /// `spec.center` relative to the grid's origin.
+    home: DVec2,
+    /// The distance of the farthest vertex from the centre of mass.
+    radius: f64,
 }
 
 impl Body {
     /// The change of velocity that a unit impulse causes, with the body's constraint respected.
     /// Zero for fixed and prescribed bodies.
     pub fn mobility(&self) -> DMat3 {
-        todo!()
+        match self.spec.motion {
+            Motion::Fixed | Motion::Prescribed(_) => DMat3::ZERO,
+            Motion::Free => DMat3::from_diagonal(self.masses().recip()),
+            Motion::Slide(axis) => response::outer(axis.extend(0.0)) / self.spec.mass,
+            Motion::Hinge(hinge) => {
+                response::outer(self.arm(hinge).perp().extend(1.0)) / self.inertia_about(hinge)
+            }
+        }
+    }
+
+    fn is_movable(&self) -> bool {
+        !matches!(self.spec.motion, Motion::Fixed | Motion::Prescribed(_))
+    }
+
+    fn masses(&self) -> DVec3 {
+        DVec3::new(self.spec.mass, self.spec.mass, self.spec.inertia)
+    }
+
+    /// From the hinge to the centre of mass.
+    fn arm(&self, hinge: DVec2) -> DVec2 {
+        DVec2::from_angle(self.angle).rotate(self.spec.center - hinge)
+    }
+
+    fn inertia_about(&self, hinge: DVec2) -> f64 {
+        self.spec.inertia + self.spec.mass * self.spec.center.distance_squared(hinge)
     }
 }
 
@@ -81,7 +117,7 @@ pub struct FilmSide {
 }
 
 /// How a body went through a step.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Stride {
     /// The body moved by `dt * travel` and turned by `asin(dt * travel.z)`. The gas is charged the
     /// work `dt * load . travel`.
@@ -101,67 +137,4 @@ pub struct Ledger {
     pub work: f64,
     /// The energy that impacts, friction and stops took.
     pub contact_dissipation: f64,
-}
-
-/// All that changes in a [`World`], for a checkpoint.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct WorldState;
-
-pub struct World {
-    bodies: Vec<Body>,
-}
-
-impl World {
-    pub fn new(_specs: &[BodySpec], _mechanics: Mechanics, _enclosure: Enclosure) -> Result<Self> {
-        todo!()
-    }
-
-    pub fn bodies(&self) -> &[Body] {
-        &self.bodies
-    }
-
-    /// The longest step from `time` in which no point of a body should move more than `cfl` cells
-    /// along either axis. Infinite if nothing limits it.
-    pub fn time_step_limit(&self, _time: f64, _cfl: f64) -> f64 {
-        todo!()
-    }
-
-    /// Advances from `time` by `dt`, under one load for each body.
-    pub fn step(
-        &mut self,
-        _time: f64,
-        _dt: f64,
-        _loads: &[GasLoad],
-        _cushions: &mut Cushions,
-    ) -> Result<()> {
-        todo!()
-    }
-
-    /// How each body went through the last step.
-    pub fn strides(&self) -> &[Stride] {
-        todo!()
-    }
-
-    /// The momentum and kinetic energy of the free, hinged and sliding bodies. Their change equals
-    /// what the gas gave to all bodies (impulse; work less heat) plus the [`Ledger`].
-    pub fn momentum_and_energy(&self) -> (DVec2, f64) {
-        todo!()
-    }
-
-    pub fn ledger(&self) -> Ledger {
-        todo!()
-    }
-
-    /// The deepest overlap that contact has allowed so far, in cells.
-    pub fn deepest_overlap(&self) -> f64 {
-        todo!()
-    }
-
-    pub fn save(&self) -> WorldState {
-        todo!()
-    }
-
-    pub fn restore(&mut self, _state: &WorldState) -> Result<()> {
-        todo!()
-    }
 }

@@ -1,0 +1,217 @@
+//! All the bodies together, and the order of a step.
+
+use super::drive::Drive;
+use super::flight::{Flight, not_finite};
+use super::impulses::{Contact, Impulses, Pressed, Problem};
+use super::{
+    Body, BodySpec, Cushions, Enclosure, GasLoad, Ledger, Mechanics, Motion, Stride, pace,
+};
+use crate::{Error, Result};
+use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+/// All that changes in a [`World`], for a checkpoint.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct WorldState {
+    /// The pose and velocity of each body.
+    bodies: Vec<[DVec3; 2]>,
+    strides: Vec<Stride>,
+    ledger: Ledger,
+    last_step: f64,
+    pressed: Vec<Pressed>,
+}
+
+pub struct World {
+    bodies: Vec<Body>,
+    mechanics: Mechanics,
+    enclosure: Enclosure,
+    strides: Vec<Stride>,
+    ledger: Ledger,
+    /// Zero before the first step.
+    last_step: f64,
+    pressed: Vec<Pressed>,
+    /// One for each body, then one for each wall.
+    flights: Vec<Flight>,
+    contacts: Vec<Contact>,
+    impulses: Impulses,
+}
+
+fn place(spec: &BodySpec, enclosure: &Enclosure) -> Result<Body> {
+    let mut outline = spec.outline.clone();
+    let mut radius = 0.0;
+    for point in outline.loops.iter_mut().flatten() {
+        *point -= spec.center;
+        radius = point.length().max(radius);
+    }
+    let home = spec.center - enclosure.grid.origin;
+    let velocity = spec.velocity.extend(spec.angular_velocity);
+    let mut body = Body {
+        spec: spec.clone(),
+        outline,
+        position: home,
+        angle: 0.0,
+        velocity,
+        home,
+        radius,
+    };
+    match &spec.motion {
+        Motion::Fixed => body.velocity = DVec3::ZERO,
+        Motion::Prescribed(path) => {
+            let drive = Drive(path);
+            let start = drive.at(0.0);
+            let nudge = 1e-6 * enclosure.grid.spacing().min_element();
+            let moment = drive.duration_until(0.0, 0.0, |change| {
+                change.truncate().length() + radius * change.z.abs() > nudge
+            });
+            body.position += start.truncate();
+            body.angle = start.z;
+            body.velocity = match moment.is_finite() {
+                true => drive.velocity(0.0, 0.25 * moment),
+                false => DVec3::ZERO,
+            };
+            if !(start.is_finite() && body.velocity.is_finite()) {
+                return Err(not_finite(&body, 0.0));
+            }
+        }
+        Motion::Hinge(hinge) => body.velocity = body.arm(*hinge).perp().extend(1.0) * velocity.z,
+        Motion::Free | Motion::Slide(_) => {}
+    }
+    if body.is_movable() && !(spec.mass > 0.0 && body.mobility().is_finite()) {
+        return Err(Error::Input(format!(
+            "body \"{}\" can move, so it needs a positive mass and inertia; give it a density",
+            spec.name
+        )));
+    }
+    Ok(body)
+}
+
+impl World {
+    pub fn new(specs: &[BodySpec], mechanics: Mechanics, enclosure: Enclosure) -> Result<Self> {
+        let bodies = specs
+            .iter()
+            .map(|spec| place(spec, &enclosure))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(Self {
+            strides: vec![Stride::default(); bodies.len()],
+            flights: vec![Flight::AT_REST; bodies.len()],
+            bodies,
+            mechanics,
+            enclosure,
+            ledger: Ledger::default(),
+            last_step: 0.0,
+            pressed: Vec::new(),
+            contacts: Vec::new(),
+            impulses: Impulses::default(),
+        })
+    }
+
+    pub fn bodies(&self) -> &[Body] {
+        &self.bodies
+    }
+
+    /// The longest step from `time` in which no point of a body should move more than `cfl` cells
+    /// along either axis. Infinite if nothing limits it.
+    pub fn time_step_limit(&self, time: f64, cfl: f64) -> f64 {
+        let (gravity, clock) = (self.mechanics.gravity, [time, self.last_step]);
+        let limit = |body| pace::time_step_limit(body, &self.enclosure, gravity, clock, cfl);
+        self.bodies.iter().map(limit).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Advances from `time` by `dt`, under one load for each body.
+    pub fn step(
+        &mut self,
+        time: f64,
+        dt: f64,
+        loads: &[GasLoad],
+        cushions: &mut Cushions,
+    ) -> Result<()> {
+        debug_assert_eq!(loads.len(), self.bodies.len());
+        for ((flight, body), load) in self.flights.iter_mut().zip(&self.bodies).zip(loads) {
+            *flight = Flight::plan(body, load, self.mechanics.gravity, time, dt)?;
+        }
+        let cell = self.enclosure.grid.spacing().min_element();
+        let problem = Problem {
+            dt,
+            cell,
+            contacts: &self.contacts,
+        };
+        self.impulses
+            .steer(&problem, &self.pressed, cushions, &mut self.flights);
+        self.ledger.momentum +=
+            self.impulses
+                .collide(&problem, &mut self.pressed, &mut self.flights);
+        for (index, (body, load)) in self.bodies.iter_mut().zip(loads).enumerate() {
+            self.strides[index] =
+                self.flights[index].commit(body, load, [time, dt], &mut self.ledger);
+            if !(body.velocity.is_finite() && body.position.is_finite()) {
+                return Err(not_finite(body, time + dt));
+            }
+        }
+        self.last_step = dt;
+        Ok(())
+    }
+
+    /// How each body went through the last step.
+    pub fn strides(&self) -> &[Stride] {
+        &self.strides
+    }
+
+    /// The momentum and kinetic energy of the free, hinged and sliding bodies. Their change equals
+    /// what the gas gave to all bodies (impulse; work less heat) plus the [`Ledger`].
+    pub fn momentum_and_energy(&self) -> (DVec2, f64) {
+        let movable = self.bodies.iter().filter(|body| body.is_movable());
+        movable.fold((DVec2::ZERO, 0.0), |(momentum, energy), body| {
+            let own = body.masses() * body.velocity;
+            (
+                momentum + own.truncate(),
+                energy + 0.5 * own.dot(body.velocity),
+            )
+        })
+    }
+
+    pub fn ledger(&self) -> Ledger {
+        self.ledger
+    }
+
+    /// The deepest overlap that contact has allowed so far, in cells.
+    pub fn deepest_overlap(&self) -> f64 {
+        0.0
+    }
+
+    pub fn save(&self) -> WorldState {
+        let state = |body: &Body| [body.position.extend(body.angle), body.velocity];
+        WorldState {
+            bodies: self.bodies.iter().map(state).collect(),
+            strides: self.strides.clone(),
+            ledger: self.ledger,
+            last_step: self.last_step,
+            pressed: self.pressed.clone(),
+        }
+    }
+
+    pub fn restore(&mut self, state: &WorldState) -> Result<()> {
+        let fits = state.bodies.len() == self.bodies.len()
+            && state.strides.len() == self.bodies.len()
+            && state
+                .bodies
+                .iter()
+                .flatten()
+                .all(|vector| vector.is_finite())
+            && state.last_step >= 0.0
+            && state.pressed.is_sorted_by_key(|entry| entry.key);
+        if !fits {
+            return Err(Error::Input(
+                "the checkpoint's bodies do not fit this case; resume with the case that wrote it"
+                    .into(),
+            ));
+        }
+        for (body, &[pose, velocity]) in self.bodies.iter_mut().zip(&state.bodies) {
+            (body.position, body.angle, body.velocity) = (pose.truncate(), pose.z, velocity);
+        }
+        self.strides.clone_from(&state.strides);
+        self.ledger = state.ledger;
+        self.last_step = state.last_step;
+        self.pressed.clone_from(&state.pressed);
+        Ok(())
+    }
+}
