@@ -10,6 +10,8 @@ mod expression;
 mod gas;
 mod geometry;
 mod grid;
+mod output;
+mod picture;
 mod setup;
 mod simulation;
 

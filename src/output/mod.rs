@@ -1,0 +1,30 @@
+//! A run and its results: everything that is written to the output folder.
+
+mod checkpoint;
+mod coarse;
+mod convergence;
+mod files;
+mod final_state;
+mod folder;
+mod frames;
+mod npz;
+mod preview;
+mod queue;
+mod recorder;
+mod report;
+mod run;
+mod space_time;
+mod stills;
+mod summary;
+mod tables;
+mod timetable;
+mod video;
+mod vtk;
+
+pub use convergence::{Convergence, GridResult};
+pub use folder::{Destination, Folder};
+pub use preview::Preview;
+pub use recorder::Preferences;
+pub use run::{Continuation, Run};
+pub use summary::{Status, Summary};
+pub use video::{Video, make_videos};

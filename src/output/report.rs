@@ -1,0 +1,413 @@
+//! report.html: one page, with nothing outside it, made from the run's other files.
+
+use super::files;
+use super::folder::{self, Folder, frame_file, table_file};
+use super::summary::Summary;
+use super::tables::Rows;
+use crate::body::Motion;
+use crate::picture::{Axis, Plot, Profile, SERIES_COLOURS, Series, brief, escape_markup};
+use crate::{Case, Result};
+use base64::prelude::*;
+use glam::{DVec2, dvec2};
+
+const PLOT_SIZE: DVec2 = dvec2(580.0, 290.0);
+// These keep the page small, however many bodies and steps there are.
+const MOST_CURVES: usize = SERIES_COLOURS.len();
+const MOST_PATHS: usize = 200;
+const MOST_TABLE_ROWS: usize = 20;
+const MOST_CASE_CHARACTERS: usize = 20_000;
+
+struct Page<'a> {
+    case: &'a Case,
+    summary: &'a Summary,
+    folder: &'a Folder,
+}
+
+fn section(heading: &str, content: &str) -> String {
+    if content.is_empty() {
+        String::new()
+    } else {
+        format!("<h2>{heading}</h2>\n{content}\n")
+    }
+}
+
+fn grid(items: impl IntoIterator<Item = String>) -> String {
+    let items: String = items.into_iter().collect();
+    if items.is_empty() {
+        items
+    } else {
+        format!(r#"<div class="grid">{items}</div>"#)
+    }
+}
+
+fn cards<Name: AsRef<str>>(facts: impl IntoIterator<Item = (Name, String)>) -> String {
+    let card = |(name, value): (Name, String)| {
+        format!(
+            "<div><dt>{}</dt><dd>{}</dd></div>",
+            name.as_ref(),
+            escape_markup(&value)
+        )
+    };
+    format!(
+        "<dl>{}</dl>",
+        facts.into_iter().map(card).collect::<String>()
+    )
+}
+
+/// Says so if a list is cut short.
+fn omission(shown: usize, count: usize, what: &str) -> String {
+    if count > shown {
+        format!("<p>The first {shown} of {count} {what}.</p>")
+    } else {
+        String::new()
+    }
+}
+
+fn plot(x: &str, y: &str, series: Vec<Series>) -> String {
+    Plot {
+        x: Axis::new(x),
+        y: Axis::new(y),
+        series,
+        ..Plot::default()
+    }
+    .svg(PLOT_SIZE)
+}
+
+/// Keeps the lowest and highest point of each stretch, so that no peak is lost.
+fn decimated(points: Vec<DVec2>) -> Vec<DVec2> {
+    const STRETCHES: usize = 400;
+    let ends = |stretch: &[DVec2]| {
+        let by_height = |first: &&DVec2, second: &&DVec2| first.y.total_cmp(&second.y);
+        let mut ends: Vec<DVec2> = [
+            stretch.iter().min_by(by_height),
+            stretch.iter().max_by(by_height),
+        ]
+        .into_iter()
+        .flatten()
+        .copied()
+        .collect();
+        ends.sort_by(|first, second| first.x.total_cmp(&second.x));
+        ends
+    };
+    points
+        .chunks(points.len() / STRETCHES + 1)
+        .flat_map(ends)
+        .collect()
+}
+
+impl Page<'_> {
+    fn image(&self, file: &str) -> String {
+        let Ok(bytes) = std::fs::read(self.folder.join(file)) else {
+            return String::new();
+        };
+        format!(
+            r#"<img alt="{file}" src="data:image/png;base64,{}">"#,
+            BASE64_STANDARD.encode(bytes)
+        )
+    }
+
+    fn rows(&self, file: &str, most: u64) -> Rows {
+        Rows::read(&self.folder.join(file), most).unwrap_or_default()
+    }
+
+    /// A plot for each `(column, label)`, with a curve for each of the first few named tables.
+    fn plots(&self, subfolder: &str, names: &[&str], x: &str, columns: &[(&str, &str)]) -> String {
+        let read = |name: &&str| {
+            (
+                (*name).to_owned(),
+                self.rows(&table_file(subfolder, name), 10_000),
+            )
+        };
+        let tables: Vec<(String, Rows)> = names.iter().take(MOST_CURVES).map(read).collect();
+        let plots = columns
+            .iter()
+            .filter(|_| !names.is_empty())
+            .map(|(column, label)| {
+                let curve = |(name, rows): &(String, Rows)| Series {
+                    label: name.clone(),
+                    points: decimated(rows.points(x, column)),
+                };
+                plot(x, label, tables.iter().map(curve).collect())
+            });
+        grid(plots) + &omission(MOST_CURVES, names.len(), &format!("files in {subfolder}/"))
+    }
+
+    fn overview(&self) -> String {
+        let summary = self.summary;
+        let word = |value: serde_json::Value| value.as_str().unwrap_or_default().to_owned();
+        let seconds = &summary.seconds;
+        let facts = cards([
+            ("Status", word(serde_json::json!(summary.status))),
+            ("Time", brief(summary.time)),
+            ("Steps", summary.steps.to_string()),
+            (
+                "Cells",
+                format!("{} × {}", summary.cells[0], summary.cells[1]),
+            ),
+            ("Device", summary.device_name.clone()),
+            ("Precision", word(serde_json::json!(summary.precision))),
+            (
+                "Cell-steps a second",
+                format!("{:.1} M", summary.cell_steps_per_second / 1e6),
+            ),
+            (
+                "Seconds",
+                format!(
+                    "{:.1}",
+                    seconds.setup + seconds.fluid + seconds.coupling + seconds.output
+                ),
+            ),
+        ]);
+        let error = summary
+            .error
+            .as_ref()
+            .map(|error| format!(r#"<p class="error">{}</p>"#, escape_markup(error)));
+        facts + &error.unwrap_or_default() + &self.image(folder::FINAL_PICTURE)
+    }
+
+    fn frames(&self, count: usize) -> String {
+        let fields = self
+            .case
+            .output()
+            .frames
+            .iter()
+            .flat_map(|plan| &plan.fields);
+        let shown = count.min(if fields.clone().count() > 2 { 2 } else { 4 });
+        let numbers = (1..=shown).map(|part| count * part / shown - 1);
+        grid(fields.flat_map(|field| {
+            numbers
+                .clone()
+                .map(|number| self.image(&frame_file(field.quantity, number)))
+        }))
+    }
+
+    fn body_table(&self) -> String {
+        let bodies = &self.summary.bodies;
+        if bodies.is_empty() {
+            return String::new();
+        }
+        let columns = [
+            "name",
+            "mass",
+            "x",
+            "y",
+            "angle",
+            "velocity x",
+            "velocity y",
+            "angular velocity",
+        ];
+        let mut table = format!("<tr><th>{}</th></tr>", columns.join("</th><th>"));
+        for body in bodies.iter().take(MOST_TABLE_ROWS) {
+            let values = [
+                body.mass,
+                body.x,
+                body.y,
+                body.angle,
+                body.velocity_x,
+                body.velocity_y,
+                body.angular_velocity,
+            ];
+            let (name, values) = (
+                escape_markup(&body.name),
+                values.map(brief).join("</td><td>"),
+            );
+            table += &format!("<tr><td>{name}</td><td>{values}</td></tr>");
+        }
+        let omission = omission(MOST_TABLE_ROWS, bodies.len(), "bodies in summary.json");
+        format!(r#"<div class="table"><table>{table}</table></div>{omission}"#)
+    }
+
+    fn motion(&self, names: &[&str]) -> String {
+        let domain = self.case.setup().grid;
+        if let Some(profile) = Profile::of(domain) {
+            let velocity = format!("velocity_{}", profile.axis_name());
+            return self.plots(
+                folder::BODIES,
+                names,
+                "time",
+                &[(profile.axis_name(), "Position"), (&velocity, "Velocity")],
+            );
+        } else if names.is_empty() {
+            return String::new();
+        }
+        let is_few = names.len() <= MOST_CURVES;
+        let path = |name: &&str| Series {
+            label: if is_few {
+                (*name).to_owned()
+            } else {
+                String::new()
+            },
+            points: self
+                .rows(
+                    &table_file(folder::BODIES, name),
+                    if is_few { 400 } else { 40 },
+                )
+                .points("x", "y"),
+        };
+        let series: Vec<Series> = names.iter().take(MOST_PATHS).map(path).collect();
+        let points = series.iter().flat_map(|path| &path.points);
+        let corners = (domain.origin, domain.origin + domain.size);
+        let (low, high) = points.fold(corners, |(low, high), point| {
+            (low.min(*point), high.max(*point))
+        });
+        let paths = Plot {
+            x: Axis {
+                range: Some([low.x, high.x]),
+                ..Axis::new("x")
+            },
+            y: Axis {
+                range: Some([low.y, high.y]),
+                ..Axis::new("Path of the centre of mass")
+            },
+            series,
+            ..Plot::default()
+        };
+        let columns = [
+            ("velocity_x", "Velocity x"),
+            ("velocity_y", "Velocity y"),
+            ("angle", "Angle"),
+            ("angular_velocity", "Angular velocity"),
+        ];
+        paths.svg(Plot::size_to_scale(
+            2.0 * PLOT_SIZE.x,
+            (high.x - low.x) / (high.y - low.y),
+        )) + &omission(MOST_PATHS, names.len(), "paths")
+            + &self.plots(folder::BODIES, names, "time", &columns)
+    }
+
+    fn conservation(&self) -> String {
+        let rows = self.rows(folder::HISTORY, 1000);
+        let curve = |name: &str| Series {
+            label: name.replace('_', " "),
+            points: rows.points("time", &format!("{name}_error")),
+        };
+        let mut plots = vec![
+            plot(
+                "time",
+                "Relative error",
+                ["mass", "energy"].map(curve).into(),
+            ),
+            plot(
+                "time",
+                "Relative error",
+                ["momentum_x", "momentum_y"].map(curve).into(),
+            ),
+        ];
+        if self
+            .summary
+            .contact_dissipation
+            .is_some_and(|energy| energy != 0.0)
+        {
+            let series = Series {
+                points: rows.points("time", "contact_dissipation"),
+                ..Series::default()
+            };
+            plots.push(plot("time", "Energy that contact dissipated", vec![series]));
+        }
+        let errors = self
+            .summary
+            .conservation_errors()
+            .into_iter()
+            .map(|(name, error)| (name, format!("{error:.1e}")));
+        "<p>Relative errors of gas plus bodies, after what crossed the boundaries and what walls, constraints, \
+         contact and drives put in or took out.</p>"
+            .to_owned()
+            + &cards(errors)
+            + &grid(plots)
+    }
+
+    fn safeguards(&self) -> String {
+        let counts = self.summary.safeguard_counts().into_iter();
+        "<p>How often each acted. All of them conserve mass, momentum and energy.</p>".to_owned()
+            + &cards(counts.map(|(name, count)| (name.replace('_', " "), count.to_string())))
+    }
+
+    fn case(&self) -> String {
+        let text = self.case.to_json();
+        let shown: String = text.chars().take(MOST_CASE_CHARACTERS).collect();
+        let omission = omission(
+            MOST_CASE_CHARACTERS,
+            text.chars().count(),
+            "characters of case.json",
+        );
+        format!("<pre>{}</pre>{omission}", escape_markup(&shown))
+    }
+}
+
+pub fn write(case: &Case, summary: &Summary, frame_count: usize, folder: &Folder) -> Result<()> {
+    let page = Page {
+        case,
+        summary,
+        folder,
+    };
+    let (setup, references) = (case.setup(), &case.output().references);
+    let names = |keep: &dyn Fn(usize) -> bool| -> Vec<&str> {
+        (0..setup.bodies.len())
+            .filter(|body| keep(*body))
+            .map(|body| &*setup.bodies[body].name)
+            .collect()
+    };
+    let all = names(&|_| true);
+    let moving = names(&|body| !matches!(setup.bodies[body].motion, Motion::Fixed));
+    let referenced = names(&|body| references.get(body).is_some_and(Option::is_some));
+    let probes: Vec<&str> = setup.probes.iter().map(|probe| &*probe.name).collect();
+
+    let loads = [
+        ("force_x", "Force x"),
+        ("force_y", "Force y"),
+        ("torque", "Torque"),
+    ];
+    let coefficients = [("drag", "Drag coefficient"), ("lift", "Lift coefficient")];
+    let gas = [
+        ("pressure", "Pressure"),
+        ("density", "Density"),
+        ("velocity_x", "Velocity x"),
+        ("velocity_y", "Velocity y"),
+    ];
+    let sections = [
+        page.overview(),
+        section("Frames", &page.frames(frame_count)),
+        section(
+            "Space and time",
+            &grid(folder::SPACE_TIME_PICTURES.map(|file| page.image(file))),
+        ),
+        section(
+            "Blast maps",
+            &grid(folder::BLAST_PICTURES.map(|file| page.image(file))),
+        ),
+        section("Bodies", &(page.body_table() + &page.motion(&moving))),
+        section("Forces", &page.plots(folder::BODIES, &all, "time", &loads)),
+        section(
+            "Coefficients",
+            &page.plots(folder::COEFFICIENTS, &referenced, "time", &coefficients),
+        ),
+        section(
+            "Outlines",
+            &page.plots(
+                folder::SURFACES,
+                &all,
+                "distance",
+                &[("pressure", "Pressure at the end")],
+            ),
+        ),
+        section("Probes", &page.plots(folder::PROBES, &probes, "time", &gas)),
+        section("Conservation", &page.conservation()),
+        section("Safeguards", &page.safeguards()),
+        section("Case", &page.case()),
+    ];
+    let title = escape_markup(if case.title().is_empty() {
+        "A cutwave run"
+    } else {
+        case.title()
+    });
+    let html = format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}\
+         <p>cutwave {}</p>\n</body>\n</html>",
+        include_str!("report.css"),
+        sections.concat(),
+        summary.cutwave_version,
+    );
+    files::write_text(&folder.join(folder::REPORT), &html)
+}

@@ -1,0 +1,286 @@
+//! A run from its start, or from a checkpoint, to its final files.
+
+use super::checkpoint::Checkpoint;
+use super::folder::{CHECKPOINTS, Destination, Folder, SUMMARY};
+use super::recorder::{Preferences, Progress, Recorder, schedules};
+use super::summary::{Status, Summary};
+use super::tables::Tables;
+use super::{coarse, files, report, timetable};
+use crate::case::Schedule;
+use crate::{Case, Error, Options, Result, Simulation};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// What a resumed run changes.
+pub struct Continuation<'a> {
+    pub end_time: Option<f64>,
+    /// Given the run's own settings, to alter.
+    pub adjust: &'a dyn Fn(&mut Options, &mut Preferences),
+}
+
+pub struct Run {
+    pub simulation: Simulation,
+    recorder: Recorder,
+}
+
+impl Run {
+    /// Nothing in the destination is touched until the simulation has been set up.
+    pub fn start(
+        case: Case,
+        options: Options,
+        destination: &Destination,
+        preferences: Preferences,
+    ) -> Result<Self> {
+        destination.check()?;
+        let started = Instant::now();
+        let mut simulation = Simulation::new(&case, options)?;
+        let mut progress = Progress::default();
+        (progress.preferences, progress.setup_seconds) =
+            (preferences, started.elapsed().as_secs_f64());
+
+        let started = Instant::now();
+        if let Some(plan) = &case.output().frames {
+            progress.frame_ranges = coarse::frame_ranges(&case, plan, &mut simulation)?;
+        }
+        let mut recorder = Recorder::new(case, Folder::claim(destination)?, progress)?;
+        recorder.tables.start()?;
+        recorder.tables.push_step(simulation.record());
+        recorder.observe(&mut simulation)?;
+        recorder.checkpoint(&mut simulation)?;
+        recorder.progress.output_seconds = started.elapsed().as_secs_f64();
+        Ok(Self {
+            simulation,
+            recorder,
+        })
+    }
+
+    /// Continues the run in a folder. What the user should know of its state is added to `notes`.
+    pub fn resume(
+        path: &Path,
+        continuation: Continuation,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
+        if !CHECKPOINTS.iter().any(|name| path.join(name).exists()) {
+            return Err(Error::Input(format!(
+                "there is no checkpoint in {}; name the output folder of a run, or start one with `cutwave run`",
+                path.display()
+            )));
+        }
+        let started = Instant::now();
+        let folder = Folder::open(path)?;
+        // Tables are not synced, so a power cut can leave them behind the newest checkpoint.
+        let lost_rows = |checkpoint: &Checkpoint| {
+            let tables = Tables::new(&checkpoint.case, &folder);
+            let file = tables
+                .shorter_than(&checkpoint.header.table_lengths)?
+                .display();
+            Some(format!(
+                "{file} has lost rows from before step {}",
+                checkpoint.header.steps
+            ))
+        };
+        let (age, mut checkpoint) = Checkpoint::find(&folder, lost_rows, notes)?;
+        let case = match continuation.end_time {
+            Some(end) => ending_at(&checkpoint.case, end, checkpoint.header.time)?,
+            None => checkpoint.case.clone(),
+        };
+        let mut options = checkpoint.header.options;
+        (continuation.adjust)(&mut options, &mut checkpoint.header.progress.preferences);
+        let mut simulation = checkpoint.restore(&case, options)?;
+
+        let mut header = checkpoint.header;
+        header.progress.setup_seconds += started.elapsed().as_secs_f64();
+        Checkpoint::discard_newer(&folder, age)?;
+        let mut recorder = Recorder::new(case, folder, header.progress)?;
+        recorder.rewind(&header.table_lengths)?;
+        // A new end time may be now, and make a last frame due.
+        recorder.observe(&mut simulation)?;
+        if continuation.end_time.is_some() || options != header.options {
+            recorder.checkpoint(&mut simulation)?;
+        }
+        Ok(Self {
+            simulation,
+            recorder,
+        })
+    }
+
+    pub fn case(&self) -> &Case {
+        &self.recorder.case
+    }
+
+    pub fn folder(&self) -> &Folder {
+        &self.recorder.folder
+    }
+
+    pub fn preferences(&self) -> Preferences {
+        self.recorder.progress.preferences
+    }
+
+    /// Steps to the end, or for `max_steps`, or until `interrupt` is set, and writes the final
+    /// files, after a failure too. `watch` is called several times a second.
+    pub fn complete(
+        &mut self,
+        max_steps: Option<u64>,
+        interrupt: &AtomicBool,
+        watch: &mut dyn FnMut(&Simulation),
+    ) -> Result<Summary> {
+        let last_step = max_steps.map_or(u64::MAX, |more| {
+            self.simulation.steps().saturating_add(more)
+        });
+        let stepped = self.step_until(last_step, interrupt, watch);
+
+        let started = Instant::now();
+        let Self {
+            simulation,
+            recorder,
+        } = self;
+        let saved = stepped.and_then(|status| recorder.checkpoint(simulation).map(|()| status));
+        let balance = simulation.balance();
+        let finished = recorder.finish(simulation, balance.clone().ok());
+        let ending = saved.and_then(|status| balance.clone().and(finished).map(|()| status));
+        recorder.progress.output_seconds += started.elapsed().as_secs_f64();
+
+        let summarise = |ending| {
+            Summary::new(
+                &recorder.case,
+                simulation,
+                &recorder.progress,
+                balance.clone().ok(),
+                ending,
+            )
+        };
+        let frames = recorder.progress.frames.served().len();
+        let reported = report::write(
+            &recorder.case,
+            &summarise(&ending),
+            frames,
+            &recorder.folder,
+        );
+        let ending = ending.clone().and_then(|status| reported.map(|()| status));
+        let summary = summarise(&ending);
+        let path = recorder.folder.join(SUMMARY);
+        let written = files::write_text(&path, &format!("{:#}", serde_json::json!(summary)));
+        ending.and(written).map(|()| summary)
+    }
+
+    fn step_until(
+        &mut self,
+        last_step: u64,
+        interrupt: &AtomicBool,
+        watch: &mut dyn FnMut(&Simulation),
+    ) -> Result<Status> {
+        /// How long an interruption may have to wait.
+        const CHUNK_SECONDS: f64 = 0.1;
+        let Self {
+            simulation,
+            recorder,
+        } = self;
+        let mut chunk = 1;
+        loop {
+            let step = simulation.steps();
+            if simulation.time() >= recorder.case.setup().end_time {
+                return Ok(Status::Done);
+            } else if interrupt.load(Ordering::Relaxed) {
+                return Ok(Status::Interrupted);
+            } else if step >= last_step {
+                return Ok(Status::Stopped);
+            }
+            let steps = chunk.min(last_step.min(recorder.next_step()) - step);
+            let started = Instant::now();
+            let advanced = simulation.advance(recorder.next_time(), steps, &mut |record| {
+                recorder.tables.push_step(record)
+            });
+            let seconds = started.elapsed().as_secs_f64();
+            recorder.progress.stepping_seconds += seconds;
+            advanced?;
+            let fitting = CHUNK_SECONDS * (simulation.steps() - step) as f64 / seconds;
+            chunk = (fitting as u64).clamp(1, chunk.saturating_mul(4));
+
+            let started = Instant::now();
+            recorder.observe(simulation)?;
+            recorder.progress.output_seconds += started.elapsed().as_secs_f64();
+            watch(simulation);
+        }
+    }
+}
+
+/// The case with another end, and its frames, snapshots and checkpoints at the same spacing.
+fn ending_at(case: &Case, end: f64, now: f64) -> Result<Case> {
+    let old_end = case.setup().end_time;
+    if end < now {
+        return Err(Error::Input(format!(
+            "--end-time {end} has passed: the run is at t = {now}; give a later time"
+        )));
+    } else if end == old_end {
+        return Ok(case.clone());
+    }
+    let mut json: serde_json::Value = serde_json::from_str(&case.to_json()).unwrap_or_default();
+    json["time"]["end"] = end.into();
+    for (key, schedule) in ["frames", "snapshots", "checkpoints"]
+        .into_iter()
+        .zip(schedules(case))
+    {
+        if let Some(schedule @ Schedule::Count(2..)) = schedule
+            && let Some(entry) = json["output"][key].as_object_mut()
+        {
+            entry.remove("count");
+            entry.insert(
+                "every".to_owned(),
+                timetable::spacing(schedule, old_end).into(),
+            );
+        }
+    }
+    Case::from_json(&json.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::DeviceChoice;
+    use crate::output::folder::FINAL_ARRAYS;
+
+    #[test]
+    fn a_lost_device_leaves_a_summary_and_a_run_that_resumes() {
+        let case = Case::from_json(include_str!("../../tests/fixtures/case_v1.json")).unwrap();
+        let options = Options {
+            device: DeviceChoice::Gpu,
+            ..Options::default()
+        };
+        let scratch = tempfile::tempdir().unwrap();
+        let [lost, whole] = ["lost", "whole"].map(|name| scratch.path().join(name));
+        let start = |path: &Path| {
+            let destination = Destination::Given {
+                path: path.to_owned(),
+                overwrite: false,
+            };
+            Run::start(case.clone(), options, &destination, Preferences::default()).unwrap()
+        };
+        let calm = AtomicBool::new(false);
+        let complete = |mut run: Run| run.complete(None, &calm, &mut |_| {});
+        complete(start(&whole)).unwrap();
+
+        let mut run = start(&lost);
+        run.step_until(5, &calm, &mut |_| {}).unwrap();
+        run.recorder.checkpoint(&mut run.simulation).unwrap();
+        run.step_until(9, &calm, &mut |_| {}).unwrap();
+        run.simulation.lose_device();
+        assert!(matches!(complete(run), Err(Error::Device(_))));
+        let summary = std::fs::read_to_string(lost.join(SUMMARY)).unwrap();
+        assert!(summary.contains(r#""status": "failed""#), "{summary}");
+
+        let continuation = Continuation {
+            end_time: None,
+            adjust: &|_, _| {},
+        };
+        let run = Run::resume(&lost, continuation, &mut Vec::new()).unwrap();
+        assert_eq!(run.simulation.steps(), 5);
+        assert_eq!(complete(run).unwrap().status, Status::Done);
+        for file in [FINAL_ARRAYS, "bodies/block.csv", "history.csv"] {
+            assert!(
+                std::fs::read(lost.join(file)).unwrap() == std::fs::read(whole.join(file)).unwrap(),
+                "{file}"
+            );
+        }
+    }
+}

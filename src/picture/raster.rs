@@ -1,0 +1,123 @@
+//! From a pixel a cell to the pixels of a picture.
+
+use super::canvas::{Canvas, opaque};
+use super::scenery::BODY_FILL;
+use crate::simulation::Painting;
+
+const NO_GAS: [u8; 4] = [0; 4];
+
+/// Colours values that are already on the host, as `Simulation::paint` does on the device.
+pub fn paint_values(
+    values: &[f64],
+    cells: [usize; 2],
+    stride: [usize; 2],
+    [low, high]: [f64; 2],
+    palette: &[[u8; 4]],
+) -> Painting {
+    let (width, height) = (cells[0].div_ceil(stride[0]), cells[1].div_ceil(stride[1]));
+    let last = (palette.len() - 1) as f64;
+    let mut pixels = Vec::with_capacity(width * height);
+    for band in values.chunks(cells[0] * stride[1]) {
+        let mut sums = vec![(0.0, 0.0); width];
+        for row in band.chunks(cells[0]) {
+            for ((sum, count), block) in sums.iter_mut().zip(row.chunks(stride[0])) {
+                for value in block.iter().filter(|value| value.is_finite()) {
+                    *sum += value;
+                    *count += 1.0;
+                }
+            }
+        }
+        pixels.extend(sums.into_iter().map(|(sum, count)| {
+            let share = ((sum / count - low) / (high - low)).clamp(0.0, 1.0);
+            if count > 0.0 {
+                palette[(share * last + 0.5) as usize]
+            } else {
+                NO_GAS
+            }
+        }));
+    }
+    Painting {
+        width,
+        height,
+        pixels,
+    }
+}
+
+/// Carries the gas's colours one pixel into the bodies, so that no staircase shows at an outline.
+fn fill_solids(painting: &mut Painting) {
+    let (width, height) = (painting.width, painting.height);
+    let solid = (0..width * height).filter(|&index| painting.pixels[index] == NO_GAS);
+    let colour = |index: usize| {
+        let (x, y) = (index % width, index / width);
+        let (left, right) = (x.saturating_sub(1), (x + 1).min(width - 1));
+        let (below, above) = (y.saturating_sub(1), (y + 1).min(height - 1));
+        let sides = [(left, y), (right, y), (x, below), (x, above)];
+        let corners = [(left, below), (right, below), (left, above), (right, above)];
+        let mut near = sides
+            .iter()
+            .chain(&corners)
+            .map(|(x, y)| painting.pixels[y * width + x]);
+        (
+            index,
+            near.find(|pixel| *pixel != NO_GAS)
+                .unwrap_or(opaque(BODY_FILL)),
+        )
+    };
+    for (index, pixel) in solid.map(colour).collect::<Vec<_>>() {
+        painting.pixels[index] = pixel;
+    }
+}
+
+/// For each of `count` pixels that together span `extent` of `available` samples: the two samples
+/// around it, and the second's weight out of 256.
+fn taps(count: usize, extent: f64, available: usize) -> Vec<(usize, usize, u16)> {
+    let tap = |pixel| {
+        let position = (pixel as f64 + 0.5) * extent / count as f64 - 0.5;
+        let position = position.clamp(0.0, (available - 1) as f64);
+        let first = position as usize;
+        (
+            first,
+            (first + 1).min(available - 1),
+            (position.fract() * 256.0).round() as u16,
+        )
+    };
+    (0..count).map(tap).collect()
+}
+
+/// Blends all four channels in one multiplication each, by spreading them over 64 bits.
+fn blend(first: [u8; 4], second: [u8; 4], weight: u16) -> [u8; 4] {
+    const LANES: u64 = 0x00ff_00ff_00ff_00ff;
+    let spread = |pixel| {
+        let word = u64::from(u32::from_le_bytes(pixel));
+        (word | word << 24) & LANES
+    };
+    let weight = u64::from(weight);
+    let mixed = ((spread(first) * (256 - weight) + spread(second) * weight) >> 8) & LANES;
+    ((mixed | mixed >> 24) as u32).to_le_bytes()
+}
+
+/// Stretches the first `extent` pixels of a painting smoothly to `size`, and turns it upright.
+pub fn resample(mut painting: Painting, extent: [f64; 2], [width, height]: [usize; 2]) -> Canvas {
+    fill_solids(&mut painting);
+    let columns = taps(width, extent[0], painting.width);
+    let mut stretched = Vec::with_capacity(width * painting.height);
+    for row in painting.pixels.chunks_exact(painting.width) {
+        let pixel =
+            |&(first, second, weight): &(usize, usize, u16)| blend(row[first], row[second], weight);
+        stretched.extend(columns.iter().map(pixel));
+    }
+    let row = |index: usize| stretched[index * width..][..width].as_flattened();
+    let mut pixels = vec![[0; 4]; width * height];
+    let rows = taps(height, extent[1], painting.height);
+    for (target, (first, second, weight)) in pixels.chunks_exact_mut(width).rev().zip(rows) {
+        let sources = row(first).iter().zip(row(second));
+        for (byte, (&first, &second)) in target.as_flattened_mut().iter_mut().zip(sources) {
+            *byte = ((u16::from(first) * (256 - weight) + u16::from(second) * weight) >> 8) as u8;
+        }
+    }
+    Canvas {
+        width,
+        height,
+        pixels,
+    }
+}

@@ -1,0 +1,178 @@
+//! The bodies of a case as they are shown.
+
+use super::canvas::{Canvas, path};
+use super::range::extremes;
+use super::surface::{Colour, INK};
+use crate::body::{BodySpec, Motion};
+use crate::grid::Grid;
+use crate::simulation::BodyState;
+use glam::{DAffine2, DVec2};
+
+pub const BODY_FILL: Colour = [176, 184, 196];
+const MOVING_FILL: Colour = [240, 242, 245];
+const QUARTER_FILL: Colour = [128, 141, 163];
+
+#[derive(Debug, Clone)]
+struct Silhouette {
+    /// About the centre of mass, at angle zero.
+    loops: Vec<Vec<DVec2>>,
+    /// Two opposite quarters, shaded so that a turn shows even on a circle.
+    quarters: Vec<Vec<DVec2>>,
+    radius: f64,
+    fill: Colour,
+}
+
+#[derive(Debug, Clone)]
+pub struct Scenery {
+    pub grid: Grid,
+    periodic: [bool; 2],
+    silhouettes: Vec<Silhouette>,
+}
+
+/// The part of a loop on the side of the origin that `normal` points to.
+fn clipped(points: &[DVec2], normal: DVec2) -> Vec<DVec2> {
+    let mut kept = Vec::new();
+    for (&from, &to) in points.iter().zip(points.iter().cycle().skip(1)) {
+        let (near, far) = (from.dot(normal), to.dot(normal));
+        if near >= 0.0 {
+            kept.push(from);
+        }
+        if (near >= 0.0) != (far >= 0.0) {
+            kept.push(from.lerp(to, near / (near - far)));
+        }
+    }
+    kept
+}
+
+/// Drops points that would be drawn within a pixel or so of the one before, sparing corners.
+fn thinned(points: &[DVec2], to_pixels: DAffine2) -> Vec<DVec2> {
+    const NEAR: f64 = 1.5;
+    let points: Vec<DVec2> = points
+        .iter()
+        .map(|point| to_pixels.transform_point2(*point))
+        .collect();
+    let mut kept: Vec<DVec2> = Vec::new();
+    for (&point, &next) in points.iter().zip(points.iter().cycle().skip(1)) {
+        let is_near = |other: DVec2| other.distance_squared(point) < NEAR * NEAR;
+        if !(kept.last().is_some_and(|last| is_near(*last)) && is_near(next)) {
+            kept.push(point);
+        }
+    }
+    kept
+}
+
+impl Silhouette {
+    fn new(body: &BodySpec) -> Self {
+        let centred =
+            |points: &Vec<DVec2>| points.iter().map(|point| *point - body.center).collect();
+        let loops: Vec<Vec<DVec2>> = body.outline.loops.iter().map(centred).collect();
+        let quarters = [1.0, -1.0]
+            .into_iter()
+            .filter(|_| !matches!(body.motion, Motion::Fixed | Motion::Slide(_)))
+            .flat_map(|sign| {
+                let quarter =
+                    move |points| clipped(&clipped(points, sign * DVec2::X), sign * DVec2::Y);
+                loops.iter().map(Vec::as_slice).map(quarter)
+            })
+            .collect();
+        let radius = loops
+            .iter()
+            .flatten()
+            .map(|point| point.length())
+            .fold(0.0, f64::max);
+        let fill = if matches!(body.motion, Motion::Fixed) {
+            BODY_FILL
+        } else {
+            MOVING_FILL
+        };
+        Self {
+            loops,
+            quarters,
+            radius,
+            fill,
+        }
+    }
+}
+
+impl Scenery {
+    pub fn new(grid: Grid, periodic: [bool; 2], bodies: &[BodySpec]) -> Self {
+        let silhouettes = bodies.iter().map(Silhouette::new).collect();
+        Self {
+            grid,
+            periodic,
+            silhouettes,
+        }
+    }
+
+    /// Where a body is: once, or once for each periodic image that may reach into the domain.
+    fn placements(&self, silhouette: &Silhouette, state: &BodyState) -> Vec<DAffine2> {
+        const MOST_IMAGES: usize = 16;
+        let [columns, rows] = [0, 1].map(|axis| {
+            let (center, period) = (state.position[axis], self.grid.size[axis]);
+            if !self.periodic[axis] {
+                return vec![center];
+            }
+            let inside = center - self.grid.origin[axis];
+            let first = ((-silhouette.radius - inside) / period).ceil() as i64;
+            let last = ((period + silhouette.radius - inside) / period).floor() as i64;
+            (first..=last)
+                .take(MOST_IMAGES)
+                .map(|image| center + image as f64 * period)
+                .collect()
+        });
+        let place = |x, y| DAffine2::from_angle_translation(state.angle, DVec2::new(x, y));
+        rows.iter()
+            .flat_map(|&y| columns.iter().map(move |&x| place(x, y)))
+            .collect()
+    }
+
+    /// Every loop in view, with its body's index, in the case's coordinates.
+    pub fn loops(&self, states: &[BodyState]) -> Vec<(usize, Vec<DVec2>)> {
+        let mut loops = Vec::new();
+        for (body, (silhouette, state)) in self.silhouettes.iter().zip(states).enumerate() {
+            for placement in self.placements(silhouette, state) {
+                let placed = |points: &Vec<DVec2>| {
+                    (
+                        body,
+                        points
+                            .iter()
+                            .map(|point| placement.transform_point2(*point))
+                            .collect(),
+                    )
+                };
+                loops.extend(silhouette.loops.iter().map(placed));
+            }
+        }
+        loops
+    }
+
+    /// The stretches of `axis` that bodies cover, for 1D runs.
+    pub fn spans(&self, states: &[BodyState], axis: usize) -> Vec<[f64; 2]> {
+        let span =
+            |(_, points): (usize, Vec<DVec2>)| extremes(points.iter().map(|point| point[axis]));
+        self.loops(states).into_iter().filter_map(span).collect()
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas, to_pixels: DAffine2, states: &[BodyState]) {
+        for (silhouette, state) in self.silhouettes.iter().zip(states) {
+            for placement in self.placements(silhouette, state) {
+                let shape = |loops: &[Vec<DVec2>]| {
+                    path(
+                        loops
+                            .iter()
+                            .map(|points| thinned(points, to_pixels * placement)),
+                        true,
+                    )
+                };
+                let Some(outline) = shape(&silhouette.loops) else {
+                    continue;
+                };
+                canvas.fill(&outline, silhouette.fill);
+                if let Some(quarters) = shape(&silhouette.quarters) {
+                    canvas.fill(&quarters, QUARTER_FILL);
+                }
+                canvas.stroke(&outline, 1.0, INK);
+            }
+        }
+    }
+}
