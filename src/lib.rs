@@ -5,15 +5,21 @@ mod body;
 mod case;
 #[doc(hidden)]
 pub mod cli;
+mod coupling;
+mod cpu;
+mod cut;
+mod device;
 mod error;
 mod expression;
 mod gas;
 mod geometry;
+mod gpu;
 mod grid;
 mod output;
 mod picture;
 mod setup;
 mod simulation;
+mod workers;
 
 pub use case::Case;
 pub use error::{Error, Result};

@@ -34,6 +34,12 @@ impl Boundaries {
         todo!()
     }
 
+    /// For `[axis][end]`, the stretches of that side that are walls, as ranges of the other
+    /// coordinate relative to the grid's origin.
+    pub fn walls(&self, _grid: &crate::grid::Grid) -> [[Vec<[f64; 2]>; 2]; 2] {
+        todo!()
+    }
+
     /// Whether [`Setup::ghost`] depends on its `time`. A single `Ghost::Front` a cell does not.
     pub fn vary_in_time(&self) -> bool {
         todo!()

@@ -1,122 +1,138 @@
 //! A running simulation.
 
+mod archive;
+mod inspect;
 mod options;
+mod repair;
 mod report;
+mod start;
+mod stepping;
+#[cfg(test)]
+mod tests;
 
 pub use options::{DeviceChoice, Driver, Options, Precision};
 pub use report::*;
 
-use crate::{Case, Result};
-use std::io::{Read, Write};
+use crate::body::World;
+use crate::coupling::Coupling;
+use crate::device::{Device, GhostTable, Scale};
+use crate::gas::{Conserved, State};
+use crate::setup::Setup;
+use crate::workers::Workers;
+use crate::{Error, Result};
+use serde::{Deserialize, Serialize};
 
 /// Gas and bodies, stepping together on a device.
-pub struct Simulation;
+pub struct Simulation {
+    setup: Setup,
+    options: Options,
+    workers: Workers,
+    device: Box<dyn Device>,
+    device_name: String,
+    ghosts: GhostTable,
+    world: World,
+    coupling: Coupling,
+    progress: Progress,
+    probes: Vec<Option<State>>,
+    /// The last step's end has not been read back from the device yet.
+    is_unreported: bool,
+    /// What stopped the run for good.
+    failure: Option<Error>,
+}
 
-#[allow(unused_variables)]
+/// What changes in a run, besides the gas and the [`World`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Progress {
+    time: f64,
+    steps: u64,
+    scale: Scale,
+    /// The time as the device adds it up, in its units and precision.
+    device_time: f64,
+    /// The fastest signal, in the device's units.
+    rate: f64,
+    bodies: Vec<BodyState>,
+    /// Of gas and bodies at t = 0.
+    initial_totals: Conserved,
+    boundary_inflow: Conserved,
+    /// What came from elsewhere that the world's ledger does not hold.
+    external: Conserved,
+    safeguards: Safeguards,
+    statistics: Statistics,
+}
+
 impl Simulation {
-    /// Sets a case up at t = 0. A grid that cannot fit is refused at once.
-    pub fn new(case: &Case, options: Options) -> Result<Self> {
-        todo!()
-    }
     /// Takes one step, unless the case's end has been reached.
     pub fn step(&mut self) -> Result<()> {
-        todo!()
+        self.advance(self.setup.end_time, 1, &mut |_| {})
     }
+
     /// Steps until exactly `time`.
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
-        todo!()
+        if !time.is_finite() {
+            return Err(Error::Input(format!("cannot advance to t = {time}: give a finite time")));
+        }
+        self.advance(time, u64::MAX, &mut |_| {})
     }
-    /// Steps until exactly `time`, or for `max_steps`, and shows each step to `observer`. The
-    /// result does not depend on how `max_steps` splits the work. After an error, the time, steps,
-    /// bodies and (unless the device is lost) fields can still be read.
-    pub(crate) fn advance(
-        &mut self,
-        time: f64,
-        max_steps: u64,
-        observer: &mut dyn FnMut(StepRecord),
-    ) -> Result<()> {
-        todo!()
-    }
-    /// The present time, bodies and probes.
-    pub(crate) fn record(&self) -> StepRecord<'_> {
-        todo!()
-    }
+
     /// The simulated time.
     pub fn time(&self) -> f64 {
-        todo!()
+        self.progress.time
     }
+
     /// The steps taken since t = 0.
     pub fn steps(&self) -> u64 {
-        todo!()
+        self.progress.steps
     }
-    /// The step that the present state allows.
-    pub(crate) fn time_step(&self) -> f64 {
-        todo!()
-    }
+
     /// The bodies, in the case's order.
     pub fn bodies(&self) -> &[BodyState] {
-        todo!()
+        &self.progress.bodies
     }
-    /// Copies the gas from the device.
-    pub fn fields(&mut self) -> Result<Fields> {
-        todo!()
-    }
+
     /// Measures the conservation errors from the fields.
     pub fn conservation(&mut self) -> Result<Conservation> {
-        todo!()
+        Ok(self.balance()?.errors)
     }
+
     /// How often each safeguard has acted.
     pub fn safeguards(&self) -> Safeguards {
-        todo!()
+        self.progress.safeguards
     }
-    /// Sums the fields on the device: about the cost of a tenth of a step.
-    pub(crate) fn balance(&mut self) -> Result<Balance> {
-        todo!()
+
+    /// The present time, bodies and probes.
+    pub(crate) fn record(&self) -> StepRecord<'_> {
+        StepRecord { time: self.time(), bodies: self.bodies(), probes: &self.probes }
     }
+
+    /// The step that the present state allows.
+    pub(crate) fn time_step(&self) -> f64 {
+        (self.setup.cfl / self.progress.rate).min(self.longest_step()) * self.progress.scale.time()
+    }
+
     pub(crate) fn statistics(&self) -> Statistics {
-        todo!()
+        Statistics { deepest_overlap: self.world.deepest_overlap(), ..self.progress.statistics }
     }
-    pub(crate) fn paint(&mut self, paint: Paint) -> Result<Painting> {
-        todo!()
-    }
-    /// The values that [`Self::paint`] colours, laid out like [`Fields`].
-    pub(crate) fn quantity(&mut self, quantity: Quantity) -> Result<Vec<f64>> {
-        todo!()
-    }
-    pub(crate) fn blast_maps(&mut self) -> Result<Option<BlastMaps>> {
-        todo!()
-    }
-    /// For each body, the pressure along its wetted outline, in the outline's order.
-    pub(crate) fn wall_pressures(&mut self) -> Result<Vec<Vec<WallSample>>> {
-        todo!()
-    }
+
     /// The options in force, with no `Auto` left in `device`.
     pub(crate) fn options(&self) -> Options {
-        todo!()
+        self.options
     }
+
     /// Such as "gpu: llvmpipe (Vulkan)" or "cpu: AVX2, 2 threads".
     pub(crate) fn device_name(&self) -> &str {
-        todo!()
+        &self.device_name
     }
-    /// Streams out all that changes in a run, without a header or checksum.
-    pub(crate) fn save(&mut self, writer: &mut dyn Write) -> Result<()> {
-        todo!()
-    }
-    /// Continues from [`Self::save`], on any device and in either precision; bit for bit on the
-    /// same ones. Only the end time and the output of `case` may differ from the saved run's.
-    pub(crate) fn restore(case: &Case, options: Options, reader: &mut dyn Read) -> Result<Self> {
-        todo!()
-    }
-    /// The bytes that the fields of `case` take on a device.
-    pub(crate) fn memory_needed(case: &Case, precision: Precision) -> u64 {
-        todo!()
-    }
-    pub(crate) fn adapters() -> Vec<AdapterReport> {
-        todo!()
-    }
+
     /// Makes the GPU fail as a lost device does, for tests of what follows.
     #[cfg(test)]
     pub(crate) fn lose_device(&mut self) {
-        todo!()
+        self.device.lose();
+    }
+
+    /// The grid's rows, in batches small enough that the host never holds the field.
+    fn row_batches(&self) -> impl Iterator<Item = std::ops::Range<usize>> + use<> {
+        let [columns, rows] = self.setup.grid.cells;
+        let height = ((1 << 18) / columns).max(1);
+        (0..rows).step_by(height).map(move |first| first..rows.min(first + height))
     }
 }

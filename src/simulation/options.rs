@@ -28,6 +28,20 @@ pub enum Precision {
     F64,
 }
 
+impl Precision {
+    pub(crate) fn bytes(self) -> usize {
+        if self == Self::F32 { 4 } else { 8 }
+    }
+
+    pub(crate) fn epsilon(self) -> f64 {
+        if self == Self::F32 { f32::EPSILON.into() } else { f64::EPSILON }
+    }
+
+    pub(crate) fn rounded(self, value: f64) -> f64 {
+        if self == Self::F32 { (value as f32).into() } else { value }
+    }
+}
+
 /// How a GPU sweep shares out its work.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,6 +1,7 @@
 //! What a simulation tells of itself. All values are in the case's units.
 
 use crate::gas::{Conserved, State};
+pub use crate::device::AdapterReport;
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
@@ -49,7 +50,7 @@ pub struct BodyState {
 pub struct Conservation {
     /// Of the gas's mass.
     pub mass: f64,
-    /// Of momentum along x, relative to `sqrt(2 * mass * energy)`.
+    /// Of momentum along x, relative to the most that the energy allows: `sqrt(2 * mass * energy)`.
     pub momentum_x: f64,
     /// Of momentum along y, on the same scale.
     pub momentum_y: f64,
@@ -164,17 +165,4 @@ pub struct WallSample {
     pub normal: DVec2,
     pub length: f64,
     pub pressure: f64,
-}
-
-/// A wgpu adapter.
-#[derive(Debug, Clone)]
-pub struct AdapterReport {
-    pub name: String,
-    pub backend: String,
-    pub software: bool,
-    pub supports_f64: bool,
-    /// The memory that it has for fields, where that can be found out.
-    pub memory_bytes: Option<u64>,
-    /// The side of the largest square f32 grid that fits in it.
-    pub largest_square_grid: Option<usize>,
 }

@@ -1,0 +1,198 @@
+// What every kernel shares. `src/gpu/layout.rs` mirrors these structs.
+
+// Density, two momenta and energy.
+alias State = vec4<real>;
+
+const HALO = 6u;
+const NONE = 0xffffffffu;
+const GROUP_SIZE = 64u;
+
+struct Physics {
+    gamma: real,
+    gamma_less_one: real,
+    energy_per_pressure: real,
+    cfl: real,
+    // A cell's width over its height.
+    aspect: real,
+    ambient_pressure: real,
+    arrival_overpressure: real,
+}
+
+// Sizes, and where the plans are: `*_index` in `indices`, `*_slot` in `work`.
+struct Places {
+    columns: u32,
+    rows: u32,
+    row_shift: u32,
+    ghost_slot: u32,
+    first_slot: u32,
+    pieces: u32,
+    piece_index: u32,
+    probes: u32,
+    probe_index: u32,
+    log_length: u32,
+    gathered: u32,
+    gathered_index: u32,
+    gathered_slot: u32,
+    groups: u32,
+    group_index: u32,
+    term_index: u32,
+    stores: u32,
+    store_index: u32,
+    result_slot: u32,
+    source_slot: u32,
+    weight_slot: u32,
+    unused: u32,
+    // For each axis.
+    tape_entries: vec2<u32>,
+    tape_index: vec2<u32>,
+    mirror_slot: vec2<u32>,
+    flux_slot: vec2<u32>,
+}
+
+// One sweep of one slab, or of a tape. Other kernels take the slab's shape from it.
+struct Job {
+    axis: u32,
+    is_first: u32,
+    first_row: u32,
+    rows: u32,
+    lines: u32,
+    length: u32,
+    // The cells of a line that one thread or workgroup takes.
+    segment: u32,
+    // Where the first line's outermost ghost is, and the steps from there.
+    origin: u32,
+    line_stride: u32,
+    cell_stride: u32,
+    // The first line's boundary faces; NONE at a seam between slabs.
+    faces: vec2<u32>,
+}
+
+const PAUSED = 0u;
+const STEPPED = 1u;
+const UNPHYSICAL = 2u;
+
+struct Clock {
+    // The host sets these for each batch.
+    logged: u32,
+    unused: u32,
+    next_time: real,
+    remaining: real,
+    longest_step: real,
+    elapsed: real,
+    // Of the present step.
+    time: real,
+    dt: real,
+    status: u32,
+    // The bits of an f32: positive ones sort as integers do.
+    rate: atomic<u32>,
+    unphysical: atomic<u32>,
+    safeguards: array<atomic<u32>, 3>,
+}
+
+@group(0) @binding(0) var<uniform> physics: Physics;
+@group(0) @binding(1) var<uniform> places: Places;
+@group(0) @binding(2) var<uniform> job: Job;
+@group(0) @binding(3) var<storage, read_write> clock: Clock;
+@group(0) @binding(4) var<storage, read> input: array<State>;
+// Binding 5 is each kernel's own output.
+@group(0) @binding(6) var<storage, read_write> marks: array<u32>;
+@group(0) @binding(7) var<storage, read_write> extra: array<u32>;
+// The inflow at each boundary face, the ghost records, and then the slots.
+@group(0) @binding(8) var<storage, read_write> work: array<State>;
+@group(0) @binding(9) var<storage, read> indices: array<u32>;
+@group(0) @binding(10) var<storage, read_write> logs: array<real>;
+
+// A cell's mark is its shock sensor along x, that along y, and why sweeps leave it alone.
+const FULL_SHOCK = 0xfffu;
+const SHOCK_BITS = 12u;
+const LENT = 1u << 24u;
+const CUT = 2u << 24u;
+const SOLID = 4u << 24u;
+const ROLES = LENT | CUT | SOLID;
+
+fn shock_of(mark: u32, axis: u32) -> u32 {
+    return (mark >> (SHOCK_BITS * axis)) & FULL_SHOCK;
+}
+
+fn with_shock(mark: u32, axis: u32, level: u32) -> u32 {
+    return (mark & ~(FULL_SHOCK << (SHOCK_BITS * axis))) | (level << (SHOCK_BITS * axis));
+}
+
+// A dispatch holds at most 65,535 groups each way, so long ones are folded.
+fn group_number(group: vec3<u32>, groups: vec3<u32>) -> u32 {
+    return group.y * groups.x + group.x;
+}
+
+struct Thread {
+    @builtin(workgroup_id) group: vec3<u32>,
+    @builtin(num_workgroups) groups: vec3<u32>,
+    @builtin(local_invocation_index) lane: u32,
+}
+
+fn thread_number(thread: Thread) -> u32 {
+    return group_number(thread.group, thread.groups) * GROUP_SIZE + thread.lane;
+}
+
+fn pitch() -> u32 {
+    return places.columns + 2u * HALO;
+}
+
+// Where a cell of the slab is; rows count from the slab's first.
+fn slab_position(column: u32, row: u32) -> u32 {
+    return (row + HALO) * pitch() + column + HALO;
+}
+
+// Where a cell of the grid is in this slab, or NONE.
+fn locate(cell: u32) -> u32 {
+    let row = (cell >> places.row_shift) - job.first_row;
+    return select(NONE, slab_position(cell & ((1u << places.row_shift) - 1u), row), row < job.rows);
+}
+
+// Between x and y order and the order of a sweep, either way.
+fn turned(state: State) -> State {
+    return select(state, state.xzyw, job.axis == 1u);
+}
+
+// The time step over the cell's size along the sweep.
+fn sweep_sigma() -> real {
+    return clock.dt * select(real(1.0), physics.aspect, job.axis == 1u);
+}
+
+struct Primitive {
+    velocity: vec2<real>,
+    pressure: real,
+    sound: real,
+    root_density: real,
+}
+
+// A state that the first sweep left unphysical still gives finite numbers; the step's end finds it.
+fn primitive(state: State) -> Primitive {
+    let volume = 1.0 / state.x;
+    let velocity = state.yz * volume;
+    let pressure = physics.gamma_less_one * (state.w - 0.5 * dot(velocity, state.yz));
+    return Primitive(velocity, pressure, sqrt(abs(physics.gamma * pressure * volume)), sqrt(abs(state.x)));
+}
+
+// By its bits, since drivers may assume that NaN does not occur.
+fn is_within(value: real, least: f32) -> bool {
+    let bits = bitcast<u32>(f32(value));
+    return bits > bitcast<u32>(least) && bits < bitcast<u32>(1e30f);
+}
+
+// The bits of a state's fastest signal in cells per unit of time, or NONE if it is unphysical.
+// `rates` turns the two velocities into cells per unit of time.
+fn signal_rate(state: State, rates: vec2<real>) -> u32 {
+    let gas = primitive(state);
+    let signals = (abs(gas.velocity) + gas.sound) * rates;
+    let rate = max(signals.x, signals.y);
+    let is_physical = all(vec3(is_within(state.x, 1e-30f), is_within(gas.pressure, 0.0f), is_within(rate, 0.0f)));
+    return select(NONE, bitcast<u32>(f32(rate)), is_physical);
+}
+
+fn report_rate(rate: u32) {
+    if rate == NONE {
+        atomicStore(&clock.unphysical, 1u);
+    } else if rate > atomicLoad(&clock.rate) {
+        atomicMax(&clock.rate, rate);
+    }
+}

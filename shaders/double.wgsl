@@ -1,0 +1,6 @@
+enable wgpu_f64;
+
+alias real = f64;
+
+// Lines in a tile: 128 bytes of a row.
+const TILE_LINES = 4u;

@@ -1,0 +1,67 @@
+// What the two sweep drivers share: the shape of the work, and the end of a cell's update.
+
+@group(0) @binding(5) var<storage, read_write> output: array<State>;
+
+// A tape keeps every flux, and its cells are measured when they go back to the field.
+override ON_TAPE = false;
+// Whether the sweep may be the first of its step, which renews the shock sensor, and the second,
+// which finds the fastest signal.
+override SENSES = true;
+override MEASURES = true;
+
+fn line_count() -> u32 {
+    if ON_TAPE {
+        return (places.tape_entries[job.axis] + job.length - 1u) / job.length;
+    }
+    return job.lines;
+}
+
+// What a thread has seen of its cells.
+struct Tally {
+    safeguards: u32,
+    rate: u32,
+}
+
+// Stores a cell, given the fluxes through its faces and the largest jump of pressure near it.
+fn finish_cell(position: u32, cell: Neighbour, low: State, high: Flux, jump: real, tally: Tally) -> Tally {
+    let is_swept = (cell.mark & ROLES) == 0u;
+    let state = select(cell.state, cell.state + (low - high.value), is_swept);
+    output[position] = turned(state);
+    if SENSES {
+        // Neighbours read only the other axis's half of the mark, so this is no race.
+        let mark = with_shock(cell.mark, job.axis, shock_level(jump));
+        if all(vec2(is_swept, mark != cell.mark)) {
+            marks[position] = mark;
+        }
+    }
+    if ON_TAPE {
+        if position < places.tape_entries[job.axis] {
+            work[places.flux_slot[job.axis] + position] = turned(low);
+        }
+    }
+    var rate = 0u;
+    if MEASURES {
+        rate = signal_rate(state, select(vec2(1.0, physics.aspect), vec2(physics.aspect, 1.0), job.axis == 1u));
+    }
+    let seen = select(vec2(0u), vec2(high.safeguards, rate), is_swept);
+    return Tally(tally.safeguards + seen.x, max(tally.rate, seen.y));
+}
+
+// Notes the flux through the low or high end of a line, next to a cell with this mark.
+fn note_boundary_flux(line: u32, end: u32, flux: State, mark: u32) {
+    if !ON_TAPE && job.faces[end] != NONE {
+        let inwards = select(real(1.0), real(-1.0), end == 1u);
+        work[job.faces[end] + line] = select(State(), inwards * turned(flux), (mark & ROLES) == 0u);
+    }
+}
+
+fn report(tally: Tally) {
+    if MEASURES {
+        report_rate(tally.rate);
+    }
+    if tally.safeguards != 0u {
+        atomicAdd(&clock.safeguards[0], tally.safeguards & 1023u);
+        atomicAdd(&clock.safeguards[1], (tally.safeguards >> 10u) & 1023u);
+        atomicAdd(&clock.safeguards[2], tally.safeguards >> 20u);
+    }
+}

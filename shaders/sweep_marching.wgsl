@@ -1,0 +1,118 @@
+// The sweep for software adapters: a thread marches along a line with the stencil in registers.
+// It reads each cell once and needs no barrier. `src/cpu/march.rs` is its twin.
+
+const MARCHERS = 16u;
+
+// A face's share in the sums of psi at 0 to 4 places from it, for a unit strength.
+struct Weights {
+    even: array<Waves, 5>,
+    odd: array<Waves, 5>,
+}
+
+fn weights_of(courant: Waves) -> Weights {
+    // The paper's c_q.
+    let c2 = courant * (1.0 - courant);
+    let c3 = c2 * (courant * (1.0 / 3.0) + 1.0 / 3.0);
+    let c4 = c3 * (courant * (1.0 / 4.0) - 2.0 / 4.0);
+    let c5 = c4 * (courant * (1.0 / 5.0) + 2.0 / 5.0);
+    let c6 = c5 * (courant * (1.0 / 6.0) - 3.0 / 6.0);
+    let c7 = c6 * (courant * (1.0 / 7.0) + 3.0 / 7.0);
+    let c8 = c7 * (courant * (1.0 / 8.0) - 4.0 / 8.0);
+    let c9 = c8 * (courant * (1.0 / 9.0) + 4.0 / 9.0);
+    let c10 = c9 * (courant * (1.0 / 10.0) - 5.0 / 10.0);
+    let c11 = c10 * (courant * (1.0 / 11.0) + 5.0 / 11.0);
+    return Weights(
+        array(c2 - 2.0 * c4 + 6.0 * c6 - 20.0 * c8 + 70.0 * c10, c4 - 4.0 * c6 + 15.0 * c8 - 56.0 * c10, c6 - 6.0 * c8 + 28.0 * c10, c8 - 8.0 * c10, c10),
+        array(c3 - 3.0 * c5 + 10.0 * c7 - 35.0 * c9 + 126.0 * c11, c5 - 5.0 * c7 + 21.0 * c9 - 84.0 * c11, c7 - 7.0 * c9 + 36.0 * c11, c9 - 9.0 * c11, c11),
+    );
+}
+
+@compute @workgroup_size(MARCHERS)
+fn sweep(thread: Thread) {
+    let lines = line_count();
+    let number = group_number(thread.group, thread.groups) * MARCHERS + thread.lane;
+    let line = number % lines;
+    let start = number / lines * job.segment;
+    if start >= job.length || clock.status != STEPPED {
+        return;
+    }
+    let count = min(job.segment, job.length - start);
+    let origin = job.origin + line * job.line_stride + start * job.cell_stride;
+    let sigma = sweep_sigma();
+
+    // Each delay line has its newest entry first. What they start with runs out before it is used.
+    let first = turned(input[origin]);
+    var states = array(first, first, first, first, first);
+    var newest = primitive(first);
+    var strengths: array<Waves, 5>;
+    var jumps: array<real, 4>;
+    var worst_jumps: array<real, 4>;
+    var even: array<Waves, 9>;
+    var odd: array<Waves, 10>;
+    var before = Waves();
+    var bends: array<Waves, 2>;
+    var left = Neighbour(first, newest, 0u);
+    var low = State();
+    var entering = State();
+    var tally = Tally(0u, 0u);
+
+    for (var place = 1u; place < count + 2u * HALO; place++) {
+        // The face that comes into the stencil.
+        let state = turned(input[origin + place * job.cell_stride]);
+        let gas = primitive(state);
+        let ahead = roe_face(newest, gas, state.x - states[0].x);
+        let share = weights_of(abs(wave_speeds(ahead, sigma)));
+        let a = ahead.strengths;
+        let centered = even[0];
+        let behind = odd[0];
+        even = array(
+            even[1] + share.even[4] * a, even[2] + share.even[3] * a, even[3] + share.even[2] * a, even[4] + share.even[1] * a,
+            even[5] + share.even[0] * a,
+            even[6] + share.even[1] * a, even[7] + share.even[2] * a, even[8] + share.even[3] * a, share.even[4] * a,
+        );
+        odd = array(
+            odd[1] + share.odd[4] * a, odd[2] + share.odd[3] * a, odd[3] + share.odd[2] * a, odd[4] + share.odd[1] * a, odd[5] + share.odd[0] * a,
+            odd[6] - share.odd[0] * a, odd[7] - share.odd[1] * a, odd[8] - share.odd[2] * a, odd[9] - share.odd[3] * a, -share.odd[4] * a,
+        );
+
+        // The face five places back now has its whole stencil.
+        let position = origin + (max(place, HALO - 1u) - (HALO - 1u)) * job.cell_stride;
+        let right = Neighbour(states[4], primitive(states[4]), marks[position]);
+        var face = roe_face(left.gas, right.gas, 0.0);
+        face.strengths = strengths[4];
+        let speeds = wave_speeds(face, sigma);
+        let forwards = speeds > Waves();
+        let next_bend = curvature(strengths[3] - strengths[4], strengths[2] - strengths[3]);
+        let psi = limit(
+            centered + select(odd[0], -behind, forwards),
+            abs(speeds),
+            select(strengths[3], before, forwards),
+            strengths[4],
+            select(-next_bend, bends[1], forwards),
+            select(-bends[0], bends[0], forwards),
+        );
+        let flux = safeguarded_flux(left, right, face, psi - abs(speeds) * strengths[4], sigma);
+        if place >= 2u * HALO {
+            tally = finish_cell(position - job.cell_stride, left, low, flux, worst_jumps[3], tally);
+        }
+        entering = select(entering, flux.value, place == 2u * HALO - 1u);
+
+        let jump = shock_jump(newest, gas, ahead.sound);
+        worst_jumps = array(max(max(jump, jumps[0]), max(jumps[1], jumps[2])), worst_jumps[0], worst_jumps[1], worst_jumps[2]);
+        jumps = array(jump, jumps[0], jumps[1], jumps[2]);
+        before = strengths[4];
+        bends = array(next_bend, bends[0]);
+        strengths = array(a, strengths[0], strengths[1], strengths[2], strengths[3]);
+        states = array(state, states[0], states[1], states[2], states[3]);
+        newest = gas;
+        left = right;
+        low = flux.value;
+    }
+    if start == 0u {
+        note_boundary_flux(line, 0u, entering, marks[origin + HALO * job.cell_stride]);
+    }
+    if start + count == job.length {
+        note_boundary_flux(line, 1u, low, marks[origin + (count + HALO - 1u) * job.cell_stride]);
+    }
+    report(tally);
+}

@@ -1,0 +1,220 @@
+//! Gathers small control volumes into groups that can take a whole cell's time step.
+//!
+//! Groups grow through ports, so none reaches across a wall. In each round all choose before any
+//! is joined, so the outcome does not depend on the order and mirror images stay mirror images.
+
+use super::Frame;
+use super::nodes::{NEW, Nodes, OLD, Totals};
+use crate::cut::{CutMesh, Port, Spot};
+use crate::{Error, Result};
+use glam::IVec2;
+
+/// A group's volume must exceed this share of its widest side. For a lone wall that is the
+/// paper's rule, half a cell; it is a hair over so that exact halves all fall on one side.
+const LEAST_DEPTH: f64 = 0.5 + 1e-6;
+/// A film thinner than this, in cells, is too stiff to carry a pressure of its own.
+pub const THINNEST_FILM: f64 = 0.01;
+/// A group whose volume changes by more than this factor in a step needs more gas.
+const GREATEST_CHANGE: f64 = 2.0;
+/// Widths and volumes this close are equal.
+const TIE: f64 = 1e-9;
+
+#[derive(Default)]
+pub struct Mixer {
+    /// The nodes of groups that hang on an open side of the domain with no room to grow. They keep
+    /// their state, and the side makes up the difference.
+    pub held: Vec<usize>,
+    unsettled: Vec<usize>,
+    choices: Vec<(usize, usize, Spot)>,
+    exits: Vec<(usize, Port)>,
+}
+
+impl Mixer {
+    /// Returns how many sealed pockets had to be joined to the nearest gas.
+    pub fn group(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], frame: &Frame) -> Result<u64> {
+        self.held.clear();
+        self.widen(nodes, meshes, frame);
+        self.feed(nodes, meshes);
+        self.join_pockets(nodes, meshes, frame)
+    }
+
+    /// Lists the ports that lead out of a set, at the given times.
+    #[inline]
+    fn list_exits(&mut self, nodes: &Nodes, meshes: [&CutMesh; 2], root: usize, times: &[usize]) {
+        self.exits.clear();
+        for &time in times {
+            for spot in nodes.spots(root, time) {
+                meshes[time].for_each_port(spot, |port| {
+                    if port.width > 0.0 && port.beyond.is_none_or(|next| nodes.root_of(time, next) != Some(root)) {
+                        self.exits.push((time, port));
+                    }
+                });
+            }
+        }
+    }
+
+    /// Joins the choices, and leaves the sets that made them in `unsettled`.
+    fn join_choices(&mut self, nodes: &mut Nodes) {
+        for &(root, time, spot) in &self.choices {
+            let other = nodes.of(time, spot);
+            nodes.join(root, other);
+        }
+        self.unsettled.clear();
+        self.unsettled.extend(self.choices.drain(..).map(|(root, ..)| nodes.sets.find(root)));
+    }
+
+    /// Grows each group through its widest port until it is deep enough for its fluxes.
+    fn widen(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], frame: &Frame) {
+        self.unsettled.clear();
+        self.unsettled.extend((0..nodes.count()).filter(|&node| nodes.is_root(node)));
+        while !self.unsettled.is_empty() {
+            for index in 0..self.unsettled.len() {
+                let root = self.unsettled[index];
+                let Totals { volumes, sound, .. } = nodes.totals[root];
+                let volume = volumes[OLD].min(volumes[NEW]);
+                if sound || volume > LEAST_DEPTH * nodes.spots(root, OLD).count() as f64 {
+                    continue;
+                }
+                self.list_exits(nodes, meshes, root, &[OLD]);
+                let mut widths = [0.0; 4];
+                let is_open = touches_open_side(nodes, meshes[OLD], frame, root, OLD);
+                for (_, port) in self.exits.iter().filter(|(_, port)| is_open || port.beyond.is_some()) {
+                    widths[port.side.index()] += port.width;
+                }
+                if volume >= LEAST_DEPTH * widths.into_iter().fold(0.0, f64::max) {
+                    continue;
+                }
+                let chosen = self.choices.len();
+                self.choose(nodes, root, |_| true);
+                if self.choices.len() == chosen {
+                    self.held.push(root);
+                }
+            }
+            self.join_choices(nodes);
+            self.unsettled.retain(|&root| !nodes.totals[root].sound);
+            self.unsettled.sort_unstable();
+            self.unsettled.dedup();
+        }
+    }
+
+    /// Chooses the widest of the listed exits to gas that `accept` takes, then the most gas. All
+    /// that still tie are chosen.
+    #[inline]
+    fn choose(&mut self, nodes: &Nodes, root: usize, accept: impl Fn(Totals) -> bool) {
+        let first = self.choices.len();
+        let mut best = (0.0, 0.0);
+        for &(time, port) in &self.exits {
+            let Some(spot) = port.beyond.filter(|_| port.width >= best.0 * (1.0 - TIE)) else {
+                continue;
+            };
+            let whole = Totals { volumes: [1.0; 2], wall: 0.0, sound: true };
+            let totals = nodes.root_of(time, spot).map_or(whole, |other| nodes.totals[other]);
+            let volume = totals.volumes[NEW].min(1.0);
+            if !accept(totals) {
+                continue;
+            }
+            if port.width > best.0 * (1.0 + TIE) || volume > best.1 * (1.0 + TIE) {
+                best = (port.width, volume);
+                self.choices.truncate(first);
+            }
+            if volume >= best.1 * (1.0 - TIE) {
+                self.choices.push((root, time, spot));
+            }
+        }
+    }
+
+    /// Joins starved groups to the nearest that are not, working inwards along each gap, so that
+    /// the two ends of a gap stay apart.
+    fn feed(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2]) {
+        let mut frontier = std::mem::take(&mut self.unsettled);
+        frontier.extend((0..nodes.count()).filter(|&node| nodes.is_root(node) && is_starved(nodes.totals[node])));
+        while !frontier.is_empty() {
+            let tried = frontier.len();
+            for index in 0..tried {
+                let (root, chosen) = (frontier[index], self.choices.len());
+                self.list_exits(nodes, meshes, root, &[OLD, NEW]);
+                self.choose(nodes, root, |totals| !is_starved(totals));
+                self.choices.truncate(chosen + 1);
+                if self.choices.len() > chosen {
+                    frontier.extend(self.exits.iter().filter_map(|&(time, port)| nodes.root_of(time, port.beyond?)));
+                }
+            }
+            for (root, time, spot) in self.choices.drain(..) {
+                let other = nodes.of(time, spot);
+                nodes.totals[root].sound = true;
+                nodes.join(root, other);
+            }
+            frontier.drain(..tried);
+            frontier.retain(|&root| nodes.is_root(root) && is_starved(nodes.totals[root]));
+            frontier.sort_unstable();
+            frontier.dedup();
+        }
+        self.unsettled = frontier;
+    }
+
+    /// What is still starved is sealed in. Gas trapped where bodies meet leaks through the joint.
+    fn join_pockets(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], frame: &Frame) -> Result<u64> {
+        let starved = |nodes: &Nodes, node: usize| nodes.is_root(node) && is_starved(nodes.totals[node]);
+        for root in (0..nodes.count()).filter(|&node| starved(nodes, node)) {
+            self.list_exits(nodes, meshes, root, &[OLD, NEW]);
+            self.choices.extend(self.exits.iter().filter_map(|&(time, port)| Some((root, time, port.beyond?))));
+        }
+        self.join_choices(nodes);
+        for root in (0..nodes.count()).filter(|&node| starved(nodes, node)) {
+            let volumes = nodes.totals[root].volumes;
+            if touches_open_side(nodes, meshes[OLD], frame, root, OLD) {
+                self.held.push(root);
+            } else if let Some(spot) = nearest_gas(nodes, meshes, root) {
+                self.choices.push((root, NEW, spot));
+            } else if volumes.contains(&0.0) {
+                let time = usize::from(volumes[OLD] == 0.0);
+                let cell = nodes.spots(root, time).next().map_or(0, |spot| meshes[time].cell_of(spot));
+                return Err(Error::Simulation(format!(
+                    "the bodies leave no room for the gas at {}. Stop their motion sooner, or give the gas a way out",
+                    frame.describe(cell)
+                )));
+            }
+        }
+        let pockets = self.choices.len() as u64;
+        self.join_choices(nodes);
+        self.held.retain(|&node| !nodes.totals[nodes.sets.find(node)].sound);
+        Ok(pockets)
+    }
+}
+
+fn is_starved(Totals { volumes: [old, new], wall, sound }: Totals) -> bool {
+    !sound && (new < THINNEST_FILM * wall || old > GREATEST_CHANGE * new || new > GREATEST_CHANGE * old)
+}
+
+/// Whether a set has a port on a side of the domain that is not a wall.
+pub fn touches_open_side(nodes: &Nodes, mesh: &CutMesh, frame: &Frame, root: usize, time: usize) -> bool {
+    let mut touches = false;
+    for spot in nodes.spots(root, time) {
+        let cell = mesh.cell_of(spot);
+        if frame.is_on_edge(cell) {
+            mesh.for_each_port(spot, |port| touches |= frame.is_open(cell, &port));
+        }
+    }
+    touches
+}
+
+/// The nearest new gas that is not starved, as the crow flies.
+fn nearest_gas(nodes: &Nodes, meshes: [&CutMesh; 2], root: usize) -> Option<Spot> {
+    let mesh = meshes[NEW];
+    let homes = || [OLD, NEW].into_iter().flat_map(|time| nodes.spots(root, time).map(move |spot| meshes[time].cell_of(spot)));
+    let fed = |spot: &Spot| nodes.root_of(NEW, *spot).is_none_or(|other| !is_starved(nodes.totals[other]));
+    (0..=mesh.lattice.cells[0].max(mesh.lattice.cells[1]) as i32).find_map(|radius| {
+        let ring = move |home| ring(radius).filter_map(move |offset| Some((offset, mesh.lattice.offset(home, offset)?)));
+        let spots = homes().flat_map(ring).flat_map(|(offset, cell)| mesh.spots_in(cell).map(move |spot| (offset, spot)));
+        let merit = |(offset, spot): &(IVec2, Spot)| mesh.volume_of(*spot) - 2.0 * offset.as_dvec2().length_squared();
+        spots.filter(|(_, spot)| fed(spot)).max_by(|a, b| merit(a).total_cmp(&merit(b))).map(|(_, spot)| spot)
+    })
+}
+
+/// The offsets on the edge of a square.
+pub fn ring(radius: i32) -> impl Iterator<Item = IVec2> {
+    (-radius..=radius).flat_map(move |y| {
+        let step = if y.abs() == radius { 1 } else { 2 * radius as usize };
+        (-radius..=radius).step_by(step).map(move |x| IVec2::new(x, y))
+    })
+}

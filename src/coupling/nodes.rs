@@ -1,0 +1,124 @@
+//! The control volumes before and after a step, in sets that will share one state.
+
+use crate::cut::{CellId, CutMesh, Sets, Spot, Volume};
+use rustc_hash::FxHashMap;
+
+/// Indexes the mesh at the start of the step.
+pub const OLD: usize = 0;
+/// Indexes the mesh at its end.
+pub const NEW: usize = 1;
+
+/// Of a set, at its root.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Totals {
+    /// Old and new.
+    pub volumes: [f64; 2],
+    /// The length of moving wall, in cells.
+    pub wall: f64,
+    /// It holds a cell that is whole throughout, or has been joined to gas that can feed it.
+    pub sound: bool,
+}
+
+/// A node is an old piece, a new piece, or a cell that is whole at one or both times.
+#[derive(Default)]
+pub struct Nodes {
+    pub sets: Sets,
+    pub totals: Vec<Totals>,
+    /// The cells, each with whether it is whole at the old and the new time.
+    pub cells: Vec<(CellId, [bool; 2])>,
+    /// Where the new pieces and the cells start.
+    starts: [usize; 2],
+    cell_nodes: FxHashMap<CellId, u32>,
+}
+
+impl Nodes {
+    pub fn reset(&mut self, meshes: [&CutMesh; 2]) {
+        self.sets.clear();
+        self.totals.clear();
+        self.cells.clear();
+        self.cell_nodes.clear();
+        for (time, mesh) in meshes.into_iter().enumerate() {
+            for piece in &mesh.pieces {
+                let mut totals = Totals::default();
+                totals.volumes[time] = piece.volume;
+                self.totals.push(totals);
+                self.sets.add();
+            }
+            self.starts[time] = self.totals.len();
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.totals.len()
+    }
+
+    #[inline]
+    pub fn piece(&self, time: usize, piece: usize) -> usize {
+        time * self.starts[0] + piece
+    }
+
+    /// The node of a cell. `whole` only counts the first time.
+    pub fn cell(&mut self, cell: CellId, whole: [bool; 2]) -> usize {
+        *self.cell_nodes.entry(cell).or_insert_with(|| {
+            self.cells.push((cell, whole));
+            self.totals.push(Totals { volumes: whole.map(f64::from), wall: 0.0, sound: whole == [true; 2] });
+            self.sets.add() as u32
+        }) as usize
+    }
+
+    /// Cells that change have their nodes from the start, so any other is whole throughout.
+    #[inline]
+    pub fn of(&mut self, time: usize, spot: Spot) -> usize {
+        match spot.volume() {
+            Volume::Piece(piece) => self.piece(time, piece),
+            Volume::Whole(cell) => self.cell(cell, [true; 2]),
+        }
+    }
+
+    /// The root of a control volume's set, if it has a node.
+    #[inline]
+    pub fn root_of(&self, time: usize, spot: Spot) -> Option<usize> {
+        let node = match spot.volume() {
+            Volume::Piece(piece) => self.piece(time, piece),
+            Volume::Whole(cell) => *self.cell_nodes.get(&cell)? as usize,
+        };
+        Some(self.sets.find(node))
+    }
+
+    /// A cell's place in `cells`.
+    #[inline]
+    pub fn cell_number(&self, node: usize) -> Option<usize> {
+        node.checked_sub(self.starts[1])
+    }
+
+    /// What a node is at one time.
+    #[inline]
+    pub fn spot(&self, node: usize, time: usize) -> Option<Spot> {
+        match self.cell_number(node) {
+            Some(number) => self.cells[number].1[time].then(|| Spot::whole(self.cells[number].0)),
+            None => (usize::from(node >= self.starts[0]) == time).then(|| Spot::piece(node - time * self.starts[0])),
+        }
+    }
+
+    /// What the members of a set are at one time.
+    #[inline]
+    pub fn spots(&self, root: usize, time: usize) -> impl Iterator<Item = Spot> {
+        self.sets.members(root).filter_map(move |node| self.spot(node, time))
+    }
+
+    #[inline]
+    pub fn is_root(&self, node: usize) -> bool {
+        self.sets.find(node) == node
+    }
+
+    #[inline]
+    pub fn join(&mut self, first: usize, second: usize) {
+        if let Some((kept, gone)) = self.sets.join(first, second) {
+            let gone = self.totals[gone];
+            let kept = &mut self.totals[kept];
+            kept.volumes = [OLD, NEW].map(|time| kept.volumes[time] + gone.volumes[time]);
+            kept.wall += gone.wall;
+            kept.sound |= gone.sound;
+        }
+    }
+}

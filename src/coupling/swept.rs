@@ -1,0 +1,138 @@
+//! The swept quads: the gas that a moving wall takes from one cell to the next.
+//!
+//! The fluxes update each old piece as if its wall carried its boundary along. Where the quad
+//! between the wall's two positions lies in another cell, that much volume changes hands. Every
+//! transfer has a giver and a taker, so the gas is conserved whatever the geometry.
+
+use super::nodes::{NEW, Nodes, OLD};
+use super::shift::Shift;
+use super::succession::{LONGEST_REACH, Succession};
+use crate::cut::{AreaSharer, CellId, CutMesh, Facet, Spot, Volume};
+use crate::workers::Workers;
+use glam::{DVec2, IVec2};
+use rustc_hash::FxHashMap;
+
+const FACETS_PER_TASK: usize = 1024;
+
+/// Volume that the node `other` gives to an old piece, or takes from it if negative.
+#[derive(Debug, Clone, Copy)]
+pub struct Transfer {
+    pub piece: usize,
+    pub other: usize,
+    pub volume: f64,
+}
+
+#[derive(Default)]
+pub struct Swept {
+    pub transfers: Vec<Transfer>,
+    /// For each old piece, the area that its walls swept; positive where the solid advances.
+    pub areas: Vec<f64>,
+    shares: Vec<Share>,
+    /// For a cell with no gas at either time, the piece that swept it first.
+    stand_ins: FxHashMap<CellId, usize>,
+}
+
+/// A part of a quad, and whose it is.
+#[derive(Debug, Clone, Copy)]
+struct Part {
+    piece: usize,
+    area: f64,
+    owner: Owner,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Owner {
+    Nobody,
+    Gas(usize, Spot),
+    Solid(CellId),
+}
+
+#[derive(Default)]
+struct Share {
+    parts: Vec<Part>,
+    quad: Vec<DVec2>,
+    sharer: AreaSharer,
+}
+
+impl Swept {
+    pub fn clear(&mut self, pieces: usize) {
+        self.transfers.clear();
+        self.stand_ins.clear();
+        self.areas.clear();
+        self.areas.resize(pieces, 0.0);
+    }
+
+    pub fn sweep(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], shifts: &[[Shift; 2]], succession: &Succession, workers: &Workers) {
+        let facets = &meshes[OLD].facets;
+        let tasks = workers.tasks(facets.len(), FACETS_PER_TASK);
+        self.shares.resize_with(self.shares.len().max(tasks), Share::default);
+        workers.each(&mut self.shares[..tasks], |task, share| {
+            share.parts.clear();
+            for facet in &facets[facets.len() * task / tasks..facets.len() * (task + 1) / tasks] {
+                share.sweep(meshes, facet, &shifts[facet.body as usize][OLD], succession);
+            }
+        });
+        self.clear(meshes[OLD].pieces.len());
+        for &Part { piece, area, owner } in self.shares[..tasks].iter().flat_map(|share| &share.parts) {
+            self.areas[piece] += area;
+            let other = match owner {
+                Owner::Nobody => continue,
+                Owner::Gas(time, spot) => nodes.of(time, spot),
+                // The parts in such a cell cancel, so their pieces settle up among themselves.
+                Owner::Solid(cell) => nodes.piece(OLD, *self.stand_ins.entry(cell).or_insert(piece)),
+            };
+            self.transfers.push(Transfer { piece, other, volume: area });
+        }
+    }
+}
+
+impl Share {
+    fn sweep(&mut self, meshes: [&CutMesh; 2], facet: &Facet, shift: &Shift, succession: &Succession) {
+        if shift.is_still() {
+            return;
+        }
+        let points = meshes[OLD].points_of(facet);
+        self.quad.clear();
+        self.quad.extend(points.iter().map(|&point| shift.moved(facet.image, point)));
+        let reach = self.quad.iter().fold(0.0, |reach: f64, point| reach.max(point.abs().max_element()));
+        if reach > f64::from(LONGEST_REACH) {
+            return;
+        }
+        self.quad.extend(points.iter().rev());
+        let piece = facet.piece as usize;
+        self.sharer.share(&self.quad, |offset, area| {
+            if area != 0.0 {
+                let owner = if offset == IVec2::ZERO { Owner::Nobody } else { owner(meshes, facet, offset, succession.guides[piece]) };
+                self.parts.push(Part { piece, area, owner });
+            }
+        });
+    }
+}
+
+/// The gas on the facet's side of the wall in the cell `offset` away.
+fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Option<(Spot, IVec2)>) -> Owner {
+    let find = |time: usize, start: Spot, offset: IVec2| {
+        // Past the tip of a thin body there are two ways on: take the one along the same face.
+        let likeness = |spot: Spot| match spot.volume() {
+            Volume::Whole(_) => 0.0,
+            Volume::Piece(piece) => {
+                let same_body = meshes[time].facets_of(piece).filter(|other| other.body == facet.body);
+                same_body.map(|other| other.chord().dot(facet.chord())).sum::<f64>()
+            }
+        };
+        let mut best = None;
+        meshes[time].reach(start, offset, &mut |spot| {
+            if best.is_none_or(|best| best != spot && likeness(spot) > likeness(best)) {
+                best = Some(spot);
+            }
+        });
+        best.map(|spot| Owner::Gas(time, spot))
+    };
+    find(OLD, Spot::piece(facet.piece as usize), offset)
+        .or_else(|| guide.and_then(|(start, passed)| find(NEW, start, offset - passed)))
+        .or_else(|| {
+            let cell = meshes[OLD].lattice.wrap(facet.image + offset)?;
+            meshes.iter().all(|mesh| mesh.spots_in(cell).next().is_none()).then_some(Owner::Solid(cell))
+        })
+        .unwrap_or(Owner::Nobody)
+}

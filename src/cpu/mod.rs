@@ -1,0 +1,314 @@
+//! The native path: SIMD chosen at run time, on any number of threads.
+
+// Plain index loops are unrolled in place, which keeps the vector instructions switched on.
+#![allow(clippy::needless_range_loop)]
+
+mod band;
+mod field;
+mod flux;
+mod ghost;
+mod lanes;
+mod march;
+mod survey;
+mod sweep;
+
+pub use march::LEAST_DENSITY;
+
+use crate::Result;
+use crate::cut::Spot;
+use crate::device::*;
+use crate::gas::{Conserved, Gas};
+use crate::workers::Workers;
+use band::{Fold, TAPE_LINE, Walls};
+use fearless_simd::{Level, Simd, dispatch};
+use field::{Field, Site, allocate};
+use flux::Medium;
+use ghost::Surroundings;
+use lanes::{Lanes, Pack, Real};
+use march::{Pass, Tally};
+use std::ops::Range;
+use std::sync::Mutex;
+use sweep::{Sweep, Sweeper};
+
+/// With fewer cells than this, waking a thread costs more than it saves.
+const CELLS_PER_THREAD: usize = 2048;
+
+/// Returns the device and its name.
+pub fn open(constants: Constants, double: bool, workers: &Workers) -> Result<(Box<dyn Device>, String)> {
+    fn with<S: Simd>(simd: S, constants: Constants, double: bool, workers: &Workers) -> Result<(Box<dyn Device>, String)> {
+        let device: Box<dyn Device> = if double {
+            Box::new(Cpu::new(Pack::<S, S::f64s>::new(simd), constants, workers)?)
+        } else {
+            Box::new(Cpu::new(Pack::<S, S::f32s>::new(simd), constants, workers)?)
+        };
+        let instructions = std::any::type_name::<S>().rsplit("::").next().unwrap_or_default().to_uppercase();
+        let plural = if workers.count() == 1 { "" } else { "s" };
+        Ok((device, format!("{instructions}, {} thread{plural}", workers.count())))
+    }
+    let cells = constants.lattice.cells;
+    // The final fields are five more numbers a cell, in f64.
+    let needed = memory_needed(cells, double, constants.blast_gauge.is_some()) + 40 * (cells[0] * cells[1]) as u64;
+    check_fit(cells, needed, free_host_memory(), "this machine")?;
+    dispatch!(Level::new(), simd => with(simd, constants, double, workers))
+}
+
+/// The bytes that the two copies of the field take, at most.
+pub fn memory_needed(cells: [usize; 2], double: bool, has_blast_maps: bool) -> u64 {
+    let padded = cells.map(|count| count.next_multiple_of(lanes::MOST_LANES >> usize::from(double)) as u64);
+    let per_cell = (2 * size_of::<Site<f32>>() + if has_blast_maps { 12 } else { 0 }) << usize::from(double);
+    padded[0].saturating_mul(padded[1]).saturating_mul(per_cell as u64)
+}
+
+struct Cpu<P: Lanes> {
+    zero: P,
+    constants: Constants,
+    workers: Workers,
+    field: Field<P>,
+    spare: Field<P>,
+    sweepers: Vec<Sweeper<P>>,
+    folds: Vec<Fold<P>>,
+    strip_inflows: Vec<Conserved>,
+    ghosts: GhostTable,
+    walls: Walls,
+    blast_maps: Vec<[P::Real; 3]>,
+    batch: Batch,
+    /// Since the batch began.
+    elapsed: f64,
+    /// Whether a step has begun and not finished.
+    is_stepping: bool,
+    tally: Tally,
+    inflow: Conserved,
+    /// Those past `logged` are kept for their storage.
+    logs: Vec<StepLog>,
+    logged: usize,
+    traffic: Traffic,
+}
+
+enum Job<'a, P> {
+    Fold(usize, &'a mut Fold<P>),
+    Strip(usize, &'a mut [Site<P>], &'a mut Conserved),
+}
+
+impl<P: Lanes> Cpu<P> {
+    fn new(zero: P, constants: Constants, workers: &Workers) -> Result<Self> {
+        let cells = constants.lattice.cells;
+        let (count, longest) = (cells[0] * cells[1], cells[0].max(cells[1]));
+        let mapped = if constants.blast_gauge.is_some() { count } else { 0 };
+        Ok(Self {
+            zero,
+            constants,
+            workers: workers.clone(),
+            field: Field::new(zero, cells)?,
+            spare: Field::new(zero, cells)?,
+            sweepers: (0..workers.tasks(count, CELLS_PER_THREAD)).map(|_| Sweeper::new(zero, longest.max(TAPE_LINE))).collect(),
+            folds: Vec::new(),
+            strip_inflows: vec![Conserved::ZERO; longest.div_ceil(P::COUNT)],
+            ghosts: GhostTable::default(),
+            walls: Walls { band: Band::default(), update: Update::default(), work: Vec::new(), constants },
+            blast_maps: allocate(mapped, Default::default())?,
+            batch: Batch { time: 0.0, remaining: 0.0, longest_step: 0.0 },
+            elapsed: 0.0,
+            is_stepping: false,
+            tally: Tally::default(),
+            inflow: Conserved::ZERO,
+            logs: Vec::new(),
+            logged: 0,
+            traffic: Traffic::default(),
+        })
+    }
+
+    fn rounded(value: f64) -> f64 {
+        P::Real::rounded(value).into()
+    }
+
+    fn medium(&self, sigma: f64) -> Medium<P> {
+        let (gamma, all) = (self.constants.gamma, |value| self.zero.all(value));
+        Medium { sigma: all(sigma), gamma: all(gamma), gamma_less_one: all(gamma - 1.0), energy_per_pressure: all(1.0 / (gamma - 1.0)) }
+    }
+
+    /// Logs, and returns the step to take if one is wanted and allowed: `shaders/clock.wgsl`'s twin.
+    fn tick(&mut self, wants_step: bool) -> Option<f64> {
+        // The GPU finds the fastest signal by an atomic on 32 bits.
+        let rate = f64::from(self.tally.rate as f32);
+        let allowed = (self.constants.cfl / rate).min(self.batch.longest_step);
+        let has_room = match self.logged.checked_sub(1) {
+            None => true,
+            Some(last) => self.logs[last].status == Status::Stepped && self.elapsed + allowed < 0.999 * self.batch.remaining,
+        };
+        let (status, dt) = match (self.tally.unphysical, wants_step && has_room) {
+            (true, _) => (Status::Unphysical, 0.0),
+            (false, true) => (Status::Stepped, Self::rounded(allowed.min(self.batch.remaining))),
+            (false, false) => (Status::Paused, 0.0),
+        };
+        self.logs.resize_with(self.logs.len().max(self.logged + 1), StepLog::default);
+        let log = &mut self.logs[self.logged];
+        self.logged += 1;
+        (log.status, log.dt, log.rate) = (status, dt, rate);
+        log.safeguards = std::mem::take(&mut self.tally.safeguards);
+        log.inflow = std::mem::take(&mut self.inflow);
+        log.probes.clear();
+        let probe = |&spot: &Spot| if spot == Spot::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, spot, true) };
+        log.probes.extend(self.walls.band.probes.iter().map(probe));
+        log.samples.resize(if status == Status::Stepped { self.walls.band.piece_cells.len() } else { 0 }, [0.0; 5]);
+        self.traffic.bytes += (size_of::<P::Real>() * (10 + 4 * log.probes.len() + 5 * log.samples.len())) as u64;
+        if status != Status::Unphysical {
+            let (medium, times) = (self.medium(0.0), [self.batch.time, dt]);
+            self.zero.vectorize(#[inline(always)] || survey::record_blast(&self.field, &medium, &self.constants, times, &mut self.blast_maps));
+        }
+        (status == Status::Stepped).then_some(dt)
+    }
+
+    fn sweep(&mut self, axis: usize, is_first: bool, dt: f64) {
+        let Constants { lattice, gamma, aspect, .. } = self.constants;
+        let rates = [[1.0, aspect], [aspect, 1.0]][axis];
+        let sigma = Self::rounded(dt * rates[0]);
+        self.walls.prepare(&mut self.field, axis, is_first, sigma, &mut self.logs[self.logged - 1].samples);
+        let (time, elapsed) = (self.batch.time, if is_first { 0.0 } else { dt });
+        let sweep = Sweep {
+            pass: Pass { medium: self.medium(sigma), is_first, rates: (!is_first).then_some(rates) },
+            field: &self.field,
+            lattice,
+            surroundings: Surroundings { table: &self.ghosts, gas: Gas { gamma }, axis, time, elapsed },
+        };
+        let fold_count = self.walls.band.tapes[axis].len().div_ceil(Fold::<P>::ENTRIES);
+        self.folds.resize_with(self.folds.len().max(fold_count), || Fold::new(self.zero));
+        self.spare.axis = axis;
+        let strips = self.spare.sites.chunks_exact_mut(self.field.padded[axis]);
+        let strip_count = strips.len();
+        let folds = self.folds[..fold_count].iter_mut().enumerate().map(|(number, fold)| Job::Fold(number, fold));
+        let strips = strips.zip(&mut self.strip_inflows).enumerate().map(|(strip, (sites, inflow))| Job::Strip(strip, sites, inflow));
+        let jobs = Mutex::new(folds.chain(strips));
+        self.workers.each(&mut self.sweepers, |_, sweeper| {
+            while let Some(job) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) {
+                match job {
+                    Job::Fold(number, fold) => self.zero.vectorize(#[inline(always)] || self.walls.sweep_fold(sweeper, &sweep, number, fold)),
+                    Job::Strip(strip, sites, inflow) => *inflow = self.zero.vectorize(#[inline(always)] || sweeper.sweep_strip(&sweep, strip, sites)),
+                }
+            }
+        });
+        std::mem::swap(&mut self.field, &mut self.spare);
+        self.inflow += self.strip_inflows[..strip_count].iter().sum::<Conserved>();
+        for sweeper in &mut self.sweepers {
+            self.tally.add(std::mem::take(&mut sweeper.marcher.tally));
+        }
+        self.walls.scatter(&mut self.field, &self.folds, axis, is_first, &mut self.tally);
+    }
+
+    fn indices(&self, rows: Range<usize>) -> impl Iterator<Item = [usize; 2]> + use<P> {
+        let columns = self.constants.lattice.cells[0];
+        rows.flat_map(move |row| (0..columns).map(move |column| [column, row]))
+    }
+}
+
+impl<P: Lanes> Device for Cpu<P> {
+    fn write_rows(&mut self, first_row: usize, cells: &[Cell]) -> Result<()> {
+        for (index, &cell) in self.indices(first_row..usize::MAX).zip(cells) {
+            self.field.set_cell(index, cell);
+        }
+        Ok(())
+    }
+
+    fn read_rows(&mut self, rows: Range<usize>) -> Result<Vec<Cell>> {
+        Ok(self.indices(rows).map(|index| self.field.cell(index)).collect())
+    }
+
+    fn write_pieces(&mut self, states: &[Conserved]) -> Result<()> {
+        for (piece, state) in states.iter().enumerate() {
+            self.walls.work[Slots::piece(piece) as usize] = state.map(Self::rounded);
+        }
+        Ok(())
+    }
+
+    fn read_pieces(&mut self) -> Result<Vec<Conserved>> {
+        Ok(self.walls.work[Slots::piece(0) as usize..][..self.walls.band.piece_cells.len()].to_vec())
+    }
+
+    fn write_blast_rows(&mut self, first_row: usize, cells: &[[f64; 3]]) -> Result<()> {
+        let maps = &mut self.blast_maps[first_row * self.constants.lattice.cells[0]..];
+        maps.iter_mut().zip(cells).for_each(|(map, cell)| *map = cell.map(Real::rounded));
+        Ok(())
+    }
+
+    fn read_blast_rows(&mut self, rows: Range<usize>) -> Result<Vec<[f64; 3]>> {
+        let columns = self.constants.lattice.cells[0];
+        Ok(self.blast_maps[rows.start * columns..rows.end * columns].iter().map(|map| map.map(Into::into)).collect())
+    }
+
+    fn set_rate(&mut self, rate: f64) -> Result<()> {
+        (self.tally.rate, self.tally.unphysical) = (rate, false);
+        Ok(())
+    }
+
+    fn set_ghosts(&mut self, ghosts: &GhostTable) -> Result<()> {
+        self.ghosts.faces.clone_from(&ghosts.faces);
+        self.ghosts.records.clone_from(&ghosts.records);
+        self.traffic.bytes += (12 * size_of::<P::Real>() * ghosts.records.len()) as u64;
+        Ok(())
+    }
+
+    fn set_band(&mut self, band: &Band) -> Result<()> {
+        self.walls.band.copy_from(band);
+        self.walls.make_room();
+        self.traffic.bytes += band.bytes(size_of::<P::Real>()) as u64;
+        Ok(())
+    }
+
+    fn set_update(&mut self, update: &Update) -> Result<()> {
+        self.walls.update.copy_from(update);
+        self.walls.make_room();
+        self.traffic.bytes += update.bytes(size_of::<P::Real>()) as u64;
+        Ok(())
+    }
+
+    fn batch_limit(&self) -> usize {
+        LONGEST_BATCH
+    }
+
+    fn start_batch(&mut self, batch: Batch) -> Result<()> {
+        (self.batch, self.elapsed, self.logged) = (batch, 0.0, 0);
+        Ok(())
+    }
+
+    fn begin_step(&mut self, first_axis: usize, _awaited: bool) -> Result<()> {
+        if let Some(dt) = self.tick(true) {
+            self.tally.rate = 0.0;
+            self.sweep(first_axis, true, dt);
+            self.sweep(1 - first_axis, false, dt);
+            self.batch.time = Self::rounded(self.batch.time + dt);
+            self.elapsed += dt;
+            self.is_stepping = true;
+        }
+        Ok(())
+    }
+
+    fn finish_step(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.is_stepping) {
+            self.inflow += self.walls.mix(&mut self.field, self.walls.band.slots(), &mut self.tally);
+        }
+        Ok(())
+    }
+
+    fn pause(&mut self) -> Result<()> {
+        self.tick(false);
+        Ok(())
+    }
+
+    fn collect(&mut self, logs: &mut Vec<StepLog>) -> Result<()> {
+        std::mem::swap(logs, &mut self.logs);
+        Ok(())
+    }
+
+    fn take_traffic(&mut self) -> Traffic {
+        std::mem::take(&mut self.traffic)
+    }
+
+    fn sum_open_cells(&mut self) -> Result<Conserved> {
+        Ok(survey::sum_open_cells(&self.field, self.constants.lattice.cells))
+    }
+
+    fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>> {
+        let medium = self.medium(0.0);
+        let planes = self.zero.vectorize(#[inline(always)] || survey::extract_planes(&self.field, &medium, &self.constants, shading.quantity));
+        Ok(survey::color(&planes, shading, &self.workers))
+    }
+}

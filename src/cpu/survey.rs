@@ -1,0 +1,99 @@
+//! Passes over the whole field that only read it: sums, pictures and blast maps.
+
+use super::field::{Field, MARK, Role, Site, is_swept, lane_state, mark, turned};
+use super::flux::{Medium, primitive};
+use super::lanes::{Lanes, Real};
+use crate::device::shade::{self, Planes};
+use crate::device::{Constants, Shading};
+use crate::gas::Conserved;
+use crate::workers::Workers;
+
+#[inline(always)]
+fn has_gas<P: Lanes>(site: &Site<P>) -> P::Mask {
+    site[MARK].above(site[MARK].all(mark(0, Role::Cut) - 0.5))
+}
+
+/// Adds row by row, so that the sum does not depend on how the field is laid out.
+pub fn sum_open_cells<P: Lanes>(field: &Field<P>, cells: [usize; 2]) -> Conserved {
+    let mut rows = vec![Conserved::ZERO; cells[1]];
+    field.for_each_site(cells, |site, [_, row], lanes| {
+        let swept = P::bits(is_swept(site[MARK]));
+        for lane in (0..lanes).filter(|lane| swept >> lane & 1 == 1) {
+            rows[row + lane * (1 - field.axis)] += lane_state(site, lane);
+        }
+    });
+    turned(rows.into_iter().sum(), field.axis)
+}
+
+#[inline(always)]
+pub fn record_blast<P: Lanes>(field: &Field<P>, medium: &Medium<P>, constants: &Constants, [time, dt]: [f64; 2], maps: &mut [[P::Real; 3]]) {
+    let Some([ambient, threshold]) = constants.blast_gauge else {
+        return;
+    };
+    let cells = constants.lattice.cells;
+    let lane_stride = if field.axis == 0 { cells[0] } else { 1 };
+    field.for_each_site(cells, #[inline(always)] |site, [column, row], _| {
+        let excess = primitive(medium, site).pressure - site[0].all(ambient);
+        let raised = P::bits(excess.above(excess.zero()) & has_gas(site));
+        for lane in (0..P::COUNT).filter(|lane| raised >> lane & 1 == 1) {
+            let (map, excess) = (&mut maps[row * cells[0] + column + lane * lane_stride], excess.lane(lane));
+            let [peak, impulse, arrival]: [f64; 3] = map.map(Into::into);
+            let arrival = if arrival < 0.0 && excess >= threshold { time } else { arrival };
+            *map = [peak.max(excess), impulse + excess * dt, arrival].map(Real::rounded);
+        }
+    });
+}
+
+#[inline(always)]
+pub fn extract_planes<P: Lanes>(field: &Field<P>, medium: &Medium<P>, constants: &Constants, quantity: u32) -> Planes {
+    let cells = constants.lattice.cells;
+    let mut planes = Planes::new(quantity, cells, constants.aspect);
+    let lane_stride = if field.axis == 0 { cells[0] } else { 1 };
+    field.for_each_site(cells, #[inline(always)] |site, [column, row], lanes| {
+        let gas = primitive(medium, site);
+        let values = match quantity {
+            shade::PRESSURE => [gas.pressure; 2],
+            shade::MACH => [gas.along.mul_add(gas.along, gas.across * gas.across).sqrt() / gas.sound; 2],
+            shade::VORTICITY if field.axis == 0 => [gas.along, gas.across],
+            shade::VORTICITY => [gas.across, gas.along],
+            _ => [site[0]; 2],
+        };
+        for (plane, values) in planes.planes.iter_mut().zip(values).filter(|(plane, _)| !plane.is_empty()) {
+            let values = P::choose(has_gas(site), values, values.all(f64::NAN));
+            for lane in 0..lanes {
+                plane[row * cells[0] + column + lane * lane_stride] = values.lane(lane) as f32;
+            }
+        }
+    });
+    planes
+}
+
+pub fn color(planes: &Planes, Shading { range, palette, stride, .. }: Shading, workers: &Workers) -> Vec<[u8; 4]> {
+    let [columns, rows] = planes.cells;
+    let (width, height) = (columns.div_ceil(stride[0]), rows.div_ceil(stride[1]));
+    let last = palette.len() - 1;
+    let (low, gain) = (range[0] as f32, (last as f64 / (range[1] - range[0])) as f32);
+    let shade = |value: f32| if value.is_nan() { [0; 4] } else { palette[(((value - low) * gain + 0.5) as usize).min(last)] };
+    let mut pixels = vec![[0; 4]; width * height];
+    let rows_each = height.div_ceil(workers.count());
+    let mut bands: Vec<_> = pixels.chunks_mut(rows_each * width).collect();
+    workers.each(&mut bands, |band, pixels| {
+        let (mut values, mut sums) = (vec![0.0; columns], vec![(0.0, 0.0); width]);
+        for (line, pixels) in (band * rows_each..).zip(pixels.chunks_mut(width)) {
+            if stride == [1; 2] {
+                planes.row(line, &mut values);
+                pixels.iter_mut().zip(&values).for_each(|(pixel, &value)| *pixel = shade(value));
+                continue;
+            }
+            sums.fill((0.0, 0.0));
+            for row in line * stride[1]..rows.min((line + 1) * stride[1]) {
+                planes.row(row, &mut values);
+                for (sum, block) in sums.iter_mut().zip(values.chunks(stride[0])) {
+                    *sum = block.iter().filter(|value| !value.is_nan()).fold(*sum, |sum, value| (sum.0 + value, sum.1 + 1.0));
+                }
+            }
+            pixels.iter_mut().zip(&sums).for_each(|(pixel, (sum, count))| *pixel = shade(sum / count));
+        }
+    });
+    pixels
+}

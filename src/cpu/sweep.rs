@@ -1,0 +1,150 @@
+//! Sweeps one strip of the field.
+
+use super::field::*;
+use super::flux::{physical_flux, primitive};
+use super::ghost::Surroundings;
+use super::lanes::Lanes;
+use super::march::{Marcher, Pass};
+use crate::cut::{Lattice, Side};
+use crate::device::GhostKind;
+use crate::gas::Conserved;
+use crate::grid::HALO;
+
+/// Cells are skipped in blocks of this many, where the gas is uniform or solid.
+const SKIP_BLOCK: usize = 16;
+
+/// One thread's scratch space.
+pub struct Sweeper<P> {
+    pub marcher: Marcher<P>,
+    pub line: Vec<Site<P>>,
+    fluxes: Vec<[P; 4]>,
+}
+
+/// What all threads share in a sweep.
+pub struct Sweep<'a, P> {
+    pub pass: Pass<P>,
+    pub field: &'a Field<P>,
+    pub lattice: Lattice,
+    pub surroundings: Surroundings<'a>,
+}
+
+impl<P: Lanes> Sweeper<P> {
+    pub fn new(zero: P, longest_line: usize) -> Self {
+        let length = longest_line.next_multiple_of(P::COUNT) + 2 * HALO;
+        Self { marcher: Marcher::new(zero), line: vec![padding(zero); length], fluxes: vec![[zero; 4]; length] }
+    }
+
+    /// Returns what came in through the strip's two ends.
+    #[inline(always)]
+    pub fn sweep_strip(&mut self, sweep: &Sweep<P>, strip: usize, output: &mut [Site<P>]) -> Conserved {
+        let (axis, pass) = (sweep.surroundings.axis, &sweep.pass);
+        let length = sweep.lattice.cells[axis];
+        sweep.field.load_strip(axis, strip, &mut self.line[HALO..]);
+        self.fill_halo(sweep, strip);
+        output[length..].fill(padding(pass.medium.sigma.zero()));
+
+        let mut start = 0;
+        while start < length {
+            let mut end = start;
+            while end < length && !self.is_idle(end, (end + SKIP_BLOCK).min(length)) {
+                end = (end + SKIP_BLOCK).min(length);
+            }
+            if end > start {
+                let (line, fluxes) = (&self.line[start..end + 2 * HALO], &mut self.fluxes[start..=end]);
+                let marcher = &mut self.marcher;
+                pass.medium.sigma.vectorize(#[inline(always)] || marcher.march(pass, line, &mut output[start..end], fluxes));
+            }
+            start = (end + SKIP_BLOCK).min(length);
+            if start > end {
+                self.pass_over(pass, end, &mut output[end..start], length);
+            }
+        }
+        if sweep.lattice.periodic[axis] {
+            return Conserved::ZERO;
+        }
+        let mut inflow = Conserved::ZERO;
+        for (face, cell, inwards) in [(0, 0, 1.0), (length, length - 1, -1.0)] {
+            let swept = P::bits(is_swept(self.line[HALO + cell][MARK]));
+            for lane in (0..P::COUNT).filter(|lane| swept >> lane & 1 == 1) {
+                inflow += inwards * lane_state(&self.fluxes[face], lane);
+            }
+        }
+        turned(inflow, axis)
+    }
+
+    /// Whether the sweep would leave these cells exactly as they are.
+    #[inline(always)]
+    fn is_idle(&self, start: usize, end: usize) -> bool {
+        let mut swept = is_swept(self.line[HALO + start][MARK]);
+        let stencil = &self.line[start..end + 2 * HALO];
+        let first = &stencil[0];
+        for site in stencil {
+            let same = site[0].equals(first[0]) & site[1].equals(first[1]) & site[2].equals(first[2]) & site[3].equals(first[3]);
+            if !P::every(same) {
+                for site in &self.line[HALO + start..HALO + end] {
+                    swept = swept | is_swept(site[MARK]);
+                }
+                return !P::any(swept);
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn pass_over(&mut self, pass: &Pass<P>, start: usize, output: &mut [Site<P>], length: usize) {
+        // Each lane is uniform or not swept, so one site speaks for all.
+        let mut sample = self.line[HALO + start];
+        for (site, source) in output.iter_mut().zip(&self.line[HALO + start..]) {
+            *site = *source;
+            sample[MARK] = sample[MARK].max(source[MARK]);
+            if pass.is_first {
+                site[MARK] = P::choose(is_swept(source[MARK]), source[MARK].zero(), source[MARK]);
+            }
+        }
+        self.marcher.measure(pass, &[sample]);
+        for face in [start, start + output.len()] {
+            if face == 0 || face == length {
+                self.fluxes[face] = physical_flux(&pass.medium, &sample, &primitive(&pass.medium, &sample));
+            }
+        }
+    }
+
+    /// Goes by depth, because on a short line the ghosts of one end are images of the other's.
+    #[inline(always)]
+    fn fill_halo(&mut self, sweep: &Sweep<P>, strip: usize) {
+        let Sweep { lattice, surroundings, .. } = sweep;
+        let (axis, first_line) = (surroundings.axis, strip * P::COUNT);
+        let (length, lanes) = (lattice.cells[axis], P::COUNT.min(lattice.cells[1 - axis] - first_line));
+        let first_faces = [0, 1].map(|end| lattice.boundary_face(Side::new(axis, end), first_line));
+        let kinds = first_faces.map(|face| &surroundings.table.faces[face..face + lanes]);
+        let alike = kinds.map(|kinds| kinds.iter().all(|face| face.0 == kinds[0].0));
+        for depth in 0..HALO {
+            let places = [
+                [HALO - 1 - depth, HALO, HALO + depth, HALO + length - 1 - depth],
+                [HALO + length + depth, HALO + length - 1, HALO + length - 1 - depth, HALO + depth],
+            ];
+            for (end, [ghost, edge, facing, wrapped]) in places.into_iter().enumerate() {
+                let mut reflected = self.line[facing];
+                reflected[1] = -reflected[1];
+                self.line[ghost] = match kinds[end][0].0 {
+                    GhostKind::Periodic => self.line[wrapped],
+                    GhostKind::Wall if alike[end] => reflected,
+                    GhostKind::Outflow if alike[end] => self.line[edge],
+                    _ => {
+                        let mut site = self.line[edge];
+                        for (lane, &(kind, _)) in kinds[end].iter().enumerate() {
+                            let state = if kind == GhostKind::Wall {
+                                lane_state(&reflected, lane)
+                            } else {
+                                let edge = turned(lane_state(&site, lane), axis);
+                                turned(surroundings.beyond(first_faces[end] + lane, end, depth, edge), axis)
+                            };
+                            set_lane_state(&mut site, lane, state);
+                        }
+                        site
+                    }
+                };
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Clipping polygons to grid lines. Concave input gives correct signed areas.
+
+use glam::{DVec2, IVec2};
+
+/// Splits `polygon` at `coordinate[axis] = at` (Sutherland and Hodgman).
+pub fn split(polygon: &[DVec2], axis: usize, at: f64, below: &mut Vec<DVec2>, above: &mut Vec<DVec2>) {
+    below.clear();
+    above.clear();
+    let Some(&(mut from)) = polygon.last() else {
+        return;
+    };
+    for &to in polygon {
+        if (from[axis] < at) != (to[axis] < at) {
+            let mut crossing = from + (to - from) * ((at - from[axis]) / (to[axis] - from[axis]));
+            crossing[axis] = at;
+            below.push(crossing);
+            above.push(crossing);
+        }
+        if to[axis] < at { &mut *below } else { &mut *above }.push(to);
+        from = to;
+    }
+}
+
+/// Positive for a counter-clockwise polygon.
+pub fn signed_area(polygon: &[DVec2]) -> f64 {
+    let Some(&(mut from)) = polygon.last() else {
+        return 0.0;
+    };
+    let mut twice = 0.0;
+    for &to in polygon {
+        twice += (from.x + to.x) * (to.y - from.y);
+        from = to;
+    }
+    0.5 * twice
+}
+
+pub fn bounds(points: &[DVec2]) -> (DVec2, DVec2) {
+    points.iter().fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(low, high), &point| {
+        (low.min(point), high.max(point))
+    })
+}
+
+/// `floor`, without the library call that plain x86-64 needs for it.
+#[inline]
+pub fn cell_of(point: DVec2) -> IVec2 {
+    let floor = |value: f64| {
+        let truncated = value as i32;
+        truncated - i32::from(f64::from(truncated) > value)
+    };
+    IVec2::new(floor(point.x), floor(point.y))
+}
+
+/// Shares a polygon's signed area out among unit cells.
+#[derive(Default)]
+pub struct AreaSharer {
+    columns: Strips,
+    rows: Strips,
+}
+
+impl AreaSharer {
+    pub fn share(&mut self, polygon: &[DVec2], mut visit: impl FnMut(IVec2, f64)) {
+        let rows = &mut self.rows;
+        self.columns.cut(polygon, 0, |column, strip| {
+            rows.cut(strip, 1, |row, part| visit(IVec2::new(column, row), signed_area(part)));
+        });
+    }
+}
+
+#[derive(Default)]
+struct Strips {
+    strip: Vec<DVec2>,
+    rest: Vec<DVec2>,
+    spare: Vec<DVec2>,
+}
+
+impl Strips {
+    fn cut(&mut self, polygon: &[DVec2], axis: usize, mut visit: impl FnMut(i32, &[DVec2])) {
+        if polygon.len() < 3 {
+            return;
+        }
+        let (low, high) = bounds(polygon);
+        let first = cell_of(low)[axis];
+        let last = (-cell_of(-high)[axis] - 1).max(first);
+        for index in first..last {
+            let remainder = if index == first { polygon } else { &self.rest };
+            split(remainder, axis, f64::from(index + 1), &mut self.strip, &mut self.spare);
+            std::mem::swap(&mut self.rest, &mut self.spare);
+            visit(index, &self.strip);
+        }
+        visit(last, if first == last { polygon } else { &self.rest });
+    }
+}

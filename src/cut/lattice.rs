@@ -1,0 +1,162 @@
+//! Names for cells, sides and bodies of gas.
+
+use glam::IVec2;
+
+/// A cell as `row << shift | column`, which sorts row by row and unpacks without a division.
+pub type CellId = u32;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Lattice {
+    pub cells: [usize; 2],
+    pub periodic: [bool; 2],
+    pub shift: u32,
+}
+
+impl Lattice {
+    /// `None` if the cells cannot all be named in 31 bits.
+    pub fn new(cells: [usize; 2], periodic: [bool; 2]) -> Option<Self> {
+        let width = cells[0].checked_next_power_of_two()?;
+        (width.checked_mul(cells[1])? < Spot::PIECE as usize).then(|| Self {
+            cells,
+            periodic,
+            shift: width.trailing_zeros(),
+        })
+    }
+
+    #[inline]
+    pub fn id(&self, [column, row]: [usize; 2]) -> CellId {
+        (row << self.shift | column) as CellId
+    }
+
+    #[inline]
+    pub fn index(&self, cell: CellId) -> [usize; 2] {
+        [
+            (cell & ((1 << self.shift) - 1)) as usize,
+            (cell >> self.shift) as usize,
+        ]
+    }
+
+    /// Where a cell stands in an array that goes row by row.
+    pub fn position(&self, cell: CellId) -> usize {
+        let [column, row] = self.index(cell);
+        row * self.cells[0] + column
+    }
+
+    #[inline]
+    pub fn wrap_along(&self, axis: usize, index: i32) -> Option<usize> {
+        let count = self.cells[axis] as i32;
+        if (0..count).contains(&index) {
+            Some(index as usize)
+        } else {
+            self.periodic[axis].then(|| index.rem_euclid(count) as usize)
+        }
+    }
+
+    /// The cell of the domain that `index` is, or is a periodic image of.
+    #[inline]
+    pub fn wrap(&self, index: IVec2) -> Option<CellId> {
+        Some(self.id([self.wrap_along(0, index.x)?, self.wrap_along(1, index.y)?]))
+    }
+
+    #[inline]
+    pub fn offset(&self, cell: CellId, by: IVec2) -> Option<CellId> {
+        let [column, row] = self.index(cell);
+        self.wrap(IVec2::new(column as i32, row as i32) + by)
+    }
+
+    /// Numbers the faces on the domain's sides: left, right, bottom, then top.
+    pub fn boundary_face(&self, side: Side, line: usize) -> usize {
+        let [columns, rows] = self.cells;
+        line + [0, rows, 2 * rows, 2 * rows + columns][side.index()]
+    }
+
+    pub fn boundary_faces(&self) -> usize {
+        2 * (self.cells[0] + self.cells[1])
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+    Bottom,
+    Top,
+}
+
+impl Side {
+    pub const ALL: [Self; 4] = [Self::Left, Self::Right, Self::Bottom, Self::Top];
+
+    /// `end` is 0 for the low side of `axis` and 1 for the high one.
+    #[inline]
+    pub fn new(axis: usize, end: usize) -> Self {
+        Self::ALL[2 * axis + end]
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self as usize
+    }
+
+    #[inline]
+    pub fn axis(self) -> usize {
+        self.index() / 2
+    }
+
+    #[inline]
+    pub fn end(self) -> usize {
+        self.index() % 2
+    }
+
+    #[inline]
+    pub fn opposite(self) -> Self {
+        Self::ALL[self.index() ^ 1]
+    }
+
+    #[inline]
+    pub fn step(self) -> IVec2 {
+        [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y][self.index()]
+    }
+
+    /// +1 on a high side and -1 on a low one.
+    #[inline]
+    pub fn sign(self) -> f64 {
+        [-1.0, 1.0][self.end()]
+    }
+}
+
+/// A control volume: a whole cell of gas, or a piece of gas in a cut cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct Spot(u32);
+
+/// A [`Spot`] unpacked for matching.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Volume {
+    Whole(CellId),
+    Piece(usize),
+}
+
+impl Spot {
+    const PIECE: u32 = 1 << 31;
+    /// What stands for "none" on a device.
+    pub const NOWHERE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub fn whole(cell: CellId) -> Self {
+        Self(cell)
+    }
+
+    #[inline]
+    pub fn piece(piece: usize) -> Self {
+        Self(piece as u32 | Self::PIECE)
+    }
+
+    #[inline]
+    pub fn volume(self) -> Volume {
+        if self.0 & Self::PIECE == 0 {
+            Volume::Whole(self.0)
+        } else {
+            Volume::Piece((self.0 & !Self::PIECE) as usize)
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Cuts the grid by the outlines of bodies. Lengths are in cells and volumes in cell areas.
+
+mod build;
+mod clip;
+mod lattice;
+mod mesh;
+mod placement;
+mod rim;
+mod sets;
+mod slices;
+#[cfg(test)]
+pub mod tests;
+mod trace;
+
+pub use build::{Cutter, count_into};
+pub use clip::{AreaSharer, cell_of};
+pub use lattice::{CellId, Lattice, Side, Spot, Volume};
+pub use mesh::{Content, CutMesh, Facet, Piece, Port};
+pub use placement::{Pose, Stencil};
+pub use sets::Sets;

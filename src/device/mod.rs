@@ -1,0 +1,162 @@
+//! The narrow interface behind which the CPU and the GPU hold and advance the gas.
+//!
+//! Everything that crosses it is in the scaled units of [`Scale`].
+
+mod ghosts;
+mod memory;
+mod plan;
+mod scale;
+pub mod shade;
+
+pub use ghosts::{GhostKind, GhostRecord, GhostTable, signal_rate};
+pub use memory::{check_fit, describe_bytes, free_host_memory};
+pub use plan::{Action, Band, Group, Slots, Store, TapeEntry, Term, Update};
+pub use scale::Scale;
+
+use crate::Result;
+use crate::cut::Lattice;
+use crate::gas::Conserved;
+use std::ops::Range;
+
+/// The most steps that are queued between two looks at the device.
+pub const LONGEST_BATCH: usize = 64;
+/// The value of a cell's shock sensor at full strength.
+pub const FULL_SHOCK: u32 = 4095;
+
+/// What is fixed for the life of a device.
+#[derive(Debug, Clone, Copy)]
+pub struct Constants {
+    pub lattice: Lattice,
+    pub gamma: f64,
+    pub cfl: f64,
+    /// A cell's width over its height.
+    pub aspect: f64,
+    /// The ambient pressure and the overpressure of arrival, if blast maps are kept.
+    pub blast_gauge: Option<[f64; 2]>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cover {
+    Open,
+    /// The cell shows the state of its largest piece.
+    Cut,
+    Solid,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Cell {
+    pub state: Conserved,
+    /// The shock sensor along each axis. Only that of the last step's first sweep counts.
+    pub shock: [u16; 2],
+    pub cover: Cover,
+}
+
+/// The terms on which the device chooses the time steps of a batch.
+#[derive(Debug, Clone, Copy)]
+pub struct Batch {
+    /// The time as moving shocks on the boundaries see it.
+    pub time: f64,
+    /// The first step may use this up. Later ones pause rather than come near it, so that the
+    /// host, which keeps exact time, always decides the last step.
+    pub remaining: f64,
+    pub longest_step: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Status {
+    /// No step was taken.
+    #[default]
+    Paused,
+    Stepped,
+    /// No step was taken, because the last one left an unphysical state.
+    Unphysical,
+}
+
+/// What the device noted at the start of a step.
+#[derive(Debug, Clone, Default)]
+pub struct StepLog {
+    pub status: Status,
+    pub dt: f64,
+    /// The fastest signal, in cells per unit of time.
+    pub rate: f64,
+    /// How often the step before used the entropy fix, the positivity blend and the shock fix.
+    pub safeguards: [u64; 3],
+    /// What the step before took in through the sides of the domain.
+    pub inflow: Conserved,
+    pub probes: Vec<Conserved>,
+    /// For each piece of a step that was taken: density, the two velocities, and the pressures
+    /// that the sweeps along x and y started from.
+    pub samples: Vec<[f64; 5]>,
+}
+
+/// A quantity to colour, in the order of `simulation::Quantity`.
+#[derive(Debug, Clone, Copy)]
+pub struct Shading<'a> {
+    pub quantity: u32,
+    pub range: [f64; 2],
+    pub palette: &'a [[u8; 4]],
+    pub stride: [usize; 2],
+}
+
+/// A wgpu adapter.
+#[derive(Debug, Clone)]
+pub struct AdapterReport {
+    pub name: String,
+    pub backend: String,
+    pub software: bool,
+    pub supports_f64: bool,
+    /// The memory that it has for fields, where that can be found out.
+    pub memory_bytes: Option<u64>,
+    /// The side of the largest square f32 grid that fits in it.
+    pub largest_square_grid: Option<usize>,
+}
+
+/// What stepping has cost in traffic.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Traffic {
+    pub bytes: u64,
+    pub waits: u64,
+}
+
+/// A step is `begin_step` and then `finish_step`. Calls only queue work; those that return
+/// something wait for it.
+pub trait Device: Send {
+    fn write_rows(&mut self, first_row: usize, cells: &[Cell]) -> Result<()>;
+    fn read_rows(&mut self, rows: Range<usize>) -> Result<Vec<Cell>>;
+    /// Sets the states of the band's pieces.
+    fn write_pieces(&mut self, states: &[Conserved]) -> Result<()>;
+    fn read_pieces(&mut self) -> Result<Vec<Conserved>>;
+    /// Each cell's peak overpressure, impulse and arrival time (negative until then).
+    fn write_blast_rows(&mut self, first_row: usize, cells: &[[f64; 3]]) -> Result<()>;
+    fn read_blast_rows(&mut self, rows: Range<usize>) -> Result<Vec<[f64; 3]>>;
+    /// Declares the gas physical, with this fastest signal.
+    fn set_rate(&mut self, rate: f64) -> Result<()>;
+    fn set_ghosts(&mut self, ghosts: &GhostTable) -> Result<()>;
+    /// Sets the walls that later steps begin with.
+    fn set_band(&mut self, band: &Band) -> Result<()>;
+    /// Sets what later steps finish with. It belongs to the band that they began with.
+    fn set_update(&mut self, update: &Update) -> Result<()>;
+
+    /// The most steps that one batch may hold.
+    fn batch_limit(&self) -> usize;
+    fn start_batch(&mut self, batch: Batch) -> Result<()>;
+    /// Chooses dt, logs, and does both sweeps. `awaited` says that `collect` comes next, and
+    /// should not wait for the second sweep.
+    fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()>;
+    /// Does the cut-cell update and the mixing.
+    fn finish_step(&mut self) -> Result<()>;
+    /// Logs without stepping.
+    fn pause(&mut self) -> Result<()>;
+    /// Swaps the batch's logs, one for each `begin_step` and `pause`, into the front of `logs`.
+    fn collect(&mut self, logs: &mut Vec<StepLog>) -> Result<()>;
+    /// What has crossed since the last call.
+    fn take_traffic(&mut self) -> Traffic;
+
+    /// The sum of the states of all open cells.
+    fn sum_open_cells(&mut self) -> Result<Conserved>;
+    /// One pixel for each block of `stride` cells, row by row from the bottom.
+    fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>>;
+    /// Makes later calls fail as on a lost device.
+    #[cfg(test)]
+    fn lose(&mut self) {}
+}

@@ -1,0 +1,211 @@
+//! The GPU path: the only module that talks to wgpu.
+
+mod adapter;
+mod fields;
+mod kernels;
+mod layout;
+mod link;
+mod plans;
+mod resources;
+mod slabs;
+mod step;
+
+pub use adapter::{adapters, find};
+
+use crate::Result;
+use crate::device::*;
+use crate::gas::Conserved;
+use kernels::{Cutting, Kernels, Shape, Stepping};
+use layout::{Places, Real};
+use link::Link;
+use resources::{Bindings, Shared};
+use slabs::Slab;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub struct Request {
+    pub double: bool,
+    /// `None` lets the adapter decide.
+    pub tiled: Option<bool>,
+    pub slab_bytes: Option<u64>,
+    pub has_bodies: bool,
+}
+
+struct Gpu {
+    link: Link,
+    constants: Constants,
+    shape: Shape,
+    kernels: Kernels,
+    stepping: Stepping,
+    cutting: Option<Cutting>,
+    painter: Option<wgpu::ComputePipeline>,
+    slabs: Vec<Slab>,
+    shared: Shared,
+    bindings: Bindings,
+    must_rebind: bool,
+    places: Places,
+    /// Where the logs are read from.
+    landing: wgpu::Buffer,
+    /// The submission that ends with the logs, if they have been asked for.
+    requested: Option<link::Submission>,
+    /// Logs in the batch so far.
+    logged: usize,
+    /// Cells swept since the last submission.
+    unsubmitted: usize,
+    /// Scratch space for numbers on their way to the device.
+    bytes: Vec<u8>,
+}
+
+/// Returns the device and its name.
+pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) -> Result<(Box<dyn Device>, String)> {
+    let (info, lattice, real) = (adapter.get_info(), constants.lattice, Real { double: request.double });
+    let mut link = Link::open(adapter, request.double)?;
+    let sizes = |rows: usize| slabs::sizes(&lattice, real, rows, constants.blast_gauge.is_some());
+    let [state, marks, blast_maps] = sizes(lattice.cells[1]);
+    check_fit(lattice.cells, (2 * state + marks + blast_maps) as u64, adapter::memory_of(adapter), &info.name)?;
+    let limit = request.slab_bytes.map_or(usize::MAX, |bytes| bytes as usize).min(link.largest_binding());
+    let rows = slabs::split(&lattice, real, limit)?;
+    let slabs: Vec<_> = rows.into_iter().map(|rows| Slab::new(&link, rows.clone(), sizes(rows.len()))).collect();
+    link.check()?;
+
+    let shape = Shape { tiled: request.tiled.unwrap_or(!adapter::is_software(adapter)), real };
+    let kernels = Kernels::new(&link.device, real);
+    let (stepping, cutting) = kernels.compile(shape, request.has_bodies);
+    let shared = Shared::new(&mut link, &constants, shape, &slabs);
+    let bindings = shared.bind_all(&link, &kernels, &slabs);
+    link.check()?;
+    let gpu = Gpu {
+        landing: link.readable(0),
+        link,
+        constants,
+        shape,
+        kernels,
+        stepping,
+        cutting,
+        painter: None,
+        slabs,
+        shared,
+        bindings,
+        must_rebind: false,
+        places: Places { columns: lattice.cells[0] as u32, rows: lattice.cells[1] as u32, row_shift: lattice.shift, ..Places::default() },
+        requested: None,
+        logged: 0,
+        unsubmitted: 0,
+        bytes: Vec::new(),
+    };
+    Ok((Box::new(gpu), format!("{} ({:?})", info.name, info.backend)))
+}
+
+impl Gpu {
+    /// Parts of wgpu panic when the device is lost under them.
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.link.check()?;
+        catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|_| Err(self.link.fail("the driver failed")))
+    }
+
+    /// The same, for work that only records commands.
+    fn record(&mut self, work: impl FnOnce(&mut Self)) -> Result<()> {
+        self.guarded(|gpu| {
+            work(gpu);
+            Ok(())
+        })
+    }
+}
+
+impl Device for Gpu {
+    fn write_rows(&mut self, first_row: usize, cells: &[Cell]) -> Result<()> {
+        self.guarded(|gpu| gpu.upload_rows(first_row, cells))
+    }
+
+    fn read_rows(&mut self, rows: Range<usize>) -> Result<Vec<Cell>> {
+        self.guarded(|gpu| gpu.download_rows(rows))
+    }
+
+    fn write_pieces(&mut self, states: &[Conserved]) -> Result<()> {
+        self.record(|gpu| gpu.write_slots(gpu.places.first_slot + Slots::piece(0), &[bytemuck::cast_slice(states)]))
+    }
+
+    fn read_pieces(&mut self) -> Result<Vec<Conserved>> {
+        let (real, count) = (self.shape.real, self.places.pieces as usize);
+        let start = (self.places.first_slot + Slots::piece(0)) as usize * real.state_bytes();
+        let decode = |bytes: &[u8]| (0..count).map(|piece| Conserved::from_array(real.decode(bytes, 4 * piece))).collect();
+        self.guarded(|gpu| gpu.link.download(&[(&gpu.shared.work, start, count * real.state_bytes())], decode))
+    }
+
+    fn write_blast_rows(&mut self, first_row: usize, cells: &[[f64; 3]]) -> Result<()> {
+        self.guarded(|gpu| gpu.upload_blast_rows(first_row, cells))
+    }
+
+    fn read_blast_rows(&mut self, rows: Range<usize>) -> Result<Vec<[f64; 3]>> {
+        self.guarded(|gpu| gpu.download_blast_rows(rows))
+    }
+
+    fn set_rate(&mut self, rate: f64) -> Result<()> {
+        let words = [(rate as f32).to_bits(), 0];
+        self.record(|gpu| gpu.link.write(&gpu.shared.clock, gpu.shape.real.rate_offset(), &[bytemuck::cast_slice(&words)]))
+    }
+
+    fn set_ghosts(&mut self, ghosts: &GhostTable) -> Result<()> {
+        self.guarded(|gpu| gpu.send_ghosts(ghosts))
+    }
+
+    fn set_band(&mut self, band: &Band) -> Result<()> {
+        self.guarded(|gpu| gpu.send_band(band))
+    }
+
+    fn set_update(&mut self, update: &Update) -> Result<()> {
+        self.guarded(|gpu| gpu.send_update(update))
+    }
+
+    fn batch_limit(&self) -> usize {
+        (self.shared.logs.size() as usize / (self.places.log_length as usize * self.shape.real.bytes())).min(LONGEST_BATCH)
+    }
+
+    fn start_batch(&mut self, batch: Batch) -> Result<()> {
+        self.record(|gpu| gpu.open_batch(batch))
+    }
+
+    fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()> {
+        self.record(|gpu| {
+            gpu.tick(true);
+            gpu.prepare_sweep(first_axis, true);
+            gpu.sweep(first_axis, true);
+            gpu.prepare_sweep(1 - first_axis, false);
+            gpu.requested = awaited.then(|| gpu.request_logs());
+            gpu.sweep(1 - first_axis, false);
+            // The first steps of a batch go at once, so the device works while the rest is recorded.
+            if gpu.logged.is_power_of_two() {
+                gpu.link.submit();
+            }
+        })
+    }
+
+    fn finish_step(&mut self) -> Result<()> {
+        self.record(Self::mix)
+    }
+
+    fn pause(&mut self) -> Result<()> {
+        self.record(|gpu| gpu.tick(false))
+    }
+
+    fn collect(&mut self, logs: &mut Vec<StepLog>) -> Result<()> {
+        self.guarded(|gpu| gpu.read_logs(logs))
+    }
+
+    fn take_traffic(&mut self) -> Traffic {
+        std::mem::take(&mut self.link.traffic)
+    }
+
+    fn sum_open_cells(&mut self) -> Result<Conserved> {
+        self.guarded(Self::sum)
+    }
+
+    fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>> {
+        self.guarded(|gpu| gpu.color(shading))
+    }
+
+    #[cfg(test)]
+    fn lose(&mut self) {
+        self.link.device.destroy();
+    }
+}

@@ -1,0 +1,164 @@
+//! Reads results from a simulation, in the case's units.
+
+use super::*;
+use crate::cut::Content;
+use crate::device::shade::{self, Planes};
+use crate::device::{Cover, Shading};
+use glam::{DVec2, DVec3};
+
+impl Simulation {
+    /// Copies the gas from the device. A cell with several pieces of gas shows their mean.
+    pub fn fields(&mut self) -> Result<Fields> {
+        let (grid, gas, unit) = (self.setup.grid, self.setup.gas, self.progress.scale.conserved());
+        let centers = |axis: usize| (0..grid.cells[axis] as i64).map(|index| grid.center([index; 2])[axis]).collect();
+        let array = || Vec::with_capacity(grid.cell_count());
+        let mut fields = Fields { x: centers(0), y: centers(1), density: array(), velocity_x: array(), velocity_y: array(), pressure: array(), solid_fraction: array() };
+        self.for_each_cell(|state, volume| {
+            let state = gas.state(state * unit);
+            fields.density.push(state.density);
+            fields.velocity_x.push(state.velocity.x);
+            fields.velocity_y.push(state.velocity.y);
+            fields.pressure.push(state.pressure);
+            fields.solid_fraction.push(1.0 - volume);
+        })?;
+        Ok(fields)
+    }
+
+    /// Row by row, each cell's state (NaN with no gas) and its volume of gas.
+    fn for_each_cell(&mut self, mut visit: impl FnMut(Conserved, f64)) -> Result<()> {
+        let pieces = self.device.read_pieces()?;
+        let mesh = &self.coupling.mesh;
+        for rows in self.row_batches() {
+            let cells = self.device.read_rows(rows.clone())?;
+            for (row, cells) in rows.zip(cells.chunks(mesh.lattice.cells[0])) {
+                let mut cursor = mesh.row_cursor(row);
+                for (column, cell) in cells.iter().enumerate() {
+                    let (mut mean, mut volume) = (Conserved::ZERO, 0.0);
+                    match cursor.at(column).0 {
+                        Content::Gas => (mean, volume) = (cell.state, 1.0),
+                        Content::Solid => {}
+                        Content::Cut(cut) => {
+                            for piece in mesh.pieces_in(cut) {
+                                volume += mesh.pieces[piece].volume;
+                                mean += (pieces[piece] - mean) * (mesh.pieces[piece].volume / volume);
+                            }
+                        }
+                    }
+                    // The solid fraction of a hairline of gas rounds to one.
+                    visit(if 1.0 - volume < 1.0 { mean } else { Conserved::NAN }, volume.min(1.0));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Sums the fields on the device.
+    pub(crate) fn balance(&mut self) -> Result<Balance> {
+        let pieces = self.device.read_pieces()?;
+        let in_pieces: Conserved = pieces.iter().zip(&self.coupling.mesh.pieces).map(|(state, piece)| *state * piece.volume).sum();
+        let progress = &self.progress;
+        let gas = (self.device.sum_open_cells()? + in_pieces) * progress.scale.conserved() * self.setup.grid.cell_area();
+        let ((momentum, kinetic), ledger) = (self.world.momentum_and_energy(), self.world.ledger());
+        let bodies = Conserved::new(0.0, momentum.x, momentum.y, kinetic);
+        let external = progress.external + Conserved::new(0.0, ledger.momentum.x, ledger.momentum.y, ledger.work - ledger.contact_dissipation);
+
+        let size = (gas + bodies).max(progress.initial_totals);
+        let dynamic = self.setup.bodies.iter().zip(&self.coupling.frame.dynamic).filter(|(_, dynamic)| **dynamic);
+        let body_mass: f64 = dynamic.map(|(body, _)| body.mass).sum();
+        let momentum_size = (2.0 * size.x).sqrt() * size.w.sqrt() + (2.0 * body_mass).sqrt() * kinetic.sqrt();
+        let error = (gas + bodies - progress.initial_totals - progress.boundary_inflow - external).abs();
+        let errors = Conservation { mass: error.x / size.x, momentum_x: error.y / momentum_size, momentum_y: error.z / momentum_size, energy: error.w / size.w };
+        Ok(Balance { gas, bodies, boundary_inflow: progress.boundary_inflow, external, contact_dissipation: ledger.contact_dissipation, errors })
+    }
+
+    /// A quantity's number on the device, and the device's unit for it.
+    fn on_device(&self, quantity: Quantity) -> (u32, f64) {
+        let scale = self.progress.scale;
+        match quantity {
+            Quantity::Density => (shade::DENSITY, scale.density),
+            Quantity::Pressure => (shade::PRESSURE, scale.pressure()),
+            Quantity::Mach => (shade::MACH, 1.0),
+            Quantity::Vorticity => (shade::VORTICITY, 1.0 / scale.time()),
+            Quantity::Schlieren => (shade::SCHLIEREN, 1.0 / scale.length),
+        }
+    }
+
+    pub(crate) fn paint(&mut self, Paint { quantity, range, palette, stride }: Paint) -> Result<Painting> {
+        let (quantity, unit) = self.on_device(quantity);
+        let pixels = self.device.paint(Shading { quantity, range: range.map(|value| value / unit), palette, stride })?;
+        let [width, height] = [0, 1].map(|axis| self.setup.grid.cells[axis].div_ceil(stride[axis]));
+        Ok(Painting { width, height, pixels })
+    }
+
+    /// The values that [`Self::paint`] colours, laid out like [`Fields`].
+    pub(crate) fn quantity(&mut self, quantity: Quantity) -> Result<Vec<f64>> {
+        let ((number, unit), grid, gas) = (self.on_device(quantity), self.setup.grid, self.setup.gas);
+        let mut planes = Planes::new(number, grid.cells, grid.spacing().x / grid.spacing().y);
+        for rows in self.row_batches() {
+            let cells = (rows.start * grid.cells[0]..).zip(self.device.read_rows(rows)?);
+            for (position, cell) in cells.filter(|(_, cell)| cell.cover != Cover::Solid) {
+                let state = gas.state(cell.state);
+                planes.planes[0][position] = match quantity {
+                    Quantity::Density | Quantity::Schlieren => state.density,
+                    Quantity::Pressure => state.pressure,
+                    Quantity::Mach => state.velocity.length() / gas.sound_speed(state),
+                    Quantity::Vorticity => {
+                        planes.planes[1][position] = state.velocity.y as f32;
+                        state.velocity.x
+                    }
+                } as f32;
+            }
+        }
+        let (mut line, mut values) = (vec![0.0; grid.cells[0]], Vec::with_capacity(grid.cell_count()));
+        for row in 0..grid.cells[1] {
+            planes.row(row, &mut line);
+            values.extend(line.iter().map(|&value| f64::from(value) * unit));
+        }
+        Ok(values)
+    }
+
+    /// The maps are NaN in cells that are solid now.
+    pub(crate) fn blast_maps(&mut self) -> Result<Option<BlastMaps>> {
+        if self.setup.blast_maps.is_none() {
+            return Ok(None);
+        }
+        let (scale, mut maps) = (self.progress.scale, BlastMaps::default());
+        for rows in self.row_batches() {
+            for ([peak, impulse, arrival], cell) in self.device.read_blast_rows(rows.clone())?.into_iter().zip(self.device.read_rows(rows)?) {
+                let gas = if cell.cover == Cover::Solid { f64::NAN } else { 1.0 };
+                maps.peak_overpressure.push(gas * peak * scale.pressure());
+                maps.impulse.push(gas * impulse * scale.pressure() * scale.time());
+                maps.arrival_time.push(if arrival < 0.0 { f64::NAN } else { gas * arrival * scale.time() });
+            }
+        }
+        Ok(Some(maps))
+    }
+
+    /// For each body, the pressure along its wetted outline, in the outline's order.
+    pub(crate) fn wall_pressures(&mut self) -> Result<Vec<Vec<WallSample>>> {
+        let pieces = self.device.read_pieces()?;
+        let (mesh, grid) = (&self.coupling.mesh, self.setup.grid);
+        let mut walls = vec![Vec::new(); self.setup.bodies.len()];
+        for facet in mesh.outline_order.iter().map(|&index| &mesh.facets[index as usize]) {
+            // What the outline's growth by round-off cuts from the next cell is no wall.
+            if facet.chord().length() > 1e-6 {
+                let (area, piece) = (facet.normal(grid.spacing()), facet.piece as usize);
+                let center = grid.center(mesh.lattice.index(mesh.pieces[piece].cell).map(|index| index as i64));
+                walls[facet.body as usize].push(WallSample {
+                    point: center + (facet.ends[0].midpoint(facet.ends[1]) - DVec2::splat(0.5)) * grid.spacing(),
+                    normal: area.normalize(),
+                    length: area.length(),
+                    pressure: self.setup.gas.state(pieces[piece]).pressure * self.progress.scale.pressure(),
+                });
+            }
+        }
+        Ok(walls)
+    }
+
+    /// The load of the present pressure on each body.
+    pub(super) fn pressure_loads(&mut self) -> Result<Vec<DVec3>> {
+        let states = self.device.read_pieces()?.into_iter().map(|state| self.setup.gas.state(state));
+        let samples: Vec<_> = states.map(|gas| [gas.density, gas.velocity.x, gas.velocity.y, gas.pressure, gas.pressure]).collect();
+        Ok(self.coupling.pressure_loads(self.world.bodies(), &samples))
+    }
+}

@@ -1,0 +1,205 @@
+//! The time loop.
+
+use super::*;
+use crate::device::{Batch, LONGEST_BATCH, Status, StepLog};
+use glam::{DVec2, DVec3};
+use std::time::Instant;
+
+/// A run whose step falls below this share of its time has stalled.
+const LEAST_STEP: f64 = 1e-11;
+
+pub type Observer<'a> = dyn FnMut(StepRecord) + Send + 'a;
+
+impl Simulation {
+    /// Steps until exactly `time`, or for `max_steps`, and shows each step to `observer`. The
+    /// result does not depend on how `max_steps` splits the work. After an error, the time, steps,
+    /// bodies and (unless the device is lost) fields can still be read.
+    pub(crate) fn advance(&mut self, time: f64, max_steps: u64, observer: &mut Observer) -> Result<()> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        let (start, coupling_before) = (Instant::now(), self.progress.statistics.coupling_seconds);
+        let mut observing = 0.0;
+        let mut timed = |record: StepRecord| {
+            let start = Instant::now();
+            observer(record);
+            observing += start.elapsed().as_secs_f64();
+        };
+        // Traffic from set-up and output is not the steps'.
+        self.device.take_traffic();
+        let last_step = self.steps().saturating_add(max_steps);
+        let result = self.workers.clone().install(|| self.run(time, last_step, &mut timed));
+
+        let (traffic, statistics) = (self.device.take_traffic(), &mut self.progress.statistics);
+        let coupling = statistics.coupling_seconds - coupling_before;
+        statistics.fluid_seconds += (start.elapsed().as_secs_f64() - observing - coupling).max(0.0);
+        statistics.transfer_bytes += traffic.bytes;
+        statistics.waits += traffic.waits;
+        result.map_err(|error| {
+            let when = format!("at t = {:.6e}, after {} steps", self.time(), self.steps());
+            let failure = match error {
+                Error::Simulation(what) | Error::Input(what) => Error::Simulation(format!("{when}: {what}")),
+                error => error,
+            };
+            self.failure.insert(failure).clone()
+        })
+    }
+
+    fn run(&mut self, target: f64, last_step: u64, observer: &mut Observer) -> Result<()> {
+        let mut logs = Vec::new();
+        while self.time() < target && self.steps() < last_step {
+            if self.coupling.is_moving() {
+                self.step_with_moving_walls(target, &mut logs, observer)?;
+            } else {
+                self.step_in_a_batch(target, last_step, &mut logs, observer)?;
+            }
+        }
+        while self.is_unreported {
+            self.look(observer)?;
+        }
+        Ok(())
+    }
+
+    /// One step of Monasse et al., with one wait for the device.
+    fn step_with_moving_walls(&mut self, target: f64, logs: &mut Vec<StepLog>, observer: &mut Observer) -> Result<()> {
+        // 1. Fluxes and boundary pressures. The second sweep runs while the host works.
+        let batch = self.start_batch(target)?;
+        self.device.begin_step(self.first_axis(0), true)?;
+        self.device.collect(logs)?;
+        let log = &logs[0];
+        if self.digest(log, observer)? {
+            let start = Instant::now();
+            // 2 and 3. The loads on the bodies, and their motion.
+            self.push_bodies(log)?;
+            // 4. The new cut cells, swept quads and mixing groups.
+            self.progress.safeguards.pockets += self.coupling.move_walls(self.world.bodies())?;
+            // 5. The cut-cell update and the mixing.
+            self.device.set_update(&self.coupling.update)?;
+            self.device.finish_step()?;
+            self.device.set_band(&self.coupling.band)?;
+            self.progress.statistics.coupling_seconds += start.elapsed().as_secs_f64();
+            self.tick(log, batch, target)?;
+        }
+        Ok(())
+    }
+
+    /// With no moving wall, the plans never change and the device runs on by itself.
+    fn step_in_a_batch(&mut self, target: f64, last_step: u64, logs: &mut Vec<StepLog>, observer: &mut Observer) -> Result<()> {
+        let batch = self.start_batch(target)?;
+        let until_synchronized = LONGEST_BATCH as u64 - self.steps() % LONGEST_BATCH as u64;
+        let likely = ((target - self.time()) / self.time_step()) as u64;
+        let most = if self.setup.boundaries.vary_in_time() { 1 } else { self.device.batch_limit() as u64 };
+        let count = likely.clamp(1, most).min(until_synchronized).min(last_step - self.steps());
+        for ahead in 0..count {
+            self.device.begin_step(self.first_axis(ahead), false)?;
+            let start = Instant::now();
+            self.device.finish_step()?;
+            self.progress.statistics.coupling_seconds += start.elapsed().as_secs_f64();
+        }
+        self.device.collect(logs)?;
+        for log in &logs[..count as usize] {
+            if !self.digest(log, observer)? {
+                break;
+            }
+            let start = Instant::now();
+            self.push_bodies(log)?;
+            self.progress.statistics.coupling_seconds += start.elapsed().as_secs_f64();
+            self.tick(log, batch, target)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the present state's log without stepping.
+    fn look(&mut self, observer: &mut Observer) -> Result<()> {
+        self.device.start_batch(Batch { time: self.progress.device_time, remaining: 0.0, longest_step: 0.0 })?;
+        self.device.pause()?;
+        let mut logs = Vec::new();
+        self.device.collect(&mut logs)?;
+        self.digest(&logs[0], observer).map(|_| ())
+    }
+
+    /// Learns the probes and the fastest signal of gas that has just been put on the device.
+    pub(super) fn read_back(&mut self) -> Result<()> {
+        self.look(&mut |_| {})
+    }
+
+    /// The sweeps alternate: x then y, then y then x.
+    fn first_axis(&self, steps_ahead: u64) -> usize {
+        ((self.steps() + steps_ahead) % 2) as usize
+    }
+
+    /// What bodies and boundaries allow, in the device's units.
+    pub(super) fn longest_step(&self) -> f64 {
+        let for_bodies = self.world.time_step_limit(self.time(), self.setup.cfl) / self.progress.scale.time();
+        for_bodies.min(self.setup.cfl / self.ghosts.rate)
+    }
+
+    fn start_batch(&mut self, target: f64) -> Result<Batch> {
+        if self.setup.boundaries.vary_in_time() {
+            self.ghosts.fill(&self.setup, &self.progress.scale, self.progress.time)?;
+            self.device.set_ghosts(&self.ghosts)?;
+        }
+        let remaining = (target - self.time()) / self.progress.scale.time();
+        let batch = Batch { time: self.progress.device_time, remaining, longest_step: self.longest_step() };
+        self.device.start_batch(batch).map(|()| batch)
+    }
+
+    /// Takes in what a log says of the step before it. Returns whether it began another.
+    fn digest(&mut self, log: &StepLog, observer: &mut Observer) -> Result<bool> {
+        let (progress, gas) = (&mut self.progress, self.setup.gas);
+        let unit = progress.scale.conserved();
+        progress.safeguards.entropy_fix += log.safeguards[0];
+        progress.safeguards.positivity += log.safeguards[1];
+        progress.safeguards.shock_fix += log.safeguards[2];
+        progress.boundary_inflow += log.inflow * unit * self.setup.grid.cell_area();
+        if log.status == Status::Unphysical {
+            return self.repair().map(|()| false);
+        }
+        progress.rate = log.rate;
+        self.probes.clear();
+        self.probes.extend(log.probes.iter().map(|&state| (state.x > 0.0).then(|| gas.state(state * unit))));
+        if std::mem::take(&mut self.is_unreported) {
+            observer(self.record());
+        }
+        Ok(log.status == Status::Stepped)
+    }
+
+    fn push_bodies(&mut self, log: &StepLog) -> Result<()> {
+        let (time, dt) = (self.time(), log.dt * self.progress.scale.time());
+        self.progress.external += self.coupling.push_bodies(&mut self.world, &log.samples, time, dt)?;
+        describe_bodies(&mut self.progress.bodies, &self.world, self.setup.grid.origin, self.coupling.felt_loads());
+        Ok(())
+    }
+
+    /// Moves the clocks on. The device's is set right at fixed steps, so batches do not matter.
+    fn tick(&mut self, log: &StepLog, batch: Batch, target: f64) -> Result<()> {
+        let (precision, progress) = (self.options.precision, &mut self.progress);
+        let dt = log.dt * progress.scale.time();
+        let has_landed = log.dt >= batch.remaining * (1.0 - 4.0 * precision.epsilon()) || progress.time + dt >= target * (1.0 - 4.0 * f64::EPSILON);
+        progress.time = if has_landed { target } else { progress.time + dt };
+        progress.steps += 1;
+        let is_set_right = has_landed || progress.steps.is_multiple_of(LONGEST_BATCH as u64);
+        progress.device_time = precision.rounded(if is_set_right { progress.time / progress.scale.time() } else { progress.device_time + log.dt });
+        self.is_unreported = true;
+        if has_landed || dt > LEAST_STEP * progress.time {
+            return Ok(());
+        }
+        Err(Error::Simulation(format!(
+            "the time step has fallen to {dt:.3e}; the fastest gas is at {}. Look there for gas that a body crushes, or for a body that is driven ever faster",
+            self.fastest_place()?
+        )))
+    }
+}
+
+pub fn describe_bodies(states: &mut Vec<BodyState>, world: &World, origin: DVec2, loads: &[DVec3]) {
+    states.clear();
+    states.extend(world.bodies().iter().zip(loads).map(|(body, load)| BodyState {
+        // Through the displacement, so that a body at rest stays exactly where it was typed.
+        position: (body.spec.center + (body.position - (body.spec.center - origin))).to_array(),
+        angle: body.angle,
+        velocity: body.velocity.truncate().to_array(),
+        angular_velocity: body.velocity.z,
+        force: load.truncate().to_array(),
+        torque: load.z,
+    }));
+}
