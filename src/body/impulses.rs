@@ -38,6 +38,13 @@ impl Contact {
         [self.key[0] as usize, self.key[1] as usize]
     }
 
+    /// Whether the flights' travel would take it into an overlap.
+    pub fn is_violated(&self, flights: &[Flight], dt: f64, cell: f64) -> bool {
+        let [first, second] = self.solids().map(|solid| flights[solid].travel());
+        let opening = dt * (self.normal[0].dot(first) + self.normal[1].dot(second));
+        self.gap.max(0.0) + opening < -0.5 * SLOP * cell
+    }
+
     fn row_count(&self) -> usize {
         1 + usize::from(self.friction > 0.0)
     }
@@ -84,6 +91,7 @@ pub(super) struct Impulses {
 pub(super) struct Problem<'a> {
     pub dt: f64,
     pub cell: f64,
+    /// Sorted by key.
     pub contacts: &'a [Contact],
 }
 
@@ -317,7 +325,7 @@ impl Impulses {
                 force,
             });
         }
-        self.remembered.sort_unstable_by_key(|entry| entry.key);
+
         std::mem::swap(pressed, &mut self.remembered);
     }
 }

@@ -3,6 +3,7 @@
 //! A `DVec3` holds x, y and rotation: a pose, a velocity, or a force with its torque about the
 //! centre of mass.
 
+mod contact;
 mod drive;
 mod flight;
 mod impulses;

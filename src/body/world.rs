@@ -1,5 +1,6 @@
 //! All the bodies together, and the order of a step.
 
+use super::contact::{Detector, Overlaps};
 use super::drive::Drive;
 use super::flight::{Flight, not_finite};
 use super::impulses::{Contact, Impulses, Pressed, Problem};
@@ -10,6 +11,9 @@ use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
+/// The most times that a step looks farther for contacts, as a push runs through a heap.
+const WIDER_SEARCHES: usize = 8;
+
 /// All that changes in a [`World`], for a checkpoint.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct WorldState {
@@ -19,6 +23,7 @@ pub struct WorldState {
     ledger: Ledger,
     last_step: f64,
     pressed: Vec<Pressed>,
+    overlaps: Overlaps,
 }
 
 pub struct World {
@@ -30,9 +35,11 @@ pub struct World {
     /// Zero before the first step.
     last_step: f64,
     pressed: Vec<Pressed>,
-    /// One for each body, then one for each wall.
+    detector: Detector,
+    /// One for each of the detector's solids.
     flights: Vec<Flight>,
     contacts: Vec<Contact>,
+    wider_contacts: Vec<Contact>,
     impulses: Impulses,
 }
 
@@ -91,9 +98,12 @@ impl World {
             .iter()
             .map(|spec| place(spec, &enclosure))
             .collect::<Result<Vec<_>>>()?;
+        let detector = Detector::new(&bodies, mechanics, &enclosure);
         Ok(Self {
             strides: vec![Stride::default(); bodies.len()],
-            flights: vec![Flight::AT_REST; bodies.len()],
+            flights: vec![Flight::AT_REST; detector.solid_count()],
+            detector,
+            wider_contacts: Vec::new(),
             bodies,
             mechanics,
             enclosure,
@@ -129,14 +139,12 @@ impl World {
         for ((flight, body), load) in self.flights.iter_mut().zip(&self.bodies).zip(loads) {
             *flight = Flight::plan(body, load, self.mechanics.gravity, time, dt)?;
         }
-        let cell = self.enclosure.grid.spacing().min_element();
+        self.find_travel(dt, cushions);
         let problem = Problem {
             dt,
-            cell,
+            cell: self.cell(),
             contacts: &self.contacts,
         };
-        self.impulses
-            .steer(&problem, &self.pressed, cushions, &mut self.flights);
         self.ledger.momentum +=
             self.impulses
                 .collide(&problem, &mut self.pressed, &mut self.flights);
@@ -149,6 +157,44 @@ impl World {
         }
         self.last_step = dt;
         Ok(())
+    }
+
+    fn cell(&self) -> f64 {
+        self.enclosure.grid.spacing().min_element()
+    }
+
+    /// Solves for the travel, and again whenever it takes a body into something that was thought
+    /// too far away to matter.
+    fn find_travel(&mut self, dt: f64, cushions: &mut Cushions) {
+        let cell = self.cell();
+        self.detector.follow(&self.bodies, &self.flights, dt);
+        self.detector
+            .search(&self.bodies, &self.pressed, &mut self.contacts);
+        for searches_left in (0..=WIDER_SEARCHES).rev() {
+            let problem = Problem {
+                dt,
+                cell,
+                contacts: &self.contacts,
+            };
+            self.impulses
+                .steer(&problem, &self.pressed, cushions, &mut self.flights);
+            if searches_left == 0 || !self.detector.widen_to(&self.flights, dt) {
+                break;
+            }
+            self.detector
+                .search(&self.bodies, &self.pressed, &mut self.wider_contacts);
+            let is_missed = |contact: &Contact| {
+                contact.is_violated(&self.flights, dt, cell)
+                    && self
+                        .contacts
+                        .binary_search_by_key(&contact.key, |known| known.key)
+                        .is_err()
+            };
+            if !self.wider_contacts.iter().any(is_missed) {
+                break;
+            }
+            std::mem::swap(&mut self.contacts, &mut self.wider_contacts);
+        }
     }
 
     /// How each body went through the last step.
@@ -175,7 +221,7 @@ impl World {
 
     /// The deepest overlap that contact has allowed so far, in cells.
     pub fn deepest_overlap(&self) -> f64 {
-        0.0
+        self.detector.overlaps.deepest / self.cell()
     }
 
     pub fn save(&self) -> WorldState {
@@ -186,6 +232,7 @@ impl World {
             ledger: self.ledger,
             last_step: self.last_step,
             pressed: self.pressed.clone(),
+            overlaps: self.detector.overlaps.clone(),
         }
     }
 
@@ -197,6 +244,7 @@ impl World {
                 .iter()
                 .flatten()
                 .all(|vector| vector.is_finite())
+            && state.overlaps.allowances.len() == self.detector.overlaps.allowances.len()
             && state.last_step >= 0.0
             && state.pressed.is_sorted_by_key(|entry| entry.key);
         if !fits {
@@ -209,6 +257,7 @@ impl World {
             (body.position, body.angle, body.velocity) = (pose.truncate(), pose.z, velocity);
         }
         self.strides.clone_from(&state.strides);
+        self.detector.overlaps.clone_from(&state.overlaps);
         self.ledger = state.ledger;
         self.last_step = state.last_step;
         self.pressed.clone_from(&state.pressed);
