@@ -45,7 +45,12 @@ impl Workers {
     }
 
     /// Runs both, side by side if they are `worth_it`.
-    pub fn join<A: Send, B: Send>(&self, worth_it: bool, first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+    pub fn join<A: Send, B: Send>(
+        &self,
+        worth_it: bool,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
         if worth_it && self.count() > 1 { self.pool.join(first, second) } else { (first(), second()) }
     }
 

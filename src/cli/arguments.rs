@@ -66,6 +66,9 @@ pub enum Command {
     },
     /// List the GPU adapters, with their precision and the largest grid that fits
     Devices,
+    /// Measure throughput on this machine, and check the GPU's answers against the CPU's
+    #[command(after_help = "Examples:\n  cutwave bench\n  cutwave bench --device cpu --threads 1 --precision f64")]
+    Bench(BenchArguments),
     /// Print the JSON Schema of case files, for editors
     Schema,
     /// Print a shell's completion script
@@ -127,6 +130,18 @@ pub struct ConvergeArguments {
     pub folder: FolderFlags,
     #[command(flatten)]
     pub run: RunFlags,
+}
+
+#[derive(Args)]
+pub struct BenchArguments {
+    /// The grid, as NXxNY or N [default: 4096 on a hardware GPU, else 512]
+    #[arg(long, value_name = "NXxNY", value_parser = cells, allow_negative_numbers = true)]
+    pub cells: Option<Cells>,
+    /// Print a line of JSON for each device
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub device: DeviceFlags,
 }
 
 #[derive(Args)]
@@ -200,6 +215,12 @@ pub struct RunFlags {
     /// Print nothing but errors
     #[arg(long, short)]
     pub quiet: bool,
+    #[command(flatten)]
+    device: DeviceFlags,
+}
+
+#[derive(Args)]
+pub struct DeviceFlags {
     /// What computes the gas [default: auto]
     #[arg(long, help_heading = "Device")]
     device: Option<DeviceChoice>,
@@ -240,6 +261,20 @@ impl RunFlags {
 
     /// Changes the settings that a flag was given for.
     pub fn adjust(&self, options: &mut Options, preferences: &mut Preferences) {
+        self.device.adjust(options);
+        preferences.video |= self.video;
+        preferences.checkpoint_seconds = self.checkpoint_seconds.or(preferences.checkpoint_seconds);
+    }
+}
+
+impl DeviceFlags {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        self.adjust(&mut options);
+        options
+    }
+
+    fn adjust(&self, options: &mut Options) {
         if self.device.is_some_and(|device| device != options.device) {
             // What suited one adapter need not suit the next.
             options.driver = Driver::Auto;
@@ -249,8 +284,6 @@ impl RunFlags {
         options.threads = self.threads.map(usize::from).or(options.threads);
         options.driver = self.driver.unwrap_or(options.driver);
         options.slab_bytes = self.slab_bytes.or(options.slab_bytes);
-        preferences.video |= self.video;
-        preferences.checkpoint_seconds = self.checkpoint_seconds.or(preferences.checkpoint_seconds);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod bench;
 mod check;
 mod console;
 mod converge;
@@ -72,6 +73,7 @@ fn execute(command: Command) -> Result<Ending> {
         Command::Check(arguments) => check::check(&arguments)?,
         Command::Cases { name } => console::answer(&lists::cases(name.as_deref())?)?,
         Command::Devices => console::answer(&lists::devices())?,
+        Command::Bench(arguments) => bench::bench(&arguments)?,
         Command::Schema => console::answer(&crate::Case::schema())?,
         Command::Completions { shell } => {
             let mut script = Vec::new();

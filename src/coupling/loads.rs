@@ -192,7 +192,8 @@ impl Loads {
                 let (from, to) = (facet(last), facet(next));
                 let gap = ((to.image - from.image).as_dvec2() + (to.ends[0] - from.ends[1])) * spacing;
                 if gap != DVec2::ZERO {
-                    let pressures = 0.5 * (self.touches[*last as usize].pressures + self.touches[*next as usize].pressures);
+                    let pressures =
+                        0.5 * (self.touches[*last as usize].pressures + self.touches[*next as usize].pressures);
                     let middle = (from.image.as_dvec2() + from.ends[1]) * spacing + 0.5 * gap;
                     let pressure = 0.5 * pressures.element_sum();
                     self.dry[body] += with_moment(pressure * gap.perp(), middle - bodies[body].position);
@@ -257,7 +258,9 @@ impl Loads {
         for (dry, stride) in self.dry.iter().zip(strides) {
             external += dt * Conserved::new(0.0, dry.x, dry.y, dry.dot(stride.travel));
         }
-        let film_pressure = |piece: usize| self.films[pools.by_piece[piece] as usize].map_or(0.0, |film| self.cushions.films[film].pressure);
+        let film_pressure = |piece: usize| {
+            self.films[pools.by_piece[piece] as usize].map_or(0.0, |film| self.cushions.films[film].pressure)
+        };
         let to_device = (frame.scale.conserved() * frame.grid.cell_area()).recip();
         self.sources.clear();
         self.sources.resize(mesh.pieces.len(), Conserved::ZERO);

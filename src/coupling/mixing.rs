@@ -201,11 +201,14 @@ pub fn touches_open_side(nodes: &Nodes, mesh: &CutMesh, frame: &Frame, root: usi
 /// The nearest new gas that is not starved, as the crow flies.
 fn nearest_gas(nodes: &Nodes, meshes: [&CutMesh; 2], root: usize) -> Option<Spot> {
     let mesh = meshes[NEW];
-    let homes = || [OLD, NEW].into_iter().flat_map(|time| nodes.spots(root, time).map(move |spot| meshes[time].cell_of(spot)));
+    let homes =
+        || [OLD, NEW].into_iter().flat_map(|time| nodes.spots(root, time).map(move |spot| meshes[time].cell_of(spot)));
     let fed = |spot: &Spot| nodes.root_of(NEW, *spot).is_none_or(|other| !is_starved(nodes.totals[other]));
     (0..=mesh.lattice.cells[0].max(mesh.lattice.cells[1]) as i32).find_map(|radius| {
-        let ring = move |home| ring(radius).filter_map(move |offset| Some((offset, mesh.lattice.offset(home, offset)?)));
-        let spots = homes().flat_map(ring).flat_map(|(offset, cell)| mesh.spots_in(cell).map(move |spot| (offset, spot)));
+        let ring =
+            move |home| ring(radius).filter_map(move |offset| Some((offset, mesh.lattice.offset(home, offset)?)));
+        let spots =
+            homes().flat_map(ring).flat_map(|(offset, cell)| mesh.spots_in(cell).map(move |spot| (offset, spot)));
         let merit = |(offset, spot): &(IVec2, Spot)| mesh.volume_of(*spot) - 2.0 * offset.as_dvec2().length_squared();
         spots.filter(|(_, spot)| fed(spot)).max_by(|a, b| merit(a).total_cmp(&merit(b))).map(|(_, spot)| spot)
     })

@@ -113,7 +113,8 @@ impl Coupling {
             loads: Loads::default(),
             regrouping: Regrouping::default(),
         };
-        let Self { frame, mesh, workers, tapes, band, regrouping, cutter, stencils, poses, update, pools, .. } = &mut coupling;
+        let Self { frame, mesh, workers, tapes, band, regrouping, cutter, stencils, poses, update, pools, .. } =
+            &mut coupling;
         cutter.cut(mesh, stencils, poses, frame.grid.spacing(), workers);
         write_tapes(tapes, frame, mesh, bodies, workers);
         publish(band, tapes, frame, mesh);
@@ -193,9 +194,10 @@ impl Coupling {
     /// Takes saved pools if they fit the mesh; the fresh ones serve otherwise.
     pub fn adopt_pools(&mut self, saved: Pools) {
         let pieces = self.mesh.pieces.len();
-        let in_range = saved.by_piece.iter().all(|&pool| {
-            saved.pools.get(pool as usize).is_some_and(|pool| (pool.piece as usize) < pieces)
-        });
+        let in_range = saved
+            .by_piece
+            .iter()
+            .all(|&pool| saved.pools.get(pool as usize).is_some_and(|pool| (pool.piece as usize) < pieces));
         if saved.by_piece.len() == pieces && in_range {
             self.pools = saved;
         }

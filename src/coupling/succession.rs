@@ -121,9 +121,17 @@ impl Succession {
         }
     }
 
-    fn follow_walls(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], shifts: &[[Shift; 2]], time: usize, piece: usize) {
+    fn follow_walls(
+        &mut self,
+        nodes: &mut Nodes,
+        meshes: [&CutMesh; 2],
+        shifts: &[[Shift; 2]],
+        time: usize,
+        piece: usize,
+    ) {
         let (mesh, other_mesh) = (meshes[time], meshes[1 - time]);
-        let in_order = |other: Spot| if time == OLD { [Spot::piece(piece), other] } else { [other, Spot::piece(piece)] };
+        let in_order =
+            |other: Spot| if time == OLD { [Spot::piece(piece), other] } else { [other, Spot::piece(piece)] };
         let mut longest: Option<(f64, Spot, IVec2)> = None;
         self.found.clear();
         for facet in mesh.facets_of(piece) {

@@ -62,7 +62,14 @@ impl Swept {
         self.areas.resize(pieces, 0.0);
     }
 
-    pub fn sweep(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], shifts: &[[Shift; 2]], succession: &Succession, workers: &Workers) {
+    pub fn sweep(
+        &mut self,
+        nodes: &mut Nodes,
+        meshes: [&CutMesh; 2],
+        shifts: &[[Shift; 2]],
+        succession: &Succession,
+        workers: &Workers,
+    ) {
         let facets = &meshes[OLD].facets;
         let tasks = workers.tasks(facets.len(), FACETS_PER_TASK);
         self.shares.resize_with(self.shares.len().max(tasks), Share::default);
@@ -102,7 +109,11 @@ impl Share {
         let piece = facet.piece as usize;
         self.sharer.share(&self.quad, |offset, area| {
             if area != 0.0 {
-                let owner = if offset == IVec2::ZERO { Owner::Nobody } else { owner(meshes, facet, offset, succession.guides[piece]) };
+                let owner = if offset == IVec2::ZERO {
+                    Owner::Nobody
+                } else {
+                    owner(meshes, facet, offset, succession.guides[piece])
+                };
                 self.parts.push(Part { piece, area, owner });
             }
         });

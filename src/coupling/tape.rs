@@ -126,10 +126,12 @@ impl TapeWriter {
     /// How many whole cells beyond a piece its run updates: those whose stencils hold the piece.
     fn claim(&self, scene: Scene, piece: usize, end: usize) -> (usize, bool) {
         match self.links[piece][end] {
-            Next::Gas(spot) if matches!(spot.volume(), Volume::Whole(_)) => match self.open_stretch(scene, piece, end) {
-                (length, Some(_)) => (((length + end) / 2).min(HALO), false),
-                (length, None) => (length.min(HALO), length <= HALO),
-            },
+            Next::Gas(spot) if matches!(spot.volume(), Volume::Whole(_)) => {
+                match self.open_stretch(scene, piece, end) {
+                    (length, Some(_)) => (((length + end) / 2).min(HALO), false),
+                    (length, None) => (length.min(HALO), length <= HALO),
+                }
+            }
             _ => (0, false),
         }
     }
@@ -161,7 +163,14 @@ impl TapeWriter {
 
     /// Writes `owned` cells and a halo, outwards from a piece. Returns what ends the gas, and how
     /// many entries are left to fill with ghosts.
-    fn write_margin(&mut self, scene: Scene, mut piece: usize, end: usize, mut next: Next, owned: usize) -> (Next, usize) {
+    fn write_margin(
+        &mut self,
+        scene: Scene,
+        mut piece: usize,
+        end: usize,
+        mut next: Next,
+        owned: usize,
+    ) -> (Next, usize) {
         let Scene { mesh, axis, .. } = scene;
         let (start, full) = (self.entries.len(), self.entries.len() + owned + HALO);
         let read = |source| TapeEntry { source, action: Action::READ };
@@ -277,14 +286,19 @@ impl Scene<'_> {
             }
         }
         widest.map(|(width, beyond)| {
-            if width < LEAST_OPENING * gas { Next::Wall(piece as u32) } else { beyond.map_or(Next::Boundary, Next::Gas) }
+            if width < LEAST_OPENING * gas {
+                Next::Wall(piece as u32)
+            } else {
+                beyond.map_or(Next::Boundary, Next::Gas)
+            }
         })
     }
 
     fn mirror_shift(&self, piece: usize, side: Side) -> usize {
         let width: f64 = self.mesh.ports_on(Spot::piece(piece), side.opposite()).map(|port| port.width).sum();
         let depth = self.mesh.pieces[piece].volume / width;
-        static T: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| std::env::var("SHIFT").map_or(0.0, |v| v.parse().unwrap()));
+        static T: std::sync::LazyLock<f64> =
+            std::sync::LazyLock::new(|| std::env::var("SHIFT").map_or(0.0, |v| v.parse().unwrap()));
         usize::from(depth < *T)
     }
 

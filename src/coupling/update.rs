@@ -206,7 +206,11 @@ impl UpdateWriter {
         update.stores.extend((with.nodes.piece(NEW, 0)..with.nodes.count()).filter_map(|node| {
             let target = with.nodes.spot(node, NEW)?;
             let hidden = matches!(target.volume(), Volume::Piece(piece) if !mesh.is_largest(piece));
-            Some(Store { group: self.groups[node], target, cell: if hidden { Store::HIDDEN } else { mesh.cell_of(target) } })
+            Some(Store {
+                group: self.groups[node],
+                target,
+                cell: if hidden { Store::HIDDEN } else { mesh.cell_of(target) },
+            })
         }));
         update.stores.extend(with.covered.iter().map(|&cell| Store { group: 0, target: Spot::NOWHERE, cell }));
     }

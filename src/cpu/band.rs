@@ -67,7 +67,14 @@ impl Walls {
     }
 
     /// Takes the tape's cells from the field's sweep, and samples the pressure on the walls.
-    pub fn prepare<P: Lanes>(&mut self, field: &mut Field<P>, axis: usize, is_first: bool, sigma: f64, samples: &mut [[f64; 5]]) {
+    pub fn prepare<P: Lanes>(
+        &mut self,
+        field: &mut Field<P>,
+        axis: usize,
+        is_first: bool,
+        sigma: f64,
+        samples: &mut [[f64; 5]],
+    ) {
         for entry in self.band.tapes[axis].iter().filter(|entry| entry.action == Action::OWN) {
             if let Volume::Whole(cell) = entry.source.volume() {
                 let index = self.constants.lattice.index(cell);
@@ -80,7 +87,8 @@ impl Walls {
                 sample[..3].copy_from_slice(&[state.density, state.velocity.x, state.velocity.y]);
             }
             sample[3 + axis] = state.pressure;
-            self.work[self.band.slots().push(axis, piece) as usize] = Conserved::AXES[1 + axis] * (sigma * state.pressure);
+            self.work[self.band.slots().push(axis, piece) as usize] =
+                Conserved::AXES[1 + axis] * (sigma * state.pressure);
         }
     }
 
@@ -99,7 +107,10 @@ impl Walls {
         }
         pass.rates = None;
         let marcher = &mut sweeper.marcher;
-        pass.medium.sigma.vectorize(#[inline(always)] || marcher.march(&pass, line, &mut fold.sites, &mut fold.fluxes));
+        pass.medium.sigma.vectorize(
+            #[inline(always)]
+            || marcher.march(&pass, line, &mut fold.sites, &mut fold.fluxes),
+        );
     }
 
     #[inline(always)]
@@ -120,7 +131,14 @@ impl Walls {
     }
 
     /// Hands the tape's results to the field and the pieces, and keeps its fluxes.
-    pub fn scatter<P: Lanes>(&mut self, field: &mut Field<P>, folds: &[Fold<P>], axis: usize, is_first: bool, tally: &mut Tally) {
+    pub fn scatter<P: Lanes>(
+        &mut self,
+        field: &mut Field<P>,
+        folds: &[Fold<P>],
+        axis: usize,
+        is_first: bool,
+        tally: &mut Tally,
+    ) {
         let (slots, constants) = (self.band.slots(), self.constants);
         let lines = self.band.tapes[axis].get(HALO..).unwrap_or_default().chunks(TAPE_LINE);
         for (line, entries) in lines.enumerate() {

@@ -67,7 +67,12 @@ pub fn roe_face<P: Lanes>(medium: &Medium<P>, left: &Primitive<P>, right: &Primi
         along: from_left * left.along + from_right * right.along,
         across: from_left * left.across + from_right * right.across,
         sound,
-        strengths: [(compression - stretch) * 0.5, density_jump - compression, density * across_jump, (compression + stretch) * 0.5],
+        strengths: [
+            (compression - stretch) * 0.5,
+            density_jump - compression,
+            density * across_jump,
+            (compression + stretch) * 0.5,
+        ],
     }
 }
 

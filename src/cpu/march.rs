@@ -169,7 +169,8 @@ impl<P: Lanes> Marcher<P> {
 
         let (stretch, warming) = (gases[1].along - gases[0].along, gases[1].sound - gases[0].sound);
         let spreads = [stretch - warming, stretch + warming];
-        let depths = [sonic_depth(face.along - face.sound, spreads[0]), sonic_depth(face.along + face.sound, spreads[1])];
+        let depths =
+            [sonic_depth(face.along - face.sound, spreads[0]), sonic_depth(face.along + face.sound, spreads[1])];
         let sonic = depths[0].max(depths[1]).above(zero);
         if P::any(sonic) {
             self.tally.safeguards[0] += u64::from(P::bits(sonic & counted).count_ones());
@@ -183,10 +184,14 @@ impl<P: Lanes> Marcher<P> {
         for component in 0..4 {
             jump[component] = from_right[component] - from_left[component];
         }
-        let donors = [Donor::new(medium, left, gases[0].pressure, &jump, -1.0), Donor::new(medium, right, gases[1].pressure, &jump, 1.0)];
+        let donors = [
+            Donor::new(medium, left, gases[0].pressure, &jump, -1.0),
+            Donor::new(medium, right, gases[1].pressure, &jump, 1.0),
+        ];
         let shock = shock_of(left[MARK]).max(shock_of(right[MARK]));
         if P::any(shock.above(zero) | !(donors[0].is_safe(&dissipation) & donors[1].is_safe(&dissipation))) {
-            let fastest = medium.sigma * (gases[0].along.abs() + gases[0].sound).max(gases[1].along.abs() + gases[1].sound);
+            let fastest =
+                medium.sigma * (gases[0].along.abs() + gases[0].sound).max(gases[1].along.abs() + gases[1].sound);
             let mut rusanov = dissipation;
             for component in 0..4 {
                 rusanov[component] = fastest * (left[component] - right[component]);
@@ -199,7 +204,8 @@ impl<P: Lanes> Marcher<P> {
             let for_energy = safe_share(donors[0].spare_energy(&rusanov), donors[0].spare_energy(&dissipation))
                 .min(safe_share(donors[1].spare_energy(&rusanov), donors[1].spare_energy(&dissipation)));
             dissipation = blend(&rusanov, &dissipation, for_energy);
-            self.tally.safeguards[1] += u64::from(P::bits(one.above(for_density.min(for_energy)) & counted).count_ones());
+            self.tally.safeguards[1] +=
+                u64::from(P::bits(one.above(for_density.min(for_energy)) & counted).count_ones());
             self.tally.safeguards[2] += u64::from(P::bits(shock.above(zero) & counted).count_ones());
         }
         for component in 0..4 {
@@ -218,7 +224,8 @@ impl<P: Lanes> Marcher<P> {
         if pass.is_first {
             // Two faces each way, since the sensor serves until the shock has moved on a cell.
             let jumps = &self.jumps;
-            let jump = jumps[ring(cell - 1)].max(jumps[ring(cell)]).max(jumps[ring(cell + 1)].max(jumps[ring(cell + 2)]));
+            let jump =
+                jumps[ring(cell - 1)].max(jumps[ring(cell)]).max(jumps[ring(cell + 1)].max(jumps[ring(cell + 2)]));
             updated[MARK] = P::choose(swept, shock_level(jump), site[MARK]);
         }
         updated
@@ -236,7 +243,8 @@ impl<P: Lanes> Marcher<P> {
         for site in sites {
             let (gas, swept) = (primitive(&pass.medium, site), is_swept(site[MARK]));
             let rate = ((gas.along.abs() + gas.sound) * along).max((gas.across.abs() + gas.sound) * across);
-            let physical = site[0].above(zero.all(LEAST_DENSITY)) & gas.pressure.above(zero) & zero.all(1e30).above(rate);
+            let physical =
+                site[0].above(zero.all(LEAST_DENSITY)) & gas.pressure.above(zero) & zero.all(1e30).above(rate);
             self.tally.unphysical |= P::any(swept & !physical);
             fastest = P::choose(swept & physical, rate, zero).max(fastest);
         }

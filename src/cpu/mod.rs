@@ -35,7 +35,12 @@ const CELLS_PER_THREAD: usize = 2048;
 
 /// Returns the device and its name.
 pub fn open(constants: Constants, double: bool, workers: &Workers) -> Result<(Box<dyn Device>, String)> {
-    fn with<S: Simd>(simd: S, constants: Constants, double: bool, workers: &Workers) -> Result<(Box<dyn Device>, String)> {
+    fn with<S: Simd>(
+        simd: S,
+        constants: Constants,
+        double: bool,
+        workers: &Workers,
+    ) -> Result<(Box<dyn Device>, String)> {
         let device: Box<dyn Device> = if double {
             Box::new(Cpu::new(Pack::<S, S::f64s>::new(simd), constants, workers)?)
         } else {
@@ -100,7 +105,9 @@ impl<P: Lanes> Cpu<P> {
             workers: workers.clone(),
             field: Field::new(zero, cells)?,
             spare: Field::new(zero, cells)?,
-            sweepers: (0..workers.tasks(count, CELLS_PER_THREAD)).map(|_| Sweeper::new(zero, longest.max(TAPE_LINE))).collect(),
+            sweepers: (0..workers.tasks(count, CELLS_PER_THREAD))
+                .map(|_| Sweeper::new(zero, longest.max(TAPE_LINE)))
+                .collect(),
             folds: Vec::new(),
             strip_inflows: vec![Conserved::ZERO; longest.div_ceil(P::COUNT)],
             ghosts: GhostTable::default(),
@@ -123,7 +130,12 @@ impl<P: Lanes> Cpu<P> {
 
     fn medium(&self, sigma: f64) -> Medium<P> {
         let (gamma, all) = (self.constants.gamma, |value| self.zero.all(value));
-        Medium { sigma: all(sigma), gamma: all(gamma), gamma_less_one: all(gamma - 1.0), energy_per_pressure: all(1.0 / (gamma - 1.0)) }
+        Medium {
+            sigma: all(sigma),
+            gamma: all(gamma),
+            gamma_less_one: all(gamma - 1.0),
+            energy_per_pressure: all(1.0 / (gamma - 1.0)),
+        }
     }
 
     /// Logs, and returns the step to take if one is wanted and allowed: `shaders/clock.wgsl`'s twin.
@@ -133,7 +145,9 @@ impl<P: Lanes> Cpu<P> {
         let allowed = (self.constants.cfl / rate).min(self.batch.longest_step);
         let has_room = match self.logged.checked_sub(1) {
             None => true,
-            Some(last) => self.logs[last].status == Status::Stepped && self.elapsed + allowed < 0.999 * self.batch.remaining,
+            Some(last) => {
+                self.logs[last].status == Status::Stepped && self.elapsed + allowed < 0.999 * self.batch.remaining
+            }
         };
         let (status, dt) = match (self.tally.unphysical, wants_step && has_room) {
             (true, _) => (Status::Unphysical, 0.0),
@@ -147,13 +161,18 @@ impl<P: Lanes> Cpu<P> {
         log.safeguards = std::mem::take(&mut self.tally.safeguards);
         log.inflow = std::mem::take(&mut self.inflow);
         log.probes.clear();
-        let probe = |&spot: &Spot| if spot == Spot::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, spot, true) };
+        let probe = |&spot: &Spot| {
+            if spot == Spot::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, spot, true) }
+        };
         log.probes.extend(self.walls.band.probes.iter().map(probe));
         log.samples.resize(if status == Status::Stepped { self.walls.band.piece_cells.len() } else { 0 }, [0.0; 5]);
         self.traffic.bytes += (size_of::<P::Real>() * (10 + 4 * log.probes.len() + 5 * log.samples.len())) as u64;
         if status != Status::Unphysical {
             let (medium, times) = (self.medium(0.0), [self.batch.time, dt]);
-            self.zero.vectorize(#[inline(always)] || survey::record_blast(&self.field, &medium, &self.constants, times, &mut self.blast_maps));
+            self.zero.vectorize(
+                #[inline(always)]
+                || survey::record_blast(&self.field, &medium, &self.constants, times, &mut self.blast_maps),
+            );
         }
         (status == Status::Stepped).then_some(dt)
     }
@@ -176,13 +195,24 @@ impl<P: Lanes> Cpu<P> {
         let strips = self.spare.sites.chunks_exact_mut(self.field.padded[axis]);
         let strip_count = strips.len();
         let folds = self.folds[..fold_count].iter_mut().enumerate().map(|(number, fold)| Job::Fold(number, fold));
-        let strips = strips.zip(&mut self.strip_inflows).enumerate().map(|(strip, (sites, inflow))| Job::Strip(strip, sites, inflow));
+        let strips = strips
+            .zip(&mut self.strip_inflows)
+            .enumerate()
+            .map(|(strip, (sites, inflow))| Job::Strip(strip, sites, inflow));
         let jobs = Mutex::new(folds.chain(strips));
         self.workers.each(&mut self.sweepers, |_, sweeper| {
             while let Some(job) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) {
                 match job {
-                    Job::Fold(number, fold) => self.zero.vectorize(#[inline(always)] || self.walls.sweep_fold(sweeper, &sweep, number, fold)),
-                    Job::Strip(strip, sites, inflow) => *inflow = self.zero.vectorize(#[inline(always)] || sweeper.sweep_strip(&sweep, strip, sites)),
+                    Job::Fold(number, fold) => self.zero.vectorize(
+                        #[inline(always)]
+                        || self.walls.sweep_fold(sweeper, &sweep, number, fold),
+                    ),
+                    Job::Strip(strip, sites, inflow) => {
+                        *inflow = self.zero.vectorize(
+                            #[inline(always)]
+                            || sweeper.sweep_strip(&sweep, strip, sites),
+                        )
+                    }
                 }
             }
         });
@@ -306,9 +336,21 @@ impl<P: Lanes> Device for Cpu<P> {
         Ok(survey::sum_open_cells(&self.field, self.constants.lattice.cells))
     }
 
+    fn copy_field(&mut self, repeats: usize) -> Result<u64> {
+        let length = self.field.sites.len().div_ceil(self.sweepers.len());
+        let mut parts: Vec<_> = self.spare.sites.chunks_mut(length).zip(self.field.sites.chunks(length)).collect();
+        for _ in 0..repeats {
+            self.workers.each(&mut parts, |_, (target, source)| target.copy_from_slice(source));
+        }
+        Ok((2 * repeats * size_of_val(&self.field.sites[..])) as u64)
+    }
+
     fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>> {
         let medium = self.medium(0.0);
-        let planes = self.zero.vectorize(#[inline(always)] || survey::extract_planes(&self.field, &medium, &self.constants, shading.quantity));
+        let planes = self.zero.vectorize(
+            #[inline(always)]
+            || survey::extract_planes(&self.field, &medium, &self.constants, shading.quantity),
+        );
         Ok(survey::color(&planes, shading, &self.workers))
     }
 }

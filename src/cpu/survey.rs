@@ -26,22 +26,32 @@ pub fn sum_open_cells<P: Lanes>(field: &Field<P>, cells: [usize; 2]) -> Conserve
 }
 
 #[inline(always)]
-pub fn record_blast<P: Lanes>(field: &Field<P>, medium: &Medium<P>, constants: &Constants, [time, dt]: [f64; 2], maps: &mut [[P::Real; 3]]) {
+pub fn record_blast<P: Lanes>(
+    field: &Field<P>,
+    medium: &Medium<P>,
+    constants: &Constants,
+    [time, dt]: [f64; 2],
+    maps: &mut [[P::Real; 3]],
+) {
     let Some([ambient, threshold]) = constants.blast_gauge else {
         return;
     };
     let cells = constants.lattice.cells;
     let lane_stride = if field.axis == 0 { cells[0] } else { 1 };
-    field.for_each_site(cells, #[inline(always)] |site, [column, row], _| {
-        let excess = primitive(medium, site).pressure - site[0].all(ambient);
-        let raised = P::bits(excess.above(excess.zero()) & has_gas(site));
-        for lane in (0..P::COUNT).filter(|lane| raised >> lane & 1 == 1) {
-            let (map, excess) = (&mut maps[row * cells[0] + column + lane * lane_stride], excess.lane(lane));
-            let [peak, impulse, arrival]: [f64; 3] = map.map(Into::into);
-            let arrival = if arrival < 0.0 && excess >= threshold { time } else { arrival };
-            *map = [peak.max(excess), impulse + excess * dt, arrival].map(Real::rounded);
-        }
-    });
+    field.for_each_site(
+        cells,
+        #[inline(always)]
+        |site, [column, row], _| {
+            let excess = primitive(medium, site).pressure - site[0].all(ambient);
+            let raised = P::bits(excess.above(excess.zero()) & has_gas(site));
+            for lane in (0..P::COUNT).filter(|lane| raised >> lane & 1 == 1) {
+                let (map, excess) = (&mut maps[row * cells[0] + column + lane * lane_stride], excess.lane(lane));
+                let [peak, impulse, arrival]: [f64; 3] = map.map(Into::into);
+                let arrival = if arrival < 0.0 && excess >= threshold { time } else { arrival };
+                *map = [peak.max(excess), impulse + excess * dt, arrival].map(Real::rounded);
+            }
+        },
+    );
 }
 
 #[inline(always)]
@@ -49,22 +59,26 @@ pub fn extract_planes<P: Lanes>(field: &Field<P>, medium: &Medium<P>, constants:
     let cells = constants.lattice.cells;
     let mut planes = Planes::new(quantity, cells, constants.aspect);
     let lane_stride = if field.axis == 0 { cells[0] } else { 1 };
-    field.for_each_site(cells, #[inline(always)] |site, [column, row], lanes| {
-        let gas = primitive(medium, site);
-        let values = match quantity {
-            shade::PRESSURE => [gas.pressure; 2],
-            shade::MACH => [gas.along.mul_add(gas.along, gas.across * gas.across).sqrt() / gas.sound; 2],
-            shade::VORTICITY if field.axis == 0 => [gas.along, gas.across],
-            shade::VORTICITY => [gas.across, gas.along],
-            _ => [site[0]; 2],
-        };
-        for (plane, values) in planes.planes.iter_mut().zip(values).filter(|(plane, _)| !plane.is_empty()) {
-            let values = P::choose(has_gas(site), values, values.all(f64::NAN));
-            for lane in 0..lanes {
-                plane[row * cells[0] + column + lane * lane_stride] = values.lane(lane) as f32;
+    field.for_each_site(
+        cells,
+        #[inline(always)]
+        |site, [column, row], lanes| {
+            let gas = primitive(medium, site);
+            let values = match quantity {
+                shade::PRESSURE => [gas.pressure; 2],
+                shade::MACH => [gas.along.mul_add(gas.along, gas.across * gas.across).sqrt() / gas.sound; 2],
+                shade::VORTICITY if field.axis == 0 => [gas.along, gas.across],
+                shade::VORTICITY => [gas.across, gas.along],
+                _ => [site[0]; 2],
+            };
+            for (plane, values) in planes.planes.iter_mut().zip(values).filter(|(plane, _)| !plane.is_empty()) {
+                let values = P::choose(has_gas(site), values, values.all(f64::NAN));
+                for lane in 0..lanes {
+                    plane[row * cells[0] + column + lane * lane_stride] = values.lane(lane) as f32;
+                }
             }
-        }
-    });
+        },
+    );
     planes
 }
 
@@ -73,7 +87,8 @@ pub fn color(planes: &Planes, Shading { range, palette, stride, .. }: Shading, w
     let (width, height) = (columns.div_ceil(stride[0]), rows.div_ceil(stride[1]));
     let last = palette.len() - 1;
     let (low, gain) = (range[0] as f32, (last as f64 / (range[1] - range[0])) as f32);
-    let shade = |value: f32| if value.is_nan() { [0; 4] } else { palette[(((value - low) * gain + 0.5) as usize).min(last)] };
+    let shade =
+        |value: f32| if value.is_nan() { [0; 4] } else { palette[(((value - low) * gain + 0.5) as usize).min(last)] };
     let mut pixels = vec![[0; 4]; width * height];
     let rows_each = height.div_ceil(workers.count());
     let mut bands: Vec<_> = pixels.chunks_mut(rows_each * width).collect();
@@ -89,7 +104,10 @@ pub fn color(planes: &Planes, Shading { range, palette, stride, .. }: Shading, w
             for row in line * stride[1]..rows.min((line + 1) * stride[1]) {
                 planes.row(row, &mut values);
                 for (sum, block) in sums.iter_mut().zip(values.chunks(stride[0])) {
-                    *sum = block.iter().filter(|value| !value.is_nan()).fold(*sum, |sum, value| (sum.0 + value, sum.1 + 1.0));
+                    *sum = block
+                        .iter()
+                        .filter(|value| !value.is_nan())
+                        .fold(*sum, |sum, value| (sum.0 + value, sum.1 + 1.0));
                 }
             }
             pixels.iter_mut().zip(&sums).for_each(|(pixel, (sum, count))| *pixel = shade(sum / count));

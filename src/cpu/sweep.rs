@@ -52,7 +52,10 @@ impl<P: Lanes> Sweeper<P> {
             if end > start {
                 let (line, fluxes) = (&self.line[start..end + 2 * HALO], &mut self.fluxes[start..=end]);
                 let marcher = &mut self.marcher;
-                pass.medium.sigma.vectorize(#[inline(always)] || marcher.march(pass, line, &mut output[start..end], fluxes));
+                pass.medium.sigma.vectorize(
+                    #[inline(always)]
+                    || marcher.march(pass, line, &mut output[start..end], fluxes),
+                );
             }
             start = (end + SKIP_BLOCK).min(length);
             if start > end {
@@ -79,7 +82,10 @@ impl<P: Lanes> Sweeper<P> {
         let stencil = &self.line[start..end + 2 * HALO];
         let first = &stencil[0];
         for site in stencil {
-            let same = site[0].equals(first[0]) & site[1].equals(first[1]) & site[2].equals(first[2]) & site[3].equals(first[3]);
+            let same = site[0].equals(first[0])
+                & site[1].equals(first[1])
+                & site[2].equals(first[2])
+                & site[3].equals(first[3]);
             if !P::every(same) {
                 for site in &self.line[HALO + start..HALO + end] {
                     swept = swept | is_swept(site[MARK]);

@@ -56,7 +56,11 @@ impl Cutter {
         for share in &mut self.shares[..tasks] {
             share.move_to(mesh, traced_points);
         }
-        count_into(&mut mesh.row_starts, mesh.lattice.cells[1], mesh.cells.iter().map(|cut| mesh.lattice.index(cut.cell)[1]));
+        count_into(
+            &mut mesh.row_starts,
+            mesh.lattice.cells[1],
+            mesh.cells.iter().map(|cut| mesh.lattice.index(cut.cell)[1]),
+        );
         link_ports(mesh);
         self.order_facets(mesh);
     }
@@ -194,7 +198,8 @@ impl Share {
             // A notch that enters and leaves at one point holds no gas worth the name.
             return;
         }
-        if let Some(piece) = self.add_piece(&mesh.lattice, chain.cell, right - 0.5 * wall, |_, span, _| span.is_open()) {
+        if let Some(piece) = self.add_piece(&mesh.lattice, chain.cell, right - 0.5 * wall, |_, span, _| span.is_open())
+        {
             add_facets(&mut self.facets, piece, number, chain, points, chain.points.start);
         }
     }
@@ -229,7 +234,13 @@ impl Share {
 
     /// Adds a piece with a port on each span that it `owns`, unless it is a speck.
     #[inline]
-    fn add_piece(&mut self, lattice: &Lattice, cell: u32, volume: f64, owns: impl Fn(usize, &Span, &Slicer) -> bool) -> Option<u32> {
+    fn add_piece(
+        &mut self,
+        lattice: &Lattice,
+        cell: u32,
+        volume: f64,
+        owns: impl Fn(usize, &Span, &Slicer) -> bool,
+    ) -> Option<u32> {
         let first = self.ports.len();
         for (index, span) in self.rim.spans.iter().enumerate() {
             if owns(index, span, &self.slicer) {

@@ -35,9 +35,7 @@ pub fn signed_area(polygon: &[DVec2]) -> f64 {
 }
 
 pub fn bounds(points: &[DVec2]) -> (DVec2, DVec2) {
-    points.iter().fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(low, high), &point| {
-        (low.min(point), high.max(point))
-    })
+    points.iter().fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(low, high), &point| (low.min(point), high.max(point)))
 }
 
 /// `floor`, without the library call that plain x86-64 needs for it.

@@ -30,10 +30,7 @@ impl Lattice {
 
     #[inline]
     pub fn index(&self, cell: CellId) -> [usize; 2] {
-        [
-            (cell & ((1 << self.shift) - 1)) as usize,
-            (cell >> self.shift) as usize,
-        ]
+        [(cell & ((1 << self.shift) - 1)) as usize, (cell >> self.shift) as usize]
     }
 
     /// Where a cell stands in an array that goes row by row.
@@ -153,10 +150,6 @@ impl Spot {
 
     #[inline]
     pub fn volume(self) -> Volume {
-        if self.0 & Self::PIECE == 0 {
-            Volume::Whole(self.0)
-        } else {
-            Volume::Piece((self.0 & !Self::PIECE) as usize)
-        }
+        if self.0 & Self::PIECE == 0 { Volume::Whole(self.0) } else { Volume::Piece((self.0 & !Self::PIECE) as usize) }
     }
 }

@@ -297,7 +297,12 @@ impl CutMesh {
 
     /// The facet of a cut cell that is nearest to a point in it, of those that `accept` takes,
     /// with the distance.
-    pub fn nearest_facet(&self, cut_cell: usize, point: DVec2, accept: impl Fn(&Facet, DVec2) -> bool) -> Option<(&Facet, f64)> {
+    pub fn nearest_facet(
+        &self,
+        cut_cell: usize,
+        point: DVec2,
+        accept: impl Fn(&Facet, DVec2) -> bool,
+    ) -> Option<(&Facet, f64)> {
         let mut nearest = None;
         let mut least = f64::INFINITY;
         for facet in self.facets_in(cut_cell) {

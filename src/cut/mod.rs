@@ -9,7 +9,7 @@ mod rim;
 mod sets;
 mod slices;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod trace;
 
 pub use build::{Cutter, count_into};

@@ -53,7 +53,6 @@ impl Sets {
 
     #[inline]
     pub fn members(&self, root: usize) -> impl Iterator<Item = usize> + Clone {
-        std::iter::successors(Some(root), |&member| Some(self.next[member] as usize))
-            .take(self.sizes[root] as usize)
+        std::iter::successors(Some(root), |&member| Some(self.next[member] as usize)).take(self.sizes[root] as usize)
     }
 }

@@ -186,9 +186,7 @@ impl Slicer {
         // Where walls coincide, going into a solid comes before coming out of one.
         let level = |line: &Line| match line.role {
             Role::Entry(_) => f64::NEG_INFINITY,
-            Role::Wall(change) => {
-                line.height(across[0]) + line.height(across[1]) - f64::from(change) * 1e-3 * HAIRLINE
-            }
+            Role::Wall(change) => line.height(across[0]) + line.height(across[1]) - f64::from(change) * 1e-3 * HAIRLINE,
             Role::Exit => f64::INFINITY,
         };
         self.active.sort_by(|a, b| level(a).total_cmp(&level(b)));
@@ -244,8 +242,7 @@ impl Slicer {
         for piece in parts.chain(self.span_pieces.iter_mut().flatten()) {
             *piece = self.trapezoids[*piece].piece;
         }
-        self.wetted
-            .sort_unstable_by(|a, b| a.segment.cmp(&b.segment).then(a.range[0].total_cmp(&b.range[0])));
+        self.wetted.sort_unstable_by(|a, b| a.segment.cmp(&b.segment).then(a.range[0].total_cmp(&b.range[0])));
         self.wetted.dedup_by(|next, kept| {
             let continues = (next.segment, next.piece, next.range[0]) == (kept.segment, kept.piece, kept.range[1]);
             if continues {

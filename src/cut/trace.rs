@@ -55,10 +55,12 @@ impl Tracing {
         let base = self.points.len() as u32;
         self.points.extend_from_slice(&other.points);
         self.row_windings.extend_from_slice(&other.row_windings);
-        self.chains.extend(other.chains.iter().map(|chain| Chain {
-            points: chain.points.start + base..chain.points.end + base,
-            ..chain.clone()
-        }));
+        self.chains.extend(
+            other
+                .chains
+                .iter()
+                .map(|chain| Chain { points: chain.points.start + base..chain.points.end + base, ..chain.clone() }),
+        );
     }
 
     /// Adds one closed loop, given in cell units. `vertices` is used up.

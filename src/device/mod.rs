@@ -156,6 +156,8 @@ pub trait Device: Send {
     fn sum_open_cells(&mut self) -> Result<Conserved>;
     /// One pixel for each block of `stride` cells, row by row from the bottom.
     fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>>;
+    /// Copies the field to its spare, to show what the memory can do. Returns the bytes moved.
+    fn copy_field(&mut self, repeats: usize) -> Result<u64>;
     /// Makes later calls fail as on a lost device.
     #[cfg(test)]
     fn lose(&mut self) {}

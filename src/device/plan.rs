@@ -204,6 +204,9 @@ impl Update {
 
     /// Its size with `real_bytes` to a number.
     pub fn bytes(&self, real_bytes: usize) -> usize {
-        4 * self.gathered.len() + (8 + 4 * real_bytes) * self.groups.len() + (8 + real_bytes) * self.terms.len() + 12 * self.stores.len()
+        4 * self.gathered.len()
+            + (8 + 4 * real_bytes) * self.groups.len()
+            + (8 + real_bytes) * self.terms.len()
+            + 12 * self.stores.len()
     }
 }

@@ -17,7 +17,13 @@ fn candidates() -> Vec<wgpu::Adapter> {
     adapters.retain(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted));
     adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();
-        let kinds = [DeviceType::DiscreteGpu, DeviceType::IntegratedGpu, DeviceType::VirtualGpu, DeviceType::Other, DeviceType::Cpu];
+        let kinds = [
+            DeviceType::DiscreteGpu,
+            DeviceType::IntegratedGpu,
+            DeviceType::VirtualGpu,
+            DeviceType::Other,
+            DeviceType::Cpu,
+        ];
         (kinds.iter().position(|&kind| kind == info.device_type), info.backend != wgpu::Backend::Vulkan)
     });
     adapters
@@ -42,9 +48,10 @@ pub fn find(request: &Request, software_too: bool) -> Result<wgpu::Adapter> {
             "no GPU adapter was found{settings}. Install a Vulkan driver (Debian's mesa-vulkan-drivers has a software one), or use --device cpu"
         )));
     };
-    adapters.into_iter().find(|adapter| !request.double || supports_f64(adapter)).ok_or_else(|| {
-        Error::Device(format!("{} has no f64. Use --precision f32, or --device cpu", best.name))
-    })
+    adapters
+        .into_iter()
+        .find(|adapter| !request.double || supports_f64(adapter))
+        .ok_or_else(|| Error::Device(format!("{} has no f64. Use --precision f32, or --device cpu", best.name)))
 }
 
 pub fn adapters() -> Vec<AdapterReport> {
@@ -57,7 +64,8 @@ pub fn adapters() -> Vec<AdapterReport> {
             supports_f64: supports_f64(adapter),
             memory_bytes,
             // The halo, and the 31 bits of a cell's name, take a little off.
-            largest_square_grid: memory_bytes.map(|bytes| ((bytes / BYTES_PER_CELL).isqrt() as usize).saturating_sub(64).min(32_768)),
+            largest_square_grid: memory_bytes
+                .map(|bytes| ((bytes / BYTES_PER_CELL).isqrt() as usize).saturating_sub(64).min(32_768)),
         }
     };
     candidates().iter().map(report).collect()

@@ -31,7 +31,11 @@ fn cell_of(state: [f64; 4], mark: u32) -> Cell {
         _ if mark & CUT != 0 => Cover::Cut,
         _ => Cover::Open,
     };
-    Cell { state: Conserved::from_array(state), shock: [mark, mark >> SHOCK_BITS].map(|bits| (bits & FULL_SHOCK) as u16), cover }
+    Cell {
+        state: Conserved::from_array(state),
+        shock: [mark, mark >> SHOCK_BITS].map(|bits| (bits & FULL_SHOCK) as u16),
+        cover,
+    }
 }
 
 impl Gpu {
@@ -65,11 +69,18 @@ impl Gpu {
         let mut cells = Vec::with_capacity(rows.len() * lattice.cells[0]);
         for (slab, rows) in parts(&self.slabs, rows) {
             let (start, count) = (slab.row_start(&lattice, rows.start), rows.len() * pitch(&lattice));
-            let stretches = [(&slab.fields[0], start * real.state_bytes(), count * real.state_bytes()), (&slab.marks, start * 4, count * 4)];
+            let stretches = [
+                (&slab.fields[0], start * real.state_bytes(), count * real.state_bytes()),
+                (&slab.marks, start * 4, count * 4),
+            ];
             self.link.download(&stretches, |bytes| {
                 let marks = bytes[count * real.state_bytes()..].as_chunks().0;
-                let positions = (HALO..count).step_by(pitch(&lattice)).flat_map(|first| first..first + lattice.cells[0]);
-                cells.extend(positions.map(|position| cell_of(real.decode(bytes, 4 * position), u32::from_ne_bytes(marks[position]))));
+                let positions =
+                    (HALO..count).step_by(pitch(&lattice)).flat_map(|first| first..first + lattice.cells[0]);
+                cells
+                    .extend(positions.map(|position| {
+                        cell_of(real.decode(bytes, 4 * position), u32::from_ne_bytes(marks[position]))
+                    }));
             })?;
         }
         Ok(cells)
@@ -90,7 +101,9 @@ impl Gpu {
         let row_bytes = columns * 3 * real.bytes();
         for (slab, rows) in parts(&self.slabs, rows) {
             let stretch = (&slab.blast_maps, (rows.start - slab.rows.start) * row_bytes, rows.len() * row_bytes);
-            self.link.download(&[stretch], |bytes| cells.extend((0..rows.len() * columns).map(|cell| real.decode::<3>(bytes, 3 * cell))))?;
+            self.link.download(&[stretch], |bytes| {
+                cells.extend((0..rows.len() * columns).map(|cell| real.decode::<3>(bytes, 3 * cell)))
+            })?;
         }
         Ok(cells)
     }
@@ -101,14 +114,33 @@ impl Gpu {
             let threads = self.constants.lattice.cells[0] * slab.rows.len().div_ceil(SUM_ROWS);
             let bytes = threads * 9 * real.bytes();
             let sums = self.link.storage(bytes);
-            let bound = self.shared.bind(&self.link, &self.kernels, [&slab.fields[0], &sums, &slab.marks, &self.shared.unused]);
-            self.link.dispatch(&self.stepping.sum_open_cells, &bound, self.shared.job(index, 0, false).1, threads.div_ceil(GROUP_SIZE));
+            let bound =
+                self.shared.bind(&self.link, &self.kernels, [&slab.fields[0], &sums, &slab.marks, &self.shared.unused]);
+            self.link.dispatch(
+                &self.stepping.sum_open_cells,
+                &bound,
+                self.shared.job(index, 0, false).1,
+                threads.div_ceil(GROUP_SIZE),
+            );
             total += self.link.download(&[(&sums, 0, bytes)], |bytes| {
                 let state = |first| Conserved::from_array(real.decode(bytes, first));
-                (0..9 * threads).step_by(9).map(|at| state(at) * real.decode::<1>(bytes, at + 8)[0] + state(at + 4)).sum::<Conserved>()
+                (0..9 * threads)
+                    .step_by(9)
+                    .map(|at| state(at) * real.decode::<1>(bytes, at + 8)[0] + state(at + 4))
+                    .sum::<Conserved>()
             })?;
         }
         Ok(total)
+    }
+
+    pub(super) fn copy_to_spare(&mut self, repeats: usize) -> Result<u64> {
+        let mut moved = 0;
+        for Slab { fields: [field, spare], .. } in self.slabs.iter().cycle().take(repeats * self.slabs.len()) {
+            self.link.copy((field, 0), (spare, 0), field.size() as usize);
+            self.link.submit();
+            moved += 2 * field.size();
+        }
+        self.flush().map(|()| moved)
     }
 
     pub(super) fn color(&mut self, Shading { quantity, range, palette, stride }: Shading) -> Result<Vec<[u8; 4]>> {
@@ -117,14 +149,20 @@ impl Gpu {
         let last = palette.len() as u32 - 1;
         let [low, gain] = [range[0], f64::from(last) / (range[1] - range[0])].map(|value| (value as f32).to_bits());
         let header = [quantity, stride[0] as u32, stride[1] as u32, last, low, gain];
-        let (request, pixels) = (self.link.storage(4 * (header.len() + palette.len())), self.link.storage(4 * width * (height + 4)));
+        let (request, pixels) =
+            (self.link.storage(4 * (header.len() + palette.len())), self.link.storage(4 * width * (height + 4)));
         self.link.write(&request, 0, &[cast_slice(&header), cast_slice(palette)]);
         slabs::exchange_halos(&mut self.link, &self.slabs, &lattice, self.shape.real, 0);
         let painter = self.painter.get_or_insert_with(|| self.kernels.painter());
         for (index, slab) in self.slabs.iter().enumerate() {
             let bound = self.shared.bind(&self.link, &self.kernels, [&slab.fields[0], &pixels, &slab.marks, &request]);
             let lines = slab.rows.end.div_ceil(stride[1]) - slab.rows.start / stride[1];
-            self.link.dispatch(painter, &bound, self.shared.job(index, 0, index % 2 == 1).1, (lines * width).div_ceil(GROUP_SIZE));
+            self.link.dispatch(
+                painter,
+                &bound,
+                self.shared.job(index, 0, index % 2 == 1).1,
+                (lines * width).div_ceil(GROUP_SIZE),
+            );
         }
         self.link.download(&[(&pixels, 0, 4 * width * height)], |bytes| bytes.as_chunks().0.to_vec())
     }

@@ -48,7 +48,11 @@ impl Shape {
 
     pub fn groups(self, job: &Job, lines: usize) -> usize {
         let segments = job.length.div_ceil(job.segment) as usize;
-        if self.tiled { lines.div_ceil(self.real.tile_lines()) * segments } else { (lines * segments).div_ceil(MARCHERS) }
+        if self.tiled {
+            lines.div_ceil(self.real.tile_lines()) * segments
+        } else {
+            (lines * segments).div_ceil(MARCHERS)
+        }
     }
 }
 
@@ -98,13 +102,21 @@ impl Kernels {
             },
             count: None,
         });
-        let bindings = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(&bindings)], immediate_size: 0 });
+        let bindings =
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: None,
+            bind_group_layouts: &[Some(&bindings)],
+            immediate_size: 0,
+        });
         Self { bindings, layout, real, device: device.clone() }
     }
 
     fn module(&self, body: &str) -> wgpu::ShaderModule {
-        let descriptor = wgpu::ShaderModuleDescriptor { label: None, source: wgpu::ShaderSource::Wgsl(source(self.real, body).into()) };
+        let descriptor = wgpu::ShaderModuleDescriptor {
+            label: None,
+            source: wgpu::ShaderSource::Wgsl(source(self.real, body).into()),
+        };
         if cfg!(test) || wgpu::InstanceFlags::from_env_or_default().contains(wgpu::InstanceFlags::VALIDATION) {
             return self.device.create_shader_module(descriptor);
         }
@@ -121,7 +133,10 @@ impl Kernels {
             module,
             entry_point: Some(entry_point),
             // What a tile reads before it is written goes only into results that are dropped.
-            compilation_options: wgpu::PipelineCompilationOptions { constants, zero_initialize_workgroup_memory: false },
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants,
+                zero_initialize_workgroup_memory: false,
+            },
             cache: None,
         })
     }
@@ -131,7 +146,8 @@ impl Kernels {
     }
 
     pub fn compile(&self, shape: Shape, has_bodies: bool) -> (Stepping, Option<Cutting>) {
-        let (sweep, walls, survey) = (self.module(if shape.tiled { TILED } else { MARCHING }), self.module(WALLS), self.module(SURVEY));
+        let (sweep, walls, survey) =
+            (self.module(if shape.tiled { TILED } else { MARCHING }), self.module(WALLS), self.module(SURVEY));
         let wall_kernel = |entry_point| self.pipeline(&walls, entry_point, &[]);
         let stepping = Stepping {
             begin_step: wall_kernel("begin_step"),

@@ -37,8 +37,9 @@ impl Link {
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::Device(format!("cannot open {}: {error}. Try --device cpu", adapter.get_info().name)))?;
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
+            Error::Device(format!("cannot open {}: {error}. Try --device cpu", adapter.get_info().name))
+        })?;
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (fault.clone(), fault.clone());
         device.on_uncaptured_error(Arc::new(move |error| {
@@ -151,7 +152,13 @@ impl Link {
     }
 
     /// Waits for a request, and shows `read` the first `bytes` of its buffer.
-    pub fn receive<T>(&mut self, submission: Submission, buffer: &Buffer, bytes: usize, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
+    pub fn receive<T>(
+        &mut self,
+        submission: Submission,
+        buffer: &Buffer,
+        bytes: usize,
+        read: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T> {
         self.wait(submission)?;
         self.traffic.bytes += bytes as u64;
         let value = read(&buffer.get_mapped_range(..).map_err(|error| self.fail(&error.to_string()))?[..bytes]);

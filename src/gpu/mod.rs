@@ -87,7 +87,12 @@ pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) ->
         shared,
         bindings,
         must_rebind: false,
-        places: Places { columns: lattice.cells[0] as u32, rows: lattice.cells[1] as u32, row_shift: lattice.shift, ..Places::default() },
+        places: Places {
+            columns: lattice.cells[0] as u32,
+            rows: lattice.cells[1] as u32,
+            row_shift: lattice.shift,
+            ..Places::default()
+        },
         requested: None,
         logged: 0,
         unsubmitted: 0,
@@ -128,7 +133,8 @@ impl Device for Gpu {
     fn read_pieces(&mut self) -> Result<Vec<Conserved>> {
         let (real, count) = (self.shape.real, self.places.pieces as usize);
         let start = (self.places.first_slot + Slots::piece(0)) as usize * real.state_bytes();
-        let decode = |bytes: &[u8]| (0..count).map(|piece| Conserved::from_array(real.decode(bytes, 4 * piece))).collect();
+        let decode =
+            |bytes: &[u8]| (0..count).map(|piece| Conserved::from_array(real.decode(bytes, 4 * piece))).collect();
         self.guarded(|gpu| gpu.link.download(&[(&gpu.shared.work, start, count * real.state_bytes())], decode))
     }
 
@@ -142,7 +148,9 @@ impl Device for Gpu {
 
     fn set_rate(&mut self, rate: f64) -> Result<()> {
         let words = [(rate as f32).to_bits(), 0];
-        self.record(|gpu| gpu.link.write(&gpu.shared.clock, gpu.shape.real.rate_offset(), &[bytemuck::cast_slice(&words)]))
+        self.record(|gpu| {
+            gpu.link.write(&gpu.shared.clock, gpu.shape.real.rate_offset(), &[bytemuck::cast_slice(&words)])
+        })
     }
 
     fn set_ghosts(&mut self, ghosts: &GhostTable) -> Result<()> {
@@ -158,7 +166,8 @@ impl Device for Gpu {
     }
 
     fn batch_limit(&self) -> usize {
-        (self.shared.logs.size() as usize / (self.places.log_length as usize * self.shape.real.bytes())).min(LONGEST_BATCH)
+        (self.shared.logs.size() as usize / (self.places.log_length as usize * self.shape.real.bytes()))
+            .min(LONGEST_BATCH)
     }
 
     fn start_batch(&mut self, batch: Batch) -> Result<()> {
@@ -198,6 +207,10 @@ impl Device for Gpu {
 
     fn sum_open_cells(&mut self) -> Result<Conserved> {
         self.guarded(Self::sum)
+    }
+
+    fn copy_field(&mut self, repeats: usize) -> Result<u64> {
+        self.guarded(|gpu| gpu.copy_to_spare(repeats))
     }
 
     fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>> {

@@ -22,7 +22,8 @@ impl Gpu {
         self.places.first_slot = self.places.ghost_slot + 3 * ghosts.records.len() as u32;
         self.make_room(ghosts.faces.len(), self.places.first_slot as usize)?;
         if is_first {
-            let faces: Vec<u32> = ghosts.faces.iter().map(|&(kind, record)| kind as u32 | record << KIND_BITS).collect();
+            let faces: Vec<u32> =
+                ghosts.faces.iter().map(|&(kind, record)| kind as u32 | record << KIND_BITS).collect();
             self.link.write(&self.shared.indices, 0, &[cast_slice(&faces)]);
         }
         self.write_slots(self.places.ghost_slot, &[cast_slice(&ghosts.records)]);
@@ -48,7 +49,12 @@ impl Gpu {
         let Self { link, shared, .. } = self;
         let [before, after] = &mut shared.tapes;
         let logs = log_bytes.max((LONGEST_BATCH * log_bytes).min(BATCH_BYTES) / 2);
-        for (buffer, bytes) in [(before, tape * real.state_bytes()), (after, tape * real.state_bytes()), (&mut shared.tape_marks, tape * 4), (&mut shared.logs, logs)] {
+        for (buffer, bytes) in [
+            (before, tape * real.state_bytes()),
+            (after, tape * real.state_bytes()),
+            (&mut shared.tape_marks, tape * 4),
+            (&mut shared.logs, logs),
+        ] {
             self.must_rebind |= reserve(link, buffer, bytes)?;
         }
         if self.landing.size() < shared.logs.size() {
@@ -56,7 +62,12 @@ impl Gpu {
         }
         self.make_room(places.gathered_index as usize, places.gathered_slot as usize)?;
 
-        let parts = [cast_slice(&band.tapes[0]), cast_slice(&band.tapes[1]), cast_slice(&band.piece_cells), cast_slice(&band.probes)];
+        let parts = [
+            cast_slice(&band.tapes[0]),
+            cast_slice(&band.tapes[1]),
+            cast_slice(&band.piece_cells),
+            cast_slice(&band.probes),
+        ];
         self.link.write(&self.shared.indices, 4 * places.tape_index[0] as usize, &parts);
         self.write_slots(places.mirror_slot[0], &[cast_slice(&band.mirrors[0]), cast_slice(&band.mirrors[1])]);
         self.link.write(&self.shared.places, 0, &[bytemuck::bytes_of(&places)]);
@@ -65,7 +76,8 @@ impl Gpu {
 
     pub(super) fn send_update(&mut self, update: &Update) -> Result<()> {
         let places = &mut self.places;
-        (places.gathered, places.groups, places.stores) = (update.gathered.len() as u32, update.groups.len() as u32, update.stores.len() as u32);
+        (places.gathered, places.groups, places.stores) =
+            (update.gathered.len() as u32, update.groups.len() as u32, update.stores.len() as u32);
         let mut next = Cursor(places.gathered_index + places.gathered);
         places.group_index = next.take(2 * places.groups);
         places.term_index = next.take(2 * update.terms.len() as u32);
@@ -76,7 +88,12 @@ impl Gpu {
         let places = *places;
         self.make_room(next.0 as usize, places.weight_slot as usize + update.weights.len().div_ceil(4))?;
 
-        let parts = [cast_slice(&update.gathered), cast_slice(&update.groups), cast_slice(&update.terms), cast_slice(&update.stores)];
+        let parts = [
+            cast_slice(&update.gathered),
+            cast_slice(&update.groups),
+            cast_slice(&update.terms),
+            cast_slice(&update.stores),
+        ];
         self.link.write(&self.shared.indices, 4 * places.gathered_index as usize, &parts);
         self.write_slots(places.source_slot, &[cast_slice(&update.sources), &update.weights]);
         self.link.write(&self.shared.places, 0, &[bytemuck::bytes_of(&places)]);

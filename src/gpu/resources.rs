@@ -47,9 +47,12 @@ pub struct Bindings {
 impl Shared {
     pub fn new(link: &mut Link, constants: &Constants, shape: Shape, slabs: &[Slab]) -> Self {
         let sweeps = || [0, 1].into_iter().flat_map(|axis| [(axis, false), (axis, true)]);
-        let of_slabs = slabs.iter().flat_map(|slab| sweeps().map(|(axis, is_first)| slab.job(&constants.lattice, shape, axis, is_first)));
+        let of_slabs = slabs
+            .iter()
+            .flat_map(|slab| sweeps().map(|(axis, is_first)| slab.job(&constants.lattice, shape, axis, is_first)));
         let line = Shape::TAPE_LINE as u32;
-        let tape = Job { length: line, segment: line, line_stride: line, cell_stride: 1, faces: [NONE; 2], ..Job::default() };
+        let tape =
+            Job { length: line, segment: line, line_stride: line, cell_stride: 1, faces: [NONE; 2], ..Job::default() };
         let of_tapes = sweeps().map(|(axis, is_first)| Job { axis: axis as u32, is_first: is_first.into(), ..tape });
         let jobs: Vec<_> = of_slabs.chain(of_tapes).collect();
         let small = || link.storage(0);
@@ -66,7 +69,8 @@ impl Shared {
             tape_marks: small(),
             unused: small(),
         };
-        let (Constants { gamma, cfl, aspect, .. }, [ambient, arrival]) = (*constants, constants.blast_gauge.unwrap_or_default());
+        let (Constants { gamma, cfl, aspect, .. }, [ambient, arrival]) =
+            (*constants, constants.blast_gauge.unwrap_or_default());
         let mut physics = Vec::new();
         shape.real.encode(&mut physics, &[gamma, gamma - 1.0, 1.0 / (gamma - 1.0), cfl, aspect, ambient, arrival]);
         link.write(&shared.physics, 0, &[&physics]);
@@ -84,13 +88,30 @@ impl Shared {
 
     /// The arguments are bindings 4 to 7 of `shaders/common.wgsl`.
     pub fn bind(&self, link: &Link, kernels: &Kernels, [input, output, marks, extra]: [&Buffer; 4]) -> BindGroup {
-        let buffers = [&self.physics, &self.places, &self.job_buffer, &self.clock, input, output, marks, extra, &self.work, &self.indices, &self.logs];
+        let buffers = [
+            &self.physics,
+            &self.places,
+            &self.job_buffer,
+            &self.clock,
+            input,
+            output,
+            marks,
+            extra,
+            &self.work,
+            &self.indices,
+            &self.logs,
+        ];
         let entries: [_; 11] = std::array::from_fn(|binding| {
             let size = wgpu::BufferSize::new(if binding == 2 { JOB_STRIDE as u64 } else { 0 });
-            let resource = wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: buffers[binding], offset: 0, size });
+            let resource =
+                wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: buffers[binding], offset: 0, size });
             wgpu::BindGroupEntry { binding: binding as u32, resource }
         });
-        link.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &kernels.bindings, entries: &entries })
+        link.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &kernels.bindings,
+            entries: &entries,
+        })
     }
 
     pub fn bind_all(&self, link: &Link, kernels: &Kernels, slabs: &[Slab]) -> Bindings {

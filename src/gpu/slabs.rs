@@ -51,7 +51,12 @@ pub fn sizes(lattice: &Lattice, real: Real, rows: usize, has_blast_maps: bool) -
 
 impl Slab {
     pub fn new(link: &Link, rows: Range<usize>, [state, marks, blast_maps]: [usize; 3]) -> Self {
-        Self { rows, fields: [link.storage(state), link.storage(state)], marks: link.storage(marks), blast_maps: link.storage(blast_maps) }
+        Self {
+            rows,
+            fields: [link.storage(state), link.storage(state)],
+            marks: link.storage(marks),
+            blast_maps: link.storage(blast_maps),
+        }
     }
 
     /// Where a row of the grid starts in the padded buffers, in cells.
@@ -66,7 +71,9 @@ impl Slab {
             let is_outer = [self.rows.start == 0, self.rows.end == lattice.cells[1]][end];
             match axis {
                 0 => lattice.boundary_face(Side::new(0, end), self.rows.start) as u32,
-                _ if is_alone || (is_outer && !lattice.periodic[1]) => lattice.boundary_face(Side::new(1, end), 0) as u32,
+                _ if is_alone || (is_outer && !lattice.periodic[1]) => {
+                    lattice.boundary_face(Side::new(1, end), 0) as u32
+                }
                 _ => NONE,
             }
         };
@@ -92,7 +99,9 @@ pub fn exchange_halos(link: &mut Link, slabs: &[Slab], lattice: &Lattice, real: 
     for (lower, upper) in slabs.iter().zip(slabs.iter().cycle().skip(1)).take(seams) {
         let top = lower.rows.len();
         for ((from, from_row), (to, to_row)) in [((lower, top), (upper, 0)), ((upper, HALO), (lower, top + HALO))] {
-            for (source, target, cell_bytes) in [(&from.fields[field], &to.fields[field], real.state_bytes()), (&from.marks, &to.marks, 4)] {
+            for (source, target, cell_bytes) in
+                [(&from.fields[field], &to.fields[field], real.state_bytes()), (&from.marks, &to.marks, 4)]
+            {
                 let row_bytes = pitch(lattice) * cell_bytes;
                 link.copy((source, from_row * row_bytes), (target, to_row * row_bytes), HALO * row_bytes);
             }

@@ -1,7 +1,7 @@
 //! Records the kernels of a step, and reads its log.
 
-use super::layout::{GROUP_SIZE, LOG_HEAD};
 use super::kernels::Shape;
+use super::layout::{GROUP_SIZE, LOG_HEAD};
 use super::{Gpu, slabs};
 use crate::Result;
 use crate::device::{Batch, Status, StepLog};
@@ -35,7 +35,12 @@ impl Gpu {
             let job = shared.job(index, 0, false).1;
             link.dispatch(&stepping.log_probes, &bound.sweep[0], job, groups(places.probes));
             if self.constants.blast_gauge.is_some() {
-                link.dispatch(&stepping.record_blast, &bound.blast, job, groups(slab.rows.len() * places.columns as usize));
+                link.dispatch(
+                    &stepping.record_blast,
+                    &bound.blast,
+                    job,
+                    groups(slab.rows.len() * places.columns as usize),
+                );
             }
         }
         self.logged += 1;
@@ -52,7 +57,12 @@ impl Gpu {
             let (job, offset) = shared.job(index, axis, is_first);
             link.dispatch(&stepping.fill_halo, &bound.sweep[1 - read], offset, groups(job.lines));
             if let Some(cutting) = &self.cutting {
-                link.dispatch(&cutting.gather_tape, &bound.gather[read], offset, groups(padded_tape(places.tape_entries[axis] as usize)));
+                link.dispatch(
+                    &cutting.gather_tape,
+                    &bound.gather[read],
+                    offset,
+                    groups(padded_tape(places.tape_entries[axis] as usize)),
+                );
             }
         }
     }
@@ -61,7 +71,8 @@ impl Gpu {
         let read = usize::from(!is_first);
         for index in 0..self.slabs.len() {
             let (job, offset) = self.shared.job(index, axis, is_first);
-            let (kernel, bound) = (&self.stepping.sweep_field[usize::from(is_first)], &self.bindings.slabs[index].sweep[read]);
+            let (kernel, bound) =
+                (&self.stepping.sweep_field[usize::from(is_first)], &self.bindings.slabs[index].sweep[read]);
             self.link.dispatch(kernel, bound, offset, self.shape.groups(job, job.lines as usize));
             self.unsubmitted += (job.lines * job.length) as usize;
             if self.unsubmitted >= 2 * CELLS_PER_SUBMISSION {
@@ -72,11 +83,22 @@ impl Gpu {
         let Self { link, bindings, shared, cutting: Some(cutting), .. } = self else {
             return;
         };
-        let (entries, (job, offset)) = (self.places.tape_entries[axis] as usize, shared.job(self.slabs.len(), axis, is_first));
+        let (entries, (job, offset)) =
+            (self.places.tape_entries[axis] as usize, shared.job(self.slabs.len(), axis, is_first));
         let lines = entries.div_ceil(Shape::TAPE_LINE);
-        link.dispatch(&cutting.sweep_tape[usize::from(is_first)], &bindings.tape, offset, self.shape.groups(job, lines));
+        link.dispatch(
+            &cutting.sweep_tape[usize::from(is_first)],
+            &bindings.tape,
+            offset,
+            self.shape.groups(job, lines),
+        );
         for (index, bound) in bindings.slabs.iter().enumerate() {
-            link.dispatch(&cutting.scatter_tape, &bound.scatter[read], shared.job(index, axis, is_first).1, groups(entries));
+            link.dispatch(
+                &cutting.scatter_tape,
+                &bound.scatter[read],
+                shared.job(index, axis, is_first).1,
+                groups(entries),
+            );
         }
     }
 
@@ -85,7 +107,12 @@ impl Gpu {
             return;
         };
         for (index, bound) in bindings.slabs.iter().enumerate() {
-            link.dispatch(&cutting.gather_cells, &bound.sweep[0], shared.job(index, 0, false).1, groups(places.gathered));
+            link.dispatch(
+                &cutting.gather_cells,
+                &bound.sweep[0],
+                shared.job(index, 0, false).1,
+                groups(places.gathered),
+            );
         }
         link.dispatch(&cutting.mix_groups, &bindings.slabs[0].sweep[0], 0, groups(places.groups));
         for (index, bound) in bindings.slabs.iter().enumerate() {
@@ -118,7 +145,8 @@ impl Gpu {
                 log.inflow = Conserved::from_array(real.decode(bytes, 6));
                 let (probes, pieces) = (places.probes as usize, places.pieces as usize);
                 log.probes.clear();
-                log.probes.extend((0..probes).map(|probe| Conserved::from_array(real.decode(bytes, LOG_HEAD + 4 * probe))));
+                log.probes
+                    .extend((0..probes).map(|probe| Conserved::from_array(real.decode(bytes, LOG_HEAD + 4 * probe))));
                 log.samples.clear();
                 log.samples.extend((0..pieces).map(|piece| real.decode(bytes, LOG_HEAD + 4 * probes + 5 * piece)));
             }

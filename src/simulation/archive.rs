@@ -91,10 +91,13 @@ impl Simulation {
             return Err(damaged(format!("its version is {}; use a newer cutwave", header.version)));
         }
         let setup = case.setup();
-        if (header.cells, header.has_blast_maps, header.progress.bodies.len()) != (setup.grid.cells, setup.blast_maps.is_some(), setup.bodies.len()) {
+        if (header.cells, header.has_blast_maps, header.progress.bodies.len())
+            != (setup.grid.cells, setup.blast_maps.is_some(), setup.bodies.len())
+        {
             return Err(damaged("it belongs to another case"));
         }
-        let mut simulation = Self::assemble(case, options, header.progress.scale, |world| world.restore(&header.world))?;
+        let mut simulation =
+            Self::assemble(case, options, header.progress.scale, |world| world.restore(&header.world))?;
         simulation.load_gas(&header, reader)?;
         simulation.coupling.adopt_pools(header.pools);
         simulation.progress = header.progress;
@@ -115,14 +118,19 @@ impl Simulation {
             let (mut cells, mut maps) = (Vec::new(), Vec::new());
             for (index, bytes) in indices.zip(bytes.chunks(record)) {
                 let state = Conserved::from_array(numbers_from(bytes, header.precision));
-                let shock = u16::from_le_bytes([bytes[4 * number], bytes[4 * number + 1]]).min(crate::device::FULL_SHOCK as u16);
+                let shock = u16::from_le_bytes([bytes[4 * number], bytes[4 * number + 1]])
+                    .min(crate::device::FULL_SHOCK as u16);
                 let cover = match mesh.content(mesh.lattice.id(index)) {
                     Content::Gas => Cover::Open,
                     Content::Solid => Cover::Solid,
                     Content::Cut(cut) => {
                         // Another machine's round-off may cut a hairline differently.
-                        let first = header.pieces.partition_point(|([column, row], _)| (*row, *column) < (index[1], index[0]));
-                        let saved = header.pieces[first..].iter().take_while(|(place, _)| *place == index).map(|(_, state)| *state);
+                        let first =
+                            header.pieces.partition_point(|([column, row], _)| (*row, *column) < (index[1], index[0]));
+                        let saved = header.pieces[first..]
+                            .iter()
+                            .take_while(|(place, _)| *place == index)
+                            .map(|(_, state)| *state);
                         pieces.extend(saved.chain(std::iter::repeat(state)).take(mesh.pieces_in(cut).len()));
                         Cover::Cut
                     }

@@ -12,7 +12,15 @@ impl Simulation {
         let (grid, gas, unit) = (self.setup.grid, self.setup.gas, self.progress.scale.conserved());
         let centers = |axis: usize| (0..grid.cells[axis] as i64).map(|index| grid.center([index; 2])[axis]).collect();
         let array = || Vec::with_capacity(grid.cell_count());
-        let mut fields = Fields { x: centers(0), y: centers(1), density: array(), velocity_x: array(), velocity_y: array(), pressure: array(), solid_fraction: array() };
+        let mut fields = Fields {
+            x: centers(0),
+            y: centers(1),
+            density: array(),
+            velocity_x: array(),
+            velocity_y: array(),
+            pressure: array(),
+            solid_fraction: array(),
+        };
         self.for_each_cell(|state, volume| {
             let state = gas.state(state * unit);
             fields.density.push(state.density);
@@ -55,20 +63,35 @@ impl Simulation {
     /// Sums the fields on the device.
     pub(crate) fn balance(&mut self) -> Result<Balance> {
         let pieces = self.device.read_pieces()?;
-        let in_pieces: Conserved = pieces.iter().zip(&self.coupling.mesh.pieces).map(|(state, piece)| *state * piece.volume).sum();
+        let in_pieces: Conserved =
+            pieces.iter().zip(&self.coupling.mesh.pieces).map(|(state, piece)| *state * piece.volume).sum();
         let progress = &self.progress;
-        let gas = (self.device.sum_open_cells()? + in_pieces) * progress.scale.conserved() * self.setup.grid.cell_area();
+        let gas =
+            (self.device.sum_open_cells()? + in_pieces) * progress.scale.conserved() * self.setup.grid.cell_area();
         let ((momentum, kinetic), ledger) = (self.world.momentum_and_energy(), self.world.ledger());
         let bodies = Conserved::new(0.0, momentum.x, momentum.y, kinetic);
-        let external = progress.external + Conserved::new(0.0, ledger.momentum.x, ledger.momentum.y, ledger.work - ledger.contact_dissipation);
+        let external = progress.external
+            + Conserved::new(0.0, ledger.momentum.x, ledger.momentum.y, ledger.work - ledger.contact_dissipation);
 
         let size = (gas + bodies).max(progress.initial_totals);
         let dynamic = self.setup.bodies.iter().zip(&self.coupling.frame.dynamic).filter(|(_, dynamic)| **dynamic);
         let body_mass: f64 = dynamic.map(|(body, _)| body.mass).sum();
         let momentum_size = (2.0 * size.x).sqrt() * size.w.sqrt() + (2.0 * body_mass).sqrt() * kinetic.sqrt();
         let error = (gas + bodies - progress.initial_totals - progress.boundary_inflow - external).abs();
-        let errors = Conservation { mass: error.x / size.x, momentum_x: error.y / momentum_size, momentum_y: error.z / momentum_size, energy: error.w / size.w };
-        Ok(Balance { gas, bodies, boundary_inflow: progress.boundary_inflow, external, contact_dissipation: ledger.contact_dissipation, errors })
+        let errors = Conservation {
+            mass: error.x / size.x,
+            momentum_x: error.y / momentum_size,
+            momentum_y: error.z / momentum_size,
+            energy: error.w / size.w,
+        };
+        Ok(Balance {
+            gas,
+            bodies,
+            boundary_inflow: progress.boundary_inflow,
+            external,
+            contact_dissipation: ledger.contact_dissipation,
+            errors,
+        })
     }
 
     /// A quantity's number on the device, and the device's unit for it.
@@ -85,7 +108,8 @@ impl Simulation {
 
     pub(crate) fn paint(&mut self, Paint { quantity, range, palette, stride }: Paint) -> Result<Painting> {
         let (quantity, unit) = self.on_device(quantity);
-        let pixels = self.device.paint(Shading { quantity, range: range.map(|value| value / unit), palette, stride })?;
+        let pixels =
+            self.device.paint(Shading { quantity, range: range.map(|value| value / unit), palette, stride })?;
         let [width, height] = [0, 1].map(|axis| self.setup.grid.cells[axis].div_ceil(stride[axis]));
         Ok(Painting { width, height, pixels })
     }
@@ -124,7 +148,9 @@ impl Simulation {
         }
         let (scale, mut maps) = (self.progress.scale, BlastMaps::default());
         for rows in self.row_batches() {
-            for ([peak, impulse, arrival], cell) in self.device.read_blast_rows(rows.clone())?.into_iter().zip(self.device.read_rows(rows)?) {
+            for ([peak, impulse, arrival], cell) in
+                self.device.read_blast_rows(rows.clone())?.into_iter().zip(self.device.read_rows(rows)?)
+            {
                 let gas = if cell.cover == Cover::Solid { f64::NAN } else { 1.0 };
                 maps.peak_overpressure.push(gas * peak * scale.pressure());
                 maps.impulse.push(gas * impulse * scale.pressure() * scale.time());
@@ -155,10 +181,17 @@ impl Simulation {
         Ok(walls)
     }
 
+    /// The bytes a second that the device reads and writes in a plain copy of the field.
+    pub(crate) fn copy_bandwidth(&mut self) -> Result<f64> {
+        let start = std::time::Instant::now();
+        Ok(self.device.copy_field(16)? as f64 / start.elapsed().as_secs_f64())
+    }
+
     /// The load of the present pressure on each body.
     pub(super) fn pressure_loads(&mut self) -> Result<Vec<DVec3>> {
         let states = self.device.read_pieces()?.into_iter().map(|state| self.setup.gas.state(state));
-        let samples: Vec<_> = states.map(|gas| [gas.density, gas.velocity.x, gas.velocity.y, gas.pressure, gas.pressure]).collect();
+        let samples: Vec<_> =
+            states.map(|gas| [gas.density, gas.velocity.x, gas.velocity.y, gas.pressure, gas.pressure]).collect();
         Ok(self.coupling.pressure_loads(self.world.bodies(), &samples))
     }
 }

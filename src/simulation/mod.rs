@@ -66,6 +66,11 @@ impl Simulation {
         self.advance(self.setup.end_time, 1, &mut |_| {})
     }
 
+    /// Steps until the case's end.
+    pub fn finish(&mut self) -> Result<()> {
+        self.advance_to(self.setup.end_time)
+    }
+
     /// Steps until exactly `time`.
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
         if !time.is_finite() {

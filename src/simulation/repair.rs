@@ -124,7 +124,11 @@ impl Simulation {
             }
         }
         let state = gas.state(fault * self.progress.scale.conserved());
-        let cure = if self.options.precision == Precision::F32 { "Try --precision f64, or a lower time.cfl" } else { "Try a lower time.cfl" };
+        let cure = if self.options.precision == Precision::F32 {
+            "Try --precision f64, or a lower time.cfl"
+        } else {
+            "Try a lower time.cfl"
+        };
         Err(Error::Simulation(format!(
             "the gas at {} has density {:.3e} and pressure {:.3e}, and mixing it with its neighbours does not help. {cure}",
             self.coupling.frame.describe(self.coupling.mesh.cell_of(start)),

@@ -1,7 +1,7 @@
 //! What a simulation tells of itself. All values are in the case's units.
 
-use crate::gas::{Conserved, State};
 pub use crate::device::AdapterReport;
+use crate::gas::{Conserved, State};
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 

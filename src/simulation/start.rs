@@ -19,7 +19,12 @@ impl Simulation {
         simulation.fill_with_gas()?;
         simulation.read_back()?;
         let loads = simulation.pressure_loads()?;
-        stepping::describe_bodies(&mut simulation.progress.bodies, &simulation.world, simulation.setup.grid.origin, &loads);
+        stepping::describe_bodies(
+            &mut simulation.progress.bodies,
+            &simulation.world,
+            simulation.setup.grid.origin,
+            &loads,
+        );
         let balance = simulation.balance()?;
         simulation.progress.initial_totals = balance.gas + balance.bodies;
         simulation.progress.statistics = Statistics::default();
@@ -27,7 +32,12 @@ impl Simulation {
     }
 
     /// Everything but the gas. `place` may move the bodies before the grid is cut.
-    pub(super) fn assemble(case: &Case, mut options: Options, scale: Scale, place: impl FnOnce(&mut World) -> Result<()>) -> Result<Self> {
+    pub(super) fn assemble(
+        case: &Case,
+        mut options: Options,
+        scale: Scale,
+        place: impl FnOnce(&mut World) -> Result<()>,
+    ) -> Result<Self> {
         let setup = case.setup().clone();
         let (grid, periodic) = (setup.grid, setup.boundaries.periodic());
         let workers = Workers::new(options.threads)?;
@@ -40,7 +50,9 @@ impl Simulation {
             gamma: setup.gas.gamma,
             cfl: setup.cfl,
             aspect: grid.spacing().x / grid.spacing().y,
-            blast_gauge: setup.blast_maps.map(|gauge| [gauge.ambient_pressure, gauge.arrival_overpressure].map(|pressure| pressure / scale.pressure())),
+            blast_gauge: setup.blast_maps.map(|gauge| {
+                [gauge.ambient_pressure, gauge.arrival_overpressure].map(|pressure| pressure / scale.pressure())
+            }),
         };
         let (mut device, device_name) = open_device(constants, !setup.bodies.is_empty(), &mut options, &workers)?;
 
@@ -68,7 +80,20 @@ impl Simulation {
             safeguards: Safeguards::default(),
             statistics: Statistics::default(),
         };
-        Ok(Self { setup, options, workers, device, device_name, ghosts, world, coupling, progress, probes: Vec::new(), is_unreported: false, failure: None })
+        Ok(Self {
+            setup,
+            options,
+            workers,
+            device,
+            device_name,
+            ghosts,
+            world,
+            coupling,
+            progress,
+            probes: Vec::new(),
+            is_unreported: false,
+            failure: None,
+        })
     }
 
     fn fill_with_gas(&mut self) -> Result<()> {
@@ -80,7 +105,10 @@ impl Simulation {
             let (state, cover) = match mesh.content(mesh.lattice.id(index)) {
                 Content::Gas => (initial.cell(*gas, grid, index.map(|index| index as i64))? / unit, Cover::Open),
                 Content::Solid => (FILLER, Cover::Solid),
-                Content::Cut(cut) => (mesh.pieces_in(cut).find(|&piece| mesh.is_largest(piece)).map_or(FILLER, |piece| pieces[piece]), Cover::Cut),
+                Content::Cut(cut) => (
+                    mesh.pieces_in(cut).find(|&piece| mesh.is_largest(piece)).map_or(FILLER, |piece| pieces[piece]),
+                    Cover::Cut,
+                ),
             };
             Ok(Cell { state, shock: [0; 2], cover })
         };
@@ -96,7 +124,10 @@ impl Simulation {
             }
         }
         if rate == 0.0 {
-            return Err(Error::Input("bodies: they cover the whole domain, so there is no gas. Make them smaller or the domain larger".into()));
+            return Err(Error::Input(
+                "bodies: they cover the whole domain, so there is no gas. Make them smaller or the domain larger"
+                    .into(),
+            ));
         }
         self.device.write_pieces(&pieces)?;
         self.device.set_rate(rate)
@@ -136,7 +167,12 @@ impl Simulation {
 }
 
 /// Resolves `options.device`.
-fn open_device(constants: Constants, has_bodies: bool, options: &mut Options, workers: &Workers) -> Result<(Box<dyn Device>, String)> {
+fn open_device(
+    constants: Constants,
+    has_bodies: bool,
+    options: &mut Options,
+    workers: &Workers,
+) -> Result<(Box<dyn Device>, String)> {
     let double = options.precision == Precision::F64;
     if options.device != DeviceChoice::Cpu {
         let request = gpu::Request {

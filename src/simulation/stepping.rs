@@ -84,7 +84,13 @@ impl Simulation {
     }
 
     /// With no moving wall, the plans never change and the device runs on by itself.
-    fn step_in_a_batch(&mut self, target: f64, last_step: u64, logs: &mut Vec<StepLog>, observer: &mut Observer) -> Result<()> {
+    fn step_in_a_batch(
+        &mut self,
+        target: f64,
+        last_step: u64,
+        logs: &mut Vec<StepLog>,
+        observer: &mut Observer,
+    ) -> Result<()> {
         let batch = self.start_batch(target)?;
         let until_synchronized = LONGEST_BATCH as u64 - self.steps() % LONGEST_BATCH as u64;
         let likely = ((target - self.time()) / self.time_step()) as u64;
@@ -175,11 +181,16 @@ impl Simulation {
     fn tick(&mut self, log: &StepLog, batch: Batch, target: f64) -> Result<()> {
         let (precision, progress) = (self.options.precision, &mut self.progress);
         let dt = log.dt * progress.scale.time();
-        let has_landed = log.dt >= batch.remaining * (1.0 - 4.0 * precision.epsilon()) || progress.time + dt >= target * (1.0 - 4.0 * f64::EPSILON);
+        let has_landed = log.dt >= batch.remaining * (1.0 - 4.0 * precision.epsilon())
+            || progress.time + dt >= target * (1.0 - 4.0 * f64::EPSILON);
         progress.time = if has_landed { target } else { progress.time + dt };
         progress.steps += 1;
         let is_set_right = has_landed || progress.steps.is_multiple_of(LONGEST_BATCH as u64);
-        progress.device_time = precision.rounded(if is_set_right { progress.time / progress.scale.time() } else { progress.device_time + log.dt });
+        progress.device_time = precision.rounded(if is_set_right {
+            progress.time / progress.scale.time()
+        } else {
+            progress.device_time + log.dt
+        });
         self.is_unreported = true;
         if has_landed || dt > LEAST_STEP * progress.time {
             return Ok(());

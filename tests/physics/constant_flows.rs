@@ -1,0 +1,47 @@
+//! The two flows that the coupling must leave exactly as they are.
+
+use crate::support::*;
+use serde_json::json;
+
+on_both_devices!(body_moving_with_the_flow_leaves_no_trace, gas_slips_along_an_inclined_wall);
+
+fn body_moving_with_the_flow_leaves_no_trace(device: Device) {
+    let shapes = [
+        json!({"circle": {"center": [0.41, 0.52], "radius": 0.17}}),
+        json!({"rectangle": {"center": [0.5, 0.5], "size": [0.25, 0.375]}}),
+        json!({"rectangle": {"center": [0.5, 0.5], "size": [0.5, 0.003], "angle": 0.4}}),
+        json!({"polygon": [[0.2, 0.2], [0.8, 0.25], [0.3, 0.3], [0.7, 0.7], [0.25, 0.4]]}),
+        json!({"circle": {"center": [0.41, 0.52], "radius": 0.008}}),
+    ];
+    for shape in shapes {
+        for (velocity, density) in [([0.9, 0.4], 3.0), ([-2.0, 2.0], 1e-3), ([0.5, 0.0], 100.0)] {
+            let drift = case(json!({
+                "domain": {"x": [0, 1], "y": [0, 1], "cells": [32, 24]},
+                "boundaries": all_sides("periodic"),
+                "initial": [{"density": 1.3, "velocity": velocity, "pressure": 1}],
+                "bodies": [{"name": "body", "motion": "free", "density": density, "velocity": velocity, "shape": shape}],
+                "time": {"end": 0.5},
+            }));
+            assert_at_most!(
+                Run::finish(&drift, device.double()).pressure_error(1.0),
+                1e-11,
+                "for {shape} at {velocity:?}"
+            );
+        }
+    }
+}
+
+fn gas_slips_along_an_inclined_wall(device: Device) {
+    for (angle, thickness, speed) in
+        [(0.3_f64, 0.2, 0.6), (std::f64::consts::FRAC_PI_4, 0.2, 2.5), (1.2, 0.002, 1.5), (0.01, 0.1, 0.9)]
+    {
+        let slip = case(json!({
+            "domain": {"x": [0, 1], "y": [0, 1], "cells": [32, 32]},
+            "boundaries": all_sides("initial"),
+            "initial": [{"density": 1, "velocity": [speed * angle.cos(), speed * angle.sin()], "pressure": 1}],
+            "bodies": [{"name": "wall", "shape": {"rectangle": {"center": [0.5, 0.5], "size": [4, thickness], "angle": angle}}}],
+            "time": {"end": 1},
+        }));
+        assert_at_most!(Run::finish(&slip, device.double()).pressure_error(1.0), 1e-11, "at an angle of {angle}");
+    }
+}

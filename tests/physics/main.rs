@@ -1,0 +1,17 @@
+//! Checks the solver against exact solutions, invariants and references, on both devices.
+
+#[macro_use]
+mod support;
+
+mod awkward_geometry;
+mod conservation;
+mod constant_flows;
+mod devices;
+mod extreme_gas;
+mod light_bodies;
+mod random;
+mod riemann;
+mod scenes;
+mod scheme;
+mod thin_walls;
+mod units;

@@ -1,0 +1,17 @@
+//! A few random scenes. `examples/random_scenes.rs` runs any number.
+
+use crate::scenes::{check, scene};
+use crate::support::Device;
+
+on_both_devices!(random_scenes_stay_sound);
+
+fn random_scenes_stay_sound(device: Device) {
+    for seed in 0..12 {
+        let outcome = check(&scene(seed), device.precisions()[seed as usize % 2])
+            .unwrap_or_else(|error| panic!("scene {seed}: {error}"));
+        println!(
+            "scene {seed}: {} steps, errors {:e} and {:e}, {:?}",
+            outcome.steps, outcome.mass_error, outcome.other_error, outcome.safeguards
+        );
+    }
+}
