@@ -1,65 +1,102 @@
 //! Case files: reading, checking, and turning them into a [`Setup`].
 
+mod bodies;
+mod built_in;
+mod decode;
+mod edit;
+mod fault;
+mod flow;
+mod format;
+mod format_body;
+mod format_output;
+mod limits;
+mod outputs;
+mod pending;
 mod plan;
+mod shapes;
+mod source;
+#[cfg(test)]
+mod tests;
+mod text;
+mod values;
+mod warnings;
 
 pub(crate) use plan::{FrameField, FramesPlan, OutputPlan, Reference, Schedule};
 
 use crate::Result;
+use crate::body::Mechanics;
+use crate::gas::Gas;
 use crate::setup::Setup;
+use fault::{Checked, require};
+use format::Document;
+use source::Source;
+use std::path::Path;
+use std::sync::Arc;
 
 /// A checked description of a problem.
 #[derive(Debug, Clone)]
 pub struct Case {
+    /// As it was written, so that a change of grid resolves curves afresh.
+    source: Arc<Source>,
+    /// With defaults filled in and files read.
+    document: Arc<Document>,
     setup: Setup,
     output: OutputPlan,
 }
 
 impl Case {
     /// Reads a case file, or takes the built-in case of that name.
-    pub fn load(_file_or_name: impl AsRef<std::path::Path>) -> Result<Self> {
-        todo!()
+    pub fn load(file_or_name: impl AsRef<Path>) -> Result<Self> {
+        Self::load_with(file_or_name.as_ref(), &[])
     }
 
     /// Reads a case from its text. Shape files are relative to the current folder.
-    pub fn from_json(_text: &str) -> Result<Self> {
-        todo!()
+    pub fn from_json(text: &str) -> Result<Self> {
+        Self::check(Source::parse(text, "case".to_owned(), Path::new(""))?)
     }
 
     /// The same case with one key changed, as by `--set KEY.PATH=VALUE`.
-    pub fn with(&self, _key_path: &str, _value: &str) -> Result<Self> {
-        todo!()
+    pub fn with(&self, key_path: &str, value: &str) -> Result<Self> {
+        let mut source = Source::clone(&self.source);
+        source.change(key_path, value)?;
+        Self::check(source)
     }
 
     /// The case as it runs, with defaults filled in and imported outlines written out.
     pub fn to_json(&self) -> String {
-        todo!()
+        text::write(&serde_json::to_value(&*self.document).expect("every key is a string"))
     }
 
     /// Like [`Self::load`], with `(key path, value)` changes made before anything is checked.
-    pub(crate) fn load_with(
-        _file_or_name: &std::path::Path,
-        _changes: &[(String, String)],
-    ) -> Result<Self> {
-        todo!()
+    pub(crate) fn load_with(file_or_name: &Path, changes: &[(String, String)]) -> Result<Self> {
+        let mut source = Source::open(file_or_name)?;
+        for (key_path, value) in changes {
+            source.change(key_path, value)?;
+        }
+        Self::check(source)
     }
 
     /// The built-in cases: name, title and text.
     pub(crate) fn built_in() -> Vec<(&'static str, String, &'static str)> {
-        todo!()
+        let title =
+            |text: &str| Some(serde_json::from_str::<serde_json::Value>(text).ok()?["title"].as_str()?.to_owned());
+        built_in::CASES.iter().map(|&(name, text)| (name, title(text).unwrap_or_default(), text)).collect()
     }
 
     /// The JSON Schema of case files.
     pub(crate) fn schema() -> String {
-        todo!()
+        let mut schema = schemars::schema_for!(Document).to_value();
+        respell_defaults(&mut schema);
+        format!("{schema:#}\n")
     }
 
     pub(crate) fn title(&self) -> &str {
-        todo!()
+        &self.document.title
     }
 
     /// What is allowed but likely to disappoint, each as a sentence with its cure.
-    pub(crate) fn warnings(&self, _single_precision: bool) -> Vec<String> {
-        todo!()
+    pub(crate) fn warnings(&self, single_precision: bool) -> Vec<String> {
+        warnings::warnings(self, single_precision)
     }
 
     pub(crate) fn setup(&self) -> &Setup {
@@ -69,4 +106,64 @@ impl Case {
     pub(crate) fn output(&self) -> &OutputPlan {
         &self.output
     }
+
+    fn check(source: Source) -> Result<Self> {
+        let (document, setup, output) = resolve(&source).map_err(|fault| source.report(fault))?;
+        Ok(Self { source: Arc::new(source), document: Arc::new(document), setup, output })
+    }
+}
+
+fn resolve(source: &Source) -> Checked<(Document, Setup, OutputPlan)> {
+    // Before all else, since another version may have other keys.
+    if let Some(version) = source.value["version"].as_f64() {
+        let known = format::VERSION;
+        require(
+            version == known as f64,
+            "version",
+            format_args!(
+                "is {version}, but this cutwave reads version {known}. Write {known}, or install a newer cutwave"
+            ),
+        )?;
+    }
+    let mut document: Document = decode::decode(&source.value)?;
+    let (gas, cfl, end_time) = (Gas { gamma: document.gas.gamma }, document.time.cfl, document.time.end.0);
+    require(
+        document.title.len() <= limits::TITLE_BYTES,
+        "title",
+        format_args!("is longer than the limit of {} bytes. Shorten it", limits::TITLE_BYTES),
+    )?;
+    require(gas.gamma > 1.0, "gas.gamma", format_args!("must be above 1 (air has 1.4), but is {:?}", gas.gamma))?;
+    require(cfl > 0.0 && cfl <= 1.0, "time.cfl", format_args!("must be above 0 and at most 1, but is {cfl:?}"))?;
+    let grid = flow::grid(&document.domain)?;
+    let initial = flow::initial(&mut document.initial, gas, &grid)?;
+    let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;
+    let (bodies, references) = bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder))?;
+    let mechanics = Mechanics {
+        gravity: document.gravity.into(),
+        restitution: document.contact.restitution.0,
+        friction: document.contact.friction.0,
+    };
+    let probes = outputs::probes(&document.output.probes, &grid)?;
+    let blast_maps = document
+        .output
+        .blast_maps
+        .as_mut()
+        .map(|maps| outputs::blast_gauge(maps, &document.initial[0], &grid))
+        .transpose()?;
+    let plan = outputs::plan(&document.output, end_time, references)?;
+    let setup = Setup { gas, grid, boundaries, initial, bodies, mechanics, cfl, end_time, probes, blast_maps };
+    flow::try_formulas(&setup)?;
+    Ok((document, setup, plan))
+}
+
+/// Rewrites the schema's default values from serde's spelling into a case's.
+fn respell_defaults(schema: &mut serde_json::Value) {
+    for (key, value) in schema.as_object_mut().into_iter().flatten() {
+        if key == "default" {
+            *value = serde_json::from_str(&text::write(value)).unwrap_or_default();
+        } else {
+            respell_defaults(value);
+        }
+    }
+    schema.as_array_mut().into_iter().flatten().for_each(respell_defaults);
 }

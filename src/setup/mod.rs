@@ -1,10 +1,15 @@
 //! A problem in the solver's own terms, in the user's units, already validated.
 
 mod boundary;
+mod coverage;
 mod initial;
+mod state;
+#[cfg(test)]
+mod tests;
 
-pub use boundary::{Boundaries, Ghost};
+pub use boundary::{Boundaries, Boundary, Ghost, Stretch};
 pub use initial::Initial;
+pub use state::StateField;
 
 use crate::body::{BodySpec, Mechanics};
 use crate::gas::Gas;

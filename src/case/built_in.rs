@@ -1,0 +1,30 @@
+//! The cases of `cases/`, built into the binary.
+
+macro_rules! cases {
+    ($($name:literal,)*) => {
+        &[$(($name, include_str!(concat!("../../cases/", $name, ".json"))),)*]
+    };
+}
+
+/// Each name, with its text.
+pub const CASES: &[(&str, &str)] = cases![
+    "lift_off",
+    "piston",
+    "double_mach",
+    "double_mach_wedge",
+    "flapping_doors",
+    "flapping_doors_heavy",
+    "moving_with_flow",
+    "slip_wall",
+    "sod",
+    "shu_osher",
+    "woodward_colella",
+    "quadrants",
+    "forward_step",
+    "oblique_shock",
+    "blunt_body",
+    "supersonic_vortex",
+    "grain_heap",
+    "block_stack",
+    "flap_valve",
+];

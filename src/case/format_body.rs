@@ -1,0 +1,168 @@
+//! The format of bodies. The doc comments go into the JSON Schema.
+
+use super::limits::{BODIES, POINTS};
+use super::values::{Angle, Count, Direction, Formula, Fraction, Name, NonNegative, Point, Positive};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A rigid body. Points are where they are at t = 0, and masses are per unit depth.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Body {
+    /// Names its result files. The default is `body_0`, `body_1` and so on.
+    pub name: Option<Name>,
+    #[serde(default)]
+    pub motion: Motion,
+    /// Mass per unit area.
+    pub density: Option<Positive>,
+    /// In place of `density`.
+    pub mass: Option<Positive>,
+    /// About the centroid. The default is that of a uniform body.
+    pub inertia: Option<Positive>,
+    /// Of the centroid.
+    #[serde(default)]
+    pub velocity: Point,
+    #[serde(default)]
+    pub angular_velocity: Angle,
+    pub shape: Shape,
+    /// Shapes that are cut out of it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holes: Vec<Shape>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub springs: Vec<Spring>,
+    pub torsion_spring: Option<TorsionSpring>,
+    /// The least and greatest angle of a hinged body, or travel of a sliding one.
+    pub stops: Option<[Formula; 2]>,
+    pub contact: Option<BodyContact>,
+    pub reference: Option<Reference>,
+    pub repeat: Option<Repeat>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Motion {
+    /// It stays put.
+    #[default]
+    Fixed,
+    /// It moves and turns under its loads.
+    Free,
+    /// It turns about this point.
+    Hinge(Point),
+    /// It moves along this direction without turning.
+    Slide(Direction),
+    /// Displacements of the centroid and the turn about it, as expressions in t.
+    Prescribed {
+        #[serde(default)]
+        x: Formula,
+        #[serde(default)]
+        y: Formula,
+        #[serde(default)]
+        angle: Formula,
+    },
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Shape {
+    Circle {
+        center: Point,
+        radius: Positive,
+        /// The default suits the grid.
+        sides: Option<Count<3, POINTS>>,
+    },
+    Rectangle {
+        center: Point,
+        /// The width and height before it is turned.
+        size: [Positive; 2],
+        #[serde(default)]
+        angle: Angle,
+    },
+    /// All within `radius` of a line segment.
+    Capsule {
+        from: Point,
+        to: Point,
+        radius: Positive,
+        /// Of the two round ends together: an even number. The default suits the grid.
+        sides: Option<Count<4, POINTS>>,
+    },
+    /// The corners in order, either way round.
+    Polygon(Vec<Point>),
+    /// Several polygons. One that lies inside another is a hole in it.
+    Loops(Vec<Vec<Point>>),
+    /// A CSV, text, airfoil .dat, SVG or DXF file: scaled, turned about the origin, then moved.
+    File {
+        /// Relative to the case.
+        path: String,
+        /// The default is 1.
+        scale: Option<Positive>,
+        #[serde(default)]
+        rotate: Angle,
+        #[serde(default)]
+        translate: Point,
+    },
+}
+
+/// A spring and a damper side by side.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Spring {
+    /// The point of the body. The default is its centroid.
+    pub attach: Option<Point>,
+    /// The point that stays put.
+    pub anchor: Point,
+    /// The default is its length at t = 0.
+    pub rest_length: Option<NonNegative>,
+    /// Force per unit of stretch.
+    #[serde(default)]
+    pub stiffness: NonNegative,
+    /// Force per unit of the rate of stretch.
+    #[serde(default)]
+    pub damping: NonNegative,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct TorsionSpring {
+    /// Torque per radian.
+    pub stiffness: NonNegative,
+    /// Torque per unit of angular velocity.
+    pub damping: NonNegative,
+    /// The turn since t = 0 at which the torque is zero.
+    pub rest_angle: Angle,
+}
+
+/// Overrides the case's `contact` for this body. A pair takes the mean of its two values.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct BodyContact {
+    pub restitution: Option<Fraction>,
+    pub friction: Option<NonNegative>,
+}
+
+/// The free stream and the length that turn loads into coefficients.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Reference {
+    pub density: Positive,
+    /// Drag is along it, and lift to its left.
+    pub velocity: Direction,
+    pub length: Positive,
+    /// Adds pressure coefficients along the outline.
+    pub pressure: Option<NonNegative>,
+}
+
+/// Copies on a lattice, named NAME_0, NAME_1 and so on, row by row.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Repeat {
+    /// Columns and rows.
+    pub count: [Count<1, BODIES>; 2],
+    /// The distances between columns and between rows.
+    pub step: Point,
+    /// Moves every second row this far along x.
+    #[serde(default)]
+    pub stagger: f64,
+    /// Keeps only the copies whose centroid meets this condition in x and y.
+    #[serde(rename = "where")]
+    pub region: Option<String>,
+}

@@ -1,0 +1,70 @@
+//! Where a case came from, and what has been changed in it since.
+
+use super::built_in::CASES;
+use super::fault::{Fault, suggestion};
+use super::limits::FILE_BYTES;
+use super::text::{Text, is_within};
+use crate::{Error, Result};
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(Debug, Clone)]
+pub struct Source {
+    pub value: Value,
+    /// What shape files are relative to.
+    pub folder: PathBuf,
+    /// What messages call it.
+    label: String,
+    text: Arc<Text>,
+    /// The paths of the values that no longer come from the text.
+    changed: Vec<String>,
+}
+
+impl Source {
+    pub fn parse(text: &str, label: String, folder: &Path) -> Result<Self> {
+        let (text, value) =
+            Text::parse(text).map_err(|(line, fault)| Error::Input(format!("{label}, line {line}: {fault}")))?;
+        Ok(Self { value, folder: folder.to_owned(), label, text: Arc::new(text), changed: Vec::new() })
+    }
+
+    /// A file comes before a built-in case of the same name, but a folder does not.
+    pub fn open(file_or_name: &Path) -> Result<Self> {
+        let label = file_or_name.display().to_string();
+        let name = label.strip_suffix(".json").unwrap_or(&label);
+        if file_or_name.exists() && !file_or_name.is_dir() {
+            let text = super::pending::read_text(file_or_name, FILE_BYTES)
+                .map_err(|message| Error::Input(format!("{label}: {message}")))?;
+            Self::parse(&text, label, file_or_name.parent().unwrap_or(Path::new("")))
+        } else if let Some((_, text)) = CASES.iter().find(|(known, _)| *known == name) {
+            Self::parse(text, label, Path::new(""))
+        } else if file_or_name.is_dir() {
+            Err(Error::Input(format!("{label} is a folder. Name a case file, such as the case.json of a run")))
+        } else {
+            let names: Vec<_> = CASES.iter().map(|(name, _)| *name).collect();
+            Err(Error::Input(format!(
+                "{label}: there is no such file, and no built-in case of that name. {}",
+                suggestion(name, &names)
+            )))
+        }
+    }
+
+    pub fn change(&mut self, key_path: &str, value: &str) -> Result<()> {
+        let path = super::edit::set(&mut self.value, key_path, value);
+        self.changed.push(path.map_err(|fault| self.report_change(&fault))?);
+        Ok(())
+    }
+
+    pub fn report(&self, fault: Fault) -> Error {
+        let is_changed =
+            |path: &String| is_within(&fault.path, path) || (!fault.path.is_empty() && is_within(path, &fault.path));
+        if self.changed.iter().any(is_changed) {
+            return self.report_change(&fault);
+        }
+        Error::Input(format!("{}, line {}: {fault}", self.label, self.text.line_of(&fault.path)))
+    }
+
+    fn report_change(&self, fault: &Fault) -> Error {
+        Error::Input(format!("{}, as changed: {fault}", self.label))
+    }
+}

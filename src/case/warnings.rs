@@ -1,0 +1,183 @@
+//! What is allowed in a case, but likely to disappoint.
+
+use super::flow::sample_cells;
+use super::{Case, Schedule};
+use crate::body::{BodySpec, Motion};
+use crate::gas::State;
+use crate::geometry::Outline;
+use crate::setup::Setup;
+use glam::DVec2;
+
+/// A body that spans fewer cells gets rough loads.
+const FEWEST_CELLS: f64 = 4.0;
+/// A deeper overlap at the start, in cells, is more than contact allows later.
+const DEEPEST_OVERLAP: f64 = 0.25;
+/// Points tried on each outline, which bounds the work on fine ones.
+const OUTLINE_SAMPLES: usize = 64;
+
+pub fn warnings(case: &Case, single_precision: bool) -> Vec<String> {
+    let setup = case.setup();
+    let found =
+        [bodies(setup), overlaps(setup), probes(setup), gas(setup, single_precision), grid(setup), schedules(case)];
+    found.concat()
+}
+
+/// One warning for all that share a complaint.
+fn about<'a>(kind: &str, names: impl Iterator<Item = &'a String>, complaint: &str) -> Option<String> {
+    let mut names = names;
+    let first = names.next()?;
+    let others = match names.count() {
+        0 => String::new(),
+        more => format!(" (like {more} more)"),
+    };
+    Some(format!("{kind} \"{first}\"{others} {complaint}."))
+}
+
+fn is_pushed(body: &BodySpec) -> bool {
+    !matches!(body.motion, Motion::Fixed | Motion::Prescribed(_))
+}
+
+fn bodies(setup: &Setup) -> Vec<String> {
+    let (grid, periodic) = (&setup.grid, setup.boundaries.periodic());
+    let walls = setup.boundaries.walls(grid);
+    let span = |body: &BodySpec| body.outline.bounds().map(|corner| grid.in_cells(corner));
+    let is_outside = |body: &BodySpec| {
+        let [low, high] = span(body);
+        (0..2).any(|axis| !periodic[axis] && (high[axis] <= 0.0 || low[axis] >= grid.cells[axis] as f64))
+    };
+    let is_small = |body: &BodySpec| {
+        let [low, high] = span(body);
+        grid.cells.iter().all(|&cells| cells > 1) && (high - low).max_element() < FEWEST_CELLS
+    };
+    let is_in_wall = |body: &BodySpec| {
+        let is_beyond = |point: DVec2, axis: usize, end: usize| {
+            let place = grid.in_cells(point)[axis];
+            let depth = if end == 0 { -place } else { place - grid.cells[axis] as f64 };
+            grid.cells[axis] > 1
+                && depth > DEEPEST_OVERLAP
+                && walls[axis][end].iter().any(|wall| (wall[0]..=wall[1]).contains(&point[1 - axis]))
+        };
+        let mut points = body.outline.loops.iter().flatten();
+        matches!(body.motion, Motion::Free)
+            && !is_outside(body)
+            && points.any(|&point| (0..4).any(|side| is_beyond(point, side / 2, side % 2)))
+    };
+    let starts_displaced = |body: &BodySpec| matches!(&body.motion, Motion::Prescribed(path) if path.iter().any(|part| part.evaluate(DVec2::ZERO, 0.0).abs() > 1e-9 * grid.spacing().min_element().min(1.0)));
+    let complain = |applies: &dyn Fn(&BodySpec) -> bool, complaint: &str| {
+        about("body", setup.bodies.iter().filter(|body| applies(body)).map(|body| &body.name), complaint)
+    };
+    let found = [
+        complain(&is_outside, "lies outside the domain, so the gas does not meet it. Check its position and units"),
+        complain(
+            &is_small,
+            &format!(
+                "is under-resolved: it spans fewer than {FEWEST_CELLS} cells, so its loads are rough. Use more cells, or check its units"
+            ),
+        ),
+        complain(
+            &is_in_wall,
+            "is free but starts partly inside a wall of the domain. Move it clear, or put it on a slide",
+        ),
+        complain(
+            &starts_displaced,
+            "has a prescribed displacement that is not zero at t = 0, so it starts away from its shape. Subtract the value at t = 0 if that is not meant",
+        ),
+    ];
+    found.into_iter().flatten().collect()
+}
+
+/// Whether a sample of points just inside `outline` finds one deeper than `depth` in `other`.
+fn reaches_into(outline: &Outline, other: &Outline, depth: f64) -> bool {
+    let edges = outline.edges().count();
+    let parts = OUTLINE_SAMPLES.div_ceil(edges);
+    let points = outline.edges().step_by(edges.div_ceil(OUTLINE_SAMPLES)).flat_map(|[from, to]| {
+        let inwards = (to - from).perp().normalize_or_zero() * depth;
+        (0..parts).map(move |part| from.lerp(to, (part as f64 + 0.5) / parts as f64) + inwards)
+    });
+    let [low, high] = other.bounds();
+    let mut candidates = points.filter(|point| point.cmpgt(low).all() && point.cmplt(high).all());
+    candidates.any(|point| other.depth(point) > depth && outline.contains(point))
+}
+
+fn overlaps(setup: &Setup) -> Vec<String> {
+    let depth = 0.5 * DEEPEST_OVERLAP * setup.grid.spacing().min_element();
+    let mut boxes: Vec<_> = setup.bodies.iter().map(|body| (body.outline.bounds(), body)).collect();
+    boxes.sort_by(|first, second| first.0[0].x.total_cmp(&second.0[0].x));
+    for (index, &([low, high], body)) in boxes.iter().enumerate() {
+        for &([other_low, other_high], other) in boxes[index + 1..].iter().take_while(|other| other.0[0].x < high.x) {
+            if (is_pushed(body) || is_pushed(other))
+                && (high.min(other_high) - low.max(other_low)).min_element() > depth
+                && (reaches_into(&body.outline, &other.outline, depth)
+                    || reaches_into(&other.outline, &body.outline, depth))
+            {
+                return vec![format!(
+                    "bodies \"{}\" and \"{}\" overlap at the start, and one is moved by the gas, so contact may push them apart. Move them clear of each other.",
+                    body.name, other.name
+                )];
+            }
+        }
+    }
+    Vec::new()
+}
+
+fn probes(setup: &Setup) -> Vec<String> {
+    let buried = setup.probes.iter().filter(|probe| setup.bodies.iter().any(|body| body.outline.contains(probe.at)));
+    Vec::from_iter(about(
+        "probe",
+        buried.map(|probe| &probe.name),
+        "starts inside a body, where there is no gas to record. Move it into the gas",
+    ))
+}
+
+fn gas(setup: &Setup, single_precision: bool) -> Vec<String> {
+    /// The relative error that a quantity may owe to round-off.
+    const TOLERABLE: f64 = 1e-3;
+    const MOST_STEPS: f64 = 1e8;
+    let Setup { gas, grid, initial, .. } = setup;
+    let states: Vec<State> = sample_cells(grid)
+        .map(|cell| grid.center(cell))
+        .filter_map(|point| initial.field_at(point)?.state(point, 0.0).ok())
+        .collect();
+    let largest = |measure: &dyn Fn(&State) -> f64| states.iter().map(measure).fold(0.0, f64::max);
+    let (name, round_off, cure) = match single_precision {
+        true => ("f32", f64::from(f32::EPSILON), "Use --precision f64"),
+        false => ("f64", f64::EPSILON, "Check the initial states"),
+    };
+    let mut found = Vec::new();
+    let energy_ratio = largest(&|state| gas.conserved(*state).w * (gas.gamma - 1.0) / state.pressure);
+    if energy_ratio * round_off > TOLERABLE {
+        found.push(format!("{name} cannot resolve the initial pressure: the gas's kinetic energy is up to {energy_ratio:.1e} times its internal energy. {cure}."));
+    }
+    let spread = 1.0 - 1.0 / (largest(&|state| state.pressure) * largest(&|state| state.pressure.recip()));
+    if spread > 16.0 * f64::EPSILON && spread * TOLERABLE < round_off {
+        found.push(format!("{name} cannot resolve the initial differences in pressure, which are only {spread:.1e} of the pressure. {cure}."));
+    }
+    let steps = setup.end_time / setup.cfl
+        * largest(&|state| ((state.velocity.abs() + gas.sound_speed(*state)) / grid.spacing()).max_element());
+    if steps > MOST_STEPS {
+        found.push(format!("the run needs about {steps:.0e} steps. Check the units of time.end, or use fewer cells."));
+    }
+    found
+}
+
+fn grid(setup: &Setup) -> Vec<String> {
+    const MOST_STRETCH: f64 = 10.0;
+    let spacing = setup.grid.spacing();
+    let stretch = spacing.max_element() / spacing.min_element();
+    let is_plane = setup.grid.cells.iter().all(|&cells| cells > 1);
+    let is_stretched = is_plane && !setup.bodies.is_empty() && stretch > MOST_STRETCH;
+    Vec::from_iter(is_stretched.then(|| format!("cells are {stretch:.0} times as long as they are wide, which blurs the flow around bodies. Give domain.cells the domain's proportions.")))
+}
+
+fn schedules(case: &Case) -> Vec<String> {
+    let (plan, end) = (case.output(), case.setup().end_time);
+    let all = [
+        ("frames", plan.frames.as_ref().map(|frames| &frames.schedule)),
+        ("snapshots", plan.snapshots.as_ref()),
+        ("checkpoints", plan.checkpoints.as_ref()),
+    ];
+    let late = all
+        .into_iter()
+        .filter(|(_, schedule)| matches!(schedule, Some(Schedule::Times(times)) if times.last() > Some(&end)));
+    late.map(|(key, _)| format!("output.{key}.times goes past the end at t = {end}, so the later ones are not written. Raise time.end to get them.")).collect()
+}

@@ -1,0 +1,66 @@
+//! A state of the gas that may vary in space and time.
+
+use crate::expression::Expression;
+use crate::gas::{Conserved, Gas, State};
+use crate::{Error, Result};
+use glam::DVec2;
+
+#[derive(Debug, Clone)]
+pub struct StateField {
+    pub density: Expression,
+    pub velocity: [Expression; 2],
+    pub pressure: Expression,
+    /// Where the case gives it, for messages.
+    pub place: String,
+}
+
+impl StateField {
+    pub fn uniform(state: State, place: String) -> Self {
+        Self {
+            density: Expression::constant(state.density),
+            velocity: state.velocity.to_array().map(Expression::constant),
+            pressure: Expression::constant(state.pressure),
+            place,
+        }
+    }
+
+    pub fn uses_time(&self) -> bool {
+        [&self.density, &self.pressure].into_iter().chain(&self.velocity).any(Expression::uses_time)
+    }
+
+    /// An unphysical state is an error that names the key and the point.
+    #[inline]
+    pub fn state(&self, point: DVec2, time: f64) -> Result<State> {
+        let state = State {
+            density: self.density.evaluate(point, time),
+            velocity: DVec2::new(self.velocity[0].evaluate(point, time), self.velocity[1].evaluate(point, time)),
+            pressure: self.pressure.evaluate(point, time),
+        };
+        if state.is_physical() { Ok(state) } else { Err(self.unphysical(state, point, time)) }
+    }
+
+    #[inline]
+    pub fn conserved(&self, gas: Gas, point: DVec2, time: f64) -> Result<Conserved> {
+        let conserved = gas.conserved(self.state(point, time)?);
+        if conserved.is_finite() {
+            return Ok(conserved);
+        }
+        Err(Error::Input(format!(
+            "{}: the energy at {point} is too large to compute with. Use larger units",
+            self.place
+        )))
+    }
+
+    #[cold]
+    fn unphysical(&self, state: State, point: DVec2, time: f64) -> Error {
+        let (key, value, wanted) = if !state.velocity.is_finite() {
+            ("velocity", state.velocity.to_string(), "finite")
+        } else if state.density > 0.0 && state.density.is_finite() {
+            ("pressure", format!("{:?}", state.pressure), "positive and finite")
+        } else {
+            ("density", format!("{:?}", state.density), "positive and finite")
+        };
+        let when = if self.uses_time() { format!(" and t = {time}") } else { String::new() };
+        Error::Input(format!("{}.{key}: is {value} at {point}{when}. Make it {wanted} there", self.place))
+    }
+}
