@@ -176,7 +176,8 @@ fn primitive(state: State) -> Primitive {
 // By its bits, since drivers may assume that NaN does not occur.
 fn is_within(value: real, least: f32) -> bool {
     let bits = bitcast<u32>(f32(value));
-    return bits > bitcast<u32>(least) && bits < bitcast<u32>(1e30f);
+    let lowest = bitcast<u32>(least) + 1u;
+    return bits - lowest < bitcast<u32>(1e30f) - lowest;
 }
 
 // The bits of a state's fastest signal in cells per unit of time, or NONE if it is unphysical.

@@ -45,8 +45,8 @@ fn sweep(thread: Thread) {
     var states = array(first, first, first, first, first);
     var newest = primitive(first);
     var strengths: array<Waves, 5>;
-    var jumps: array<real, 4>;
-    var worst_jumps: array<real, 4>;
+    var jumps: vec4<real>;
+    var worst_jumps: vec4<real>;
     var even: array<Waves, 9>;
     var odd: array<Waves, 10>;
     var before = Waves();
@@ -98,8 +98,8 @@ fn sweep(thread: Thread) {
         entering = select(entering, flux.value, place == 2u * HALO - 1u);
 
         let jump = shock_jump(newest, gas, ahead.sound);
-        worst_jumps = array(max(max(jump, jumps[0]), max(jumps[1], jumps[2])), worst_jumps[0], worst_jumps[1], worst_jumps[2]);
-        jumps = array(jump, jumps[0], jumps[1], jumps[2]);
+        worst_jumps = vec4(max(max(jump, jumps[0]), max(jumps[1], jumps[2])), worst_jumps.xyz);
+        jumps = vec4(jump, jumps.xyz);
         before = strengths[4];
         bends = array(next_bend, bends[0]);
         strengths = array(a, strengths[0], strengths[1], strengths[2], strengths[3]);

@@ -17,65 +17,65 @@ var<workgroup> fast: array<vec2<real>, TILE_LINES * ROW>;
 var<workgroup> fluxes: array<State, TILE_LINES * (TILE + 1u)>;
 
 // The paper's even and odd sums, gathered by face: psi is the sum, from five faces upwind to four
-// downwind, of Courant number times strength times a polynomial in that Courant number. These are
-// the polynomials' coefficients from the constant up, times 11 factorial.
+// downwind, of the strength times nu (1 - nu) times a polynomial in the Courant number nu. These
+// are the polynomials' coefficients from the constant up, times 11 factorial.
+alias Polynomial = array<real, 10>;
 const WEIGHTS = array(
-    array(28800.0, 0.0, -42152.0, 0.0, 15290.0, 0.0, -2046.0, 0.0, 110.0, 0.0, -2.0),
-    array(-322560.0, -12672.0, 469568.0, 18040.0, -167640.0, -6006.0, 21714.0, 660.0, -1100.0, -22.0, 18.0),
-    array(1702080.0, 172656.0, -2446752.0, -241340.0, 841500.0, 75768.0, -101376.0, -7260.0, 4620.0, 176.0, -72.0),
-    array(-5777280.0, -1226016.0, 8019088.0, 1641640.0, -2480940.0, -445368.0, 249744.0, 30360.0, -10780.0, -616.0, 168.0),
-    array(15255360.0, 6879312.0, -18493552.0, -8009540.0, 3566640.0, 1195656.0, -343596.0, -66660.0, 15400.0, 1232.0, -252.0),
-    array(36288000.0, -51543360.0, 5311152.0, 13182400.0, -1926540.0, -1640100.0, 257796.0, 85800.0, -13860.0, -1540.0, 252.0),
-    array(-9207360.0, 6879312.0, 9641632.0, -8009540.0, -355740.0, 1195656.0, -86064.0, -66660.0, 7700.0, 1232.0, -168.0),
-    array(2321280.0, -1226016.0, -2960848.0, 1641640.0, 646140.0, -445368.0, -4224.0, 30360.0, -2420.0, -616.0, 72.0),
-    array(-406080.0, 172656.0, 549912.0, -241340.0, -153450.0, 75768.0, 9306.0, -7260.0, 330.0, 176.0, -18.0),
-    array(34560.0, -12672.0, -48048.0, 18040.0, 14740.0, -6006.0, -1254.0, 660.0, 0.0, -22.0, 2.0),);
+    Polynomial(28800.0, 28800.0, -13352.0, -13352.0, 1938.0, 1938.0, -108.0, -108.0, 2.0, 2.0),
+    Polynomial(-322560.0, -335232.0, 134336.0, 152376.0, -15264.0, -21270.0, 444.0, 1104.0, 4.0, -18.0),
+    Polynomial(1702080.0, 1874736.0, -572016.0, -813356.0, 28144.0, 103912.0, 2536.0, -4724.0, -104.0, 72.0),
+    Polynomial(-5777280.0, -7003296.0, 1015792.0, 2657432.0, 176492.0, -268876.0, -19132.0, 11228.0, 448.0, -168.0),
+    Polynomial(15255360.0, 22134672.0, 3641120.0, -4368420.0, -801780.0, 393876.0, 50280.0, -16380.0, -980.0, 252.0),
+    Polynomial(36288000.0, -15255360.0, -9944208.0, 3238192.0, 1311652.0, -328448.0, -70652.0, 15148.0, 1288.0, -252.0),
+    Polynomial(-9207360.0, -2328048.0, 7313584.0, -695956.0, -1051696.0, 143960.0, 57896.0, -8764.0, -1064.0, 168.0),
+    Polynomial(2321280.0, 1095264.0, -1865584.0, -223944.0, 422196.0, -23172.0, -27396.0, 2964.0, 544.0, -72.0),
+    Polynomial(-406080.0, -233424.0, 316488.0, 75148.0, -78302.0, -2534.0, 6772.0, -488.0, -158.0, 18.0),
+    Polynomial(34560.0, 21888.0, -26160.0, -8120.0, 6620.0, 614.0, -640.0, 20.0, 20.0, -2.0),
+);
 const UNIT = 1.0 / 39916800.0;
 
-// The four waves, each `offset` faces downwind of `origin`.
+// The four waves, from a slot for each of their three speeds.
 struct Sample {
     courant: Waves,
     strengths: Waves,
 }
 
-fn sample(origin: i32, downwind: vec3<i32>, offset: i32) -> Sample {
-    let at = origin + downwind * offset;
+fn sample(at: vec3<i32>) -> Sample {
     let first = slow[at.x];
     let second = middle[at.y].xyz;
     let third = fast[at.z];
     return Sample(abs(Waves(first.x, second.xx, third.x)), Waves(first.y, second.yz, third.y));
 }
 
-fn term(origin: i32, downwind: vec3<i32>, offset: i32, w: array<real, 11>) -> Waves {
-    let face = sample(origin, downwind, offset);
+fn term(at: vec3<i32>, w: Polynomial) -> Waves {
+    let face = sample(at);
     let x = face.courant;
-    let high = (((w[10] * UNIT * x + w[9] * UNIT) * x + w[8] * UNIT) * x + w[7] * UNIT) * x + w[6] * UNIT;
+    let high = ((w[9] * UNIT * x + w[8] * UNIT) * x + w[7] * UNIT) * x + w[6] * UNIT;
     let middle = ((high * x + w[5] * UNIT) * x + w[4] * UNIT) * x + w[3] * UNIT;
-    return (((middle * x + w[2] * UNIT) * x + w[1] * UNIT) * x + w[0] * UNIT) * x * face.strengths;
+    return (((middle * x + w[2] * UNIT) * x + w[1] * UNIT) * x + w[0] * UNIT) * fma(-x, x, x) * face.strengths;
 }
 
 // Psi after the limiter, less the upwind term, at the face kept in `slot`.
 fn limited_amounts(slot: u32) -> Waves {
-    let origin = i32(slot);
+    let origin = vec3(i32(slot));
     let downwind = select(vec3(-1), vec3(1), vec3(slow[slot].x, middle[slot].x, fast[slot].x) > vec3<real>());
-    var psi = Waves();
-    psi += term(origin, downwind, -5, WEIGHTS[0]);
-    psi += term(origin, downwind, -4, WEIGHTS[1]);
-    psi += term(origin, downwind, -3, WEIGHTS[2]);
-    psi += term(origin, downwind, -2, WEIGHTS[3]);
-    psi += term(origin, downwind, -1, WEIGHTS[4]);
-    psi += term(origin, downwind, 0, WEIGHTS[5]);
-    psi += term(origin, downwind, 1, WEIGHTS[6]);
-    psi += term(origin, downwind, 2, WEIGHTS[7]);
-    psi += term(origin, downwind, 3, WEIGHTS[8]);
-    psi += term(origin, downwind, 4, WEIGHTS[9]);
-    let here = sample(origin, downwind, 0);
-    let upwind = sample(origin, downwind, -1).strengths;
+    var psi = term(origin - 5 * downwind, WEIGHTS[0]);
+    psi += term(origin - 4 * downwind, WEIGHTS[1]);
+    psi += term(origin - 3 * downwind, WEIGHTS[2]);
+    psi += term(origin - 2 * downwind, WEIGHTS[3]);
+    psi += term(origin - downwind, WEIGHTS[4]);
+    psi += term(origin, WEIGHTS[5]);
+    psi += term(origin + downwind, WEIGHTS[6]);
+    psi += term(origin + 2 * downwind, WEIGHTS[7]);
+    psi += term(origin + 3 * downwind, WEIGHTS[8]);
+    psi += term(origin + 4 * downwind, WEIGHTS[9]);
+    let here = sample(origin);
+    let upwind = sample(origin - downwind).strengths;
     if !needs_no_limit(psi, here.courant, upwind, here.strengths) {
         if RARE_BRANCHES {
             let rise = here.strengths - upwind;
-            let upwind_bend = curvature(upwind - sample(origin, downwind, -2).strengths, rise);
-            let bend = curvature(rise, sample(origin, downwind, 1).strengths - here.strengths);
+            let upwind_bend = curvature(upwind - sample(origin - 2 * downwind).strengths, rise);
+            let bend = curvature(rise, sample(origin + downwind).strengths - here.strengths);
             psi = limit(psi, here.courant, upwind, here.strengths, upwind_bend, bend);
         } else {
             psi = Waves();
@@ -87,6 +87,15 @@ fn limited_amounts(slot: u32) -> Waves {
 fn neighbour(position: u32) -> Neighbour {
     let state = turned(input[position]);
     return Neighbour(state, primitive(state), marks[position]);
+}
+
+fn note_line_end(line: u32, cell: u32, low: State, high: State, mark: u32) {
+    if cell == 0u {
+        note_boundary_flux(line, 0u, low, mark);
+    }
+    if cell + 1u == job.length {
+        note_boundary_flux(line, 1u, high, mark);
+    }
 }
 
 @compute @workgroup_size(TILE_LINES * TILE)
@@ -142,11 +151,13 @@ fn sweep(thread: Thread) {
         if cell < stored {
             let low = fluxes[flux_slot];
             tally = finish_cell(position, left, low, flux, jump, tally);
-            if start + cell == 0u {
-                note_boundary_flux(line, 0u, low, left.mark);
-            }
-            if start + cell + 1u == job.length {
-                note_boundary_flux(line, 1u, flux.value, left.mark);
+            // Unsigned, so one test finds both ends of the line.
+            if start + cell - 1u >= max(job.length, 2u) - 2u {
+                if RARE_BRANCHES {
+                    note_line_end(line, start + cell, low, flux.value, left.mark);
+                } else {
+                    tally.safeguards++;
+                }
             }
         }
         if column >= TILE - KEPT {

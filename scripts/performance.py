@@ -1,0 +1,175 @@
+"""Measures the figures of docs/performance.md. Run it by scripts/measure, on an idle machine."""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+from statistics import median
+from typing import Any
+
+import numpy as np
+import pyclaw_peer
+from manual import ROOT, Run, binary, hardware, one_thread_environment, renew, run, table
+
+NO_OUTPUT = "--set output={}"
+
+
+def bench(flags: str) -> float:
+    command = [binary(), "bench", "--json", *flags.split()]
+    result = subprocess.run(command, check=True, capture_output=True, env=one_thread_environment())
+    return float(json.loads(result.stdout)["cell_steps_per_second"])
+
+
+def throughput() -> str:
+    paths = {
+        "CPU, f32": "--device cpu --threads 1",
+        "CPU, f64": "--device cpu --threads 1 --precision f64",
+        "CPU, f32, two threads": "--device cpu --threads 2",
+        "CPU, f32, 1620 x 1620": "--device cpu --threads 1 --cells 1620",
+        "lavapipe, f32": "--device gpu",
+        "lavapipe, f64": "--device gpu --precision f64",
+        "lavapipe, f32, the driver for hardware": "--device gpu --driver tiled",
+    }
+    # Rounds, so that a slow minute of the machine falls on all alike.
+    rounds = [[pyclaw_peer.throughput(512), *map(bench, paths.values())] for _ in range(3)]
+    rates = np.median(rounds, axis=0)
+    names = ["PyClaw classic, f64", *paths]
+    flags = ["", *(f"`{flags}`" for flags in paths.values())]
+    rows = [
+        [name, flag, f"{rate / 1e6:.1f}", f"{rate / rates[0]:.2f}", f"{rate / rates[1]:.2f}"]
+        for name, flag, rate in zip(names, flags, rates, strict=True)
+    ]
+    head = ["Path", "`cutwave bench`", "Million cell-steps/s", "Over PyClaw", "Over CPU, f32"]
+    return f"Hardware: {hardware()}.\n\n{table(head, rows)}"
+
+
+def seconds_to_reach(error: float, samples: list[tuple[float, float]]) -> str:
+    seconds, errors = np.log(samples[::-1]).T
+    if not errors[0] <= np.log(error) <= errors[-1]:
+        return f"more than {samples[-1][0]:.0f}" if np.log(error) < errors[0] else f"less than {samples[0][0]:.2g}"
+    return f"{np.exp(np.interp(np.log(error), errors, seconds)):.2g}"
+
+
+def time_to_error() -> str:
+    def solve(scheme: str, problem: pyclaw_peer.Problem, cells: int) -> tuple[float, float]:
+        if scheme != "cutwave":
+            return pyclaw_peer.solve(scheme, problem, cells)
+        case = {
+            "domain": {"x": [0, 1], "y": [0, 1], "cells": [cells, cells]},
+            "boundaries": dict.fromkeys(["left", "right", "bottom", "top"], "periodic"),
+            "initial": problem.layers,
+            "time": {"end": problem.end},
+        }
+        result = run(case, "time_to_error", "--device cpu", one_thread=True)
+        final = result.arrays()
+        if problem.is_smooth:
+            exact = problem.final_density(*np.meshgrid(final["x"], final["y"]))
+        else:
+            exact = pyclaw_peer.cell_means(problem.final_density, cells).T
+        return result.summary["seconds"]["fluid"], float(np.abs(final["density"] - exact).mean())
+
+    rows = []
+    for problem, errors in [(pyclaw_peer.VORTEX, [3e-4, 3e-5]), (pyclaw_peer.DIAGONAL_SOD, [5e-3, 2.5e-3])]:
+        columns = []
+        for scheme in ["cutwave", "classic", "sharpclaw"]:
+            samples: list[tuple[float, float]] = []
+            for cells in [16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768]:
+                samples.append(solve(scheme, problem, cells))
+                if samples[-1][1] < errors[-1] or samples[-1][0] > 20:
+                    break
+            columns.append([seconds_to_reach(error, samples) for error in errors])
+        rows += [[problem.name, f"{error:.1e}", *row] for error, *row in zip(errors, *columns, strict=True)]
+    return table(["Problem", "Mean density error", "cutwave, s", "PyClaw classic, s", "SharpClaw, s"], rows)
+
+
+def microseconds(result: Run, part: str) -> float:
+    return float(1e6 * result.summary["seconds"][part] / result.summary["steps"])
+
+
+def host() -> str:
+    flags = f"--cells 1600x320 {NO_OUTPUT}"
+    cpu = run("lift_off", "host_cpu", f"{flags} --device cpu", one_thread=True)
+    gpu = run("lift_off", "host_gpu", f"{flags} --device gpu --max-steps 400", one_thread=True)
+    rows = [
+        [
+            name,
+            f"{microseconds(result, 'fluid'):.0f}",
+            f"{microseconds(result, 'coupling'):.0f}",
+            f"{microseconds(result, 'coupling') / microseconds(result, 'fluid'):.1%}",
+            f"{result.summary['transfer_bytes_per_step'] / 1e3:.0f}",
+        ]
+        for name, result in [("CPU, the whole run", cpu), ("lavapipe, 400 steps", gpu)]
+    ]
+    return table(["Path", "Fluid, µs a step", "Coupling, µs a step", "Coupling over fluid", "kB across a step"], rows)
+
+
+def grains(count: int) -> dict[str, Any]:
+    """Ten rows of discs, 12 cells across and 4 apart, in a stream."""
+    width = count // 10
+    centers = [[column + 0.5 + 0.1 * (row % 2), row + 0.5] for column in range(width) for row in range(10)]
+    shapes = [{"circle": {"center": center, "radius": 0.375}} for center in centers]
+    return {
+        "domain": {"x": [0, width], "y": [0, 10], "cells": [16 * width, 160]},
+        "boundaries": dict.fromkeys(["left", "right", "bottom", "top"], "periodic"),
+        "initial": [{"density": 1, "velocity": ["1 + 0.5 * sin(pi * y)", 0.3], "pressure": 1}],
+        "bodies": [
+            {"name": f"grain_{index}", "motion": "free", "density": 5, "shape": shape}
+            for index, shape in enumerate(shapes)
+        ],
+        "time": {"end": 2},
+    }
+
+
+def bodies() -> str:
+    rows = []
+    for count in [100, 300, 1000]:
+        runs = (run(grains(count), "grains", f"--device cpu --threads {threads}") for threads in [1, 2])
+        rows.append([count, *(f"{microseconds(result, 'coupling') / count:.1f}" for result in runs)])
+    return table(["Bodies", "Coupling, µs a body and step", "With two threads"], rows)
+
+
+def frames() -> str:
+    def seconds(flags: str) -> float:
+        start = time.perf_counter()
+        run("lift_off", "frames", f"--device cpu {flags}")
+        return time.perf_counter() - start
+
+    shown, bare = (median(times) for times in zip(*((seconds(""), seconds(NO_OUTPUT)) for _ in range(5)), strict=True))
+    return table(["With frames, s", "Without, s", "Added"], [[f"{shown:.2f}", f"{bare:.2f}", f"{shown / bare - 1:.0%}"]])
+
+
+def skipping() -> str:
+    def rate(case: str, cells: str) -> float:
+        result = run(case, "skipping", f"--device cpu --cells {cells} {NO_OUTPUT}", one_thread=True)
+        return float(result.summary["cell_steps_per_second"])
+
+    cases = [("quadrants", "512x512"), ("lift_off", "800x160"), ("double_mach", "880x220")]
+    gains = [rate(case, cells) / bench(f"--device cpu --threads 1 --cells {cells}") for case, cells in cases]
+    rows = [[f"`{case}`", cells, f"{gain:.2f}"] for (case, cells), gain in zip(cases, gains, strict=True)]
+    return table(["Case", "Cells", "Throughput over that of `cutwave bench`"], rows)
+
+
+def scale() -> str:
+    wheel = {"name": "wheel", "motion": "free", "density": 2, "shape": {"circle": {"center": [0.5, 0.5], "radius": 0.4}}}
+    case = {
+        "domain": {"x": [0, 1], "y": [0, 1], "cells": [4096, 4096]},
+        "boundaries": dict.fromkeys(["left", "right", "bottom", "top"], "periodic"),
+        "initial": [{"density": 1, "velocity": [0.5, 1], "pressure": "2 + sin(2 * pi * y)"}],
+        "bodies": [wheel],
+        "time": {"end": 1},
+    }
+    result = run(case, "scale", "--device gpu --max-steps 10").summary
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 4096**2
+    row = [f"{result['cell_steps_per_second'] / 1e6:.1f}", f"{max(result['conservation'].values()):.1e}", f"{peak:.0f}"]
+    return table(["Million cell-steps/s", "Largest conservation error", "Peak bytes a cell, whole process"], [row])
+
+
+def kernels() -> str:
+    result = subprocess.run([ROOT / "scripts" / "kernel-statistics"], check=True, capture_output=True, text=True)
+    return "\n".join(line for line in result.stdout.splitlines()[2:] if "marching" not in line)
+
+
+if __name__ == "__main__":
+    sections = [throughput, time_to_error, host, bodies, frames, skipping, scale, kernels]
+    renew("performance.md", {section.__name__: section for section in sections}, sys.argv[1:])
