@@ -15,6 +15,7 @@ mod gas;
 mod geometry;
 mod gpu;
 mod grid;
+mod import;
 mod output;
 mod picture;
 mod setup;
