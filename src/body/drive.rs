@@ -55,11 +55,7 @@ impl Drive<'_> {
         }
         for _ in 0..20 {
             let middle = 0.5 * (short + long);
-            *(if exceeds(middle) {
-                &mut long
-            } else {
-                &mut short
-            }) = middle;
+            *(if exceeds(middle) { &mut long } else { &mut short }) = middle;
         }
         short
     }

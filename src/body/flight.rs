@@ -8,7 +8,7 @@ use crate::{Error, Result};
 use glam::{DMat3, DVec2, DVec3};
 
 /// RATTLE has no solution for a quarter turn or more in a step.
-const LARGEST_SINE: f64 = 0.99;
+pub(super) const LARGEST_SINE: f64 = 0.99;
 
 /// What is known of a body's step before it is committed.
 #[derive(Debug, Clone, Copy)]
@@ -67,25 +67,13 @@ impl Flight {
         let under_load = |start: DVec3, respond: &dyn Fn(DMat3) -> Response| {
             let implicitness = 0.5 * (1.0 + load.lightness);
             let mut response = respond(dt * load.damping);
-            let step = SpringStep {
-                dt,
-                velocity: start,
-                implicitness,
-                response,
-            };
+            let step = SpringStep { dt, velocity: start, implicitness, response };
             let pull = Pull::on(body, gravity, &step);
             if pull.drag != DMat3::ZERO {
                 response = respond(dt * load.damping + pull.drag);
             }
             let free_change = response.to(dt * (load.force - load.damping * start) + pull.impulse);
-            Self {
-                start,
-                free_change,
-                implicitness,
-                response,
-                pull,
-                ..Self::AT_REST
-            }
+            Self { start, free_change, implicitness, response, pull, ..Self::AT_REST }
         };
         let flight = match &body.spec.motion {
             Motion::Fixed => Self::AT_REST,
@@ -93,22 +81,17 @@ impl Flight {
                 let target = Drive(path).at(time + dt);
                 let shift = body.home + target.truncate() - body.position;
                 let start = shift.extend((target.z - body.angle).sin()) / dt;
-                Self {
-                    start,
-                    ..Self::AT_REST
-                }
+                Self { start, ..Self::AT_REST }
             }
             Motion::Free => under_load(body.velocity, &|drag| Response::free(body.masses(), drag)),
-            Motion::Slide(axis) => under_load(body.velocity, &|drag| {
-                Response::guided(axis.extend(0.0), body.spec.mass, drag)
-            }),
+            Motion::Slide(axis) => {
+                under_load(body.velocity, &|drag| Response::guided(axis.extend(0.0), body.spec.mass, drag))
+            }
             Motion::Hinge(hinge) => {
                 let (arm, inertia) = (body.arm(*hinge), body.inertia_about(*hinge));
                 let along_chord = |rate: f64| {
                     let direction = chord(arm, dt * rate);
-                    under_load(direction * body.velocity.z, &|drag| {
-                        Response::guided(direction, inertia, drag)
-                    })
+                    under_load(direction * body.velocity.z, &|drag| Response::guided(direction, inertia, drag))
                 };
                 // The chord depends on the turn, and the turn weakly on the chord.
                 let mut flight = along_chord(body.velocity.z);
@@ -142,13 +125,7 @@ impl Flight {
 
     /// Moves the body to the end of the step and books what it took from outside. The momentum of
     /// contact is booked by the caller, who knows what the body touched.
-    pub fn commit(
-        &self,
-        body: &mut Body,
-        load: &GasLoad,
-        [time, dt]: [f64; 2],
-        ledger: &mut Ledger,
-    ) -> Stride {
+    pub fn commit(&self, body: &mut Body, load: &GasLoad, [time, dt]: [f64; 2], ledger: &mut Ledger) -> Stride {
         let change = self.change(self.impact);
         let drag_velocity = self.start + change;
         let gas = dt * (load.force - load.damping * drag_velocity) + self.cushioning;
@@ -164,11 +141,7 @@ impl Flight {
             ledger.momentum -= gas.truncate();
             ledger.work += pushing - gas.dot(self.start);
             ledger.contact_dissipation += pushing;
-            return Stride {
-                travel: self.start,
-                drag_velocity,
-                heat: 0.0,
-            };
+            return Stride { travel: self.start, drag_velocity, heat: 0.0 };
         }
 
         let planned = self.travel();
@@ -212,13 +185,8 @@ impl Flight {
             // What an impact loses is not the gas's to get back.
             heat = (excess * applied.dot(change)).min(lost).max(0.0);
             let unsteered = self.start + self.implicitness * change;
-            ledger.contact_dissipation +=
-                (lost - heat) - self.impact.dot(unsteered) - applied.dot(unsteered - planned);
+            ledger.contact_dissipation += (lost - heat) - self.impact.dot(unsteered) - applied.dot(unsteered - planned);
         }
-        Stride {
-            travel,
-            drag_velocity,
-            heat,
-        }
+        Stride { travel, drag_velocity, heat }
     }
 }

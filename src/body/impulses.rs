@@ -31,6 +31,8 @@ pub(super) struct Contact {
     pub restitution: f64,
     /// Whether it lies on a finely divided curve, which rolls from vertex to vertex.
     pub is_smooth: bool,
+    /// False for a leash, which bounds the travel and leaves the velocities alone.
+    pub is_solid: bool,
 }
 
 impl Contact {
@@ -60,10 +62,7 @@ pub(super) struct Pressed {
 }
 
 pub(super) fn recall(pressed: &[Pressed], key: Key) -> Option<&Pressed> {
-    pressed
-        .binary_search_by_key(&key, |entry| entry.key)
-        .ok()
-        .map(|index| &pressed[index])
+    pressed.binary_search_by_key(&key, |entry| entry.key).ok().map(|index| &pressed[index])
 }
 
 /// Whether the contact takes over from another of the same two solids that faced the same way.
@@ -103,13 +102,7 @@ impl Problem<'_> {
 
 impl Impulses {
     /// Sets the films' pressures and the flights' `cushioning` and `steering`.
-    pub fn steer(
-        &mut self,
-        problem: &Problem,
-        pressed: &[Pressed],
-        cushions: &mut Cushions,
-        flights: &mut [Flight],
-    ) {
+    pub fn steer(&mut self, problem: &Problem, pressed: &[Pressed], cushions: &mut Cushions, flights: &mut [Flight]) {
         let (dt, cell) = (problem.dt, problem.cell);
         self.solver.clear();
         self.film_lengths.clear();
@@ -119,9 +112,7 @@ impl Impulses {
             let length = lengths.fold(cell, f64::max);
             let compliance = 1.0 / (dt * film.resistance * length * length);
             let law = if compliance.is_finite() {
-                Law::Soft {
-                    compliance: compliance.max(f64::MIN_POSITIVE),
-                }
+                Law::Soft { compliance: compliance.max(f64::MIN_POSITIVE) }
             } else {
                 Law::Held
             };
@@ -136,24 +127,14 @@ impl Impulses {
             let force = recall(pressed, contact.key).map_or([0.0; 2], |entry| entry.force);
             let sides = |wrenches: [DVec3; 2]| contact.solids().into_iter().zip(wrenches);
             self.contact_rows.push(self.solver.rows.len());
-            self.solver.add(
-                Law::Push,
-                opening / dt,
-                dt * force[0],
-                sides(contact.normal),
-            );
+            self.solver.add(Law::Push, opening / dt, dt * force[0], sides(contact.normal));
             if contact.friction > 0.0 {
-                let law = Law::Rub {
-                    friction: contact.friction,
-                };
-                self.solver
-                    .add(law, 0.0, dt * force[1], sides(contact.tangent));
+                let law = Law::Rub { friction: contact.friction };
+                self.solver.add(law, 0.0, dt * force[1], sides(contact.tangent));
             }
         }
         if !self.solver.rows.is_empty() {
-            self.solver.find_islands(flights);
-            self.solver
-                .solve(flights, Stage::Travel, problem.harmless_speed());
+            self.solver.solve(flights, Stage::Travel, problem.harmless_speed());
         }
 
         for flight in flights.iter_mut() {
@@ -174,12 +155,7 @@ impl Impulses {
 
     /// Follows [`Self::steer`]. Sets the flights' `impact`, renews `pressed`, and returns the
     /// momentum that immovable solids gave to movable ones.
-    pub fn collide(
-        &mut self,
-        problem: &Problem,
-        pressed: &mut Vec<Pressed>,
-        flights: &mut [Flight],
-    ) -> DVec2 {
+    pub fn collide(&mut self, problem: &Problem, pressed: &mut Vec<Pressed>, flights: &mut [Flight]) -> DVec2 {
         let films = self.film_lengths.len();
         for row in &mut self.solver.rows[..films] {
             row.law = Law::Held;
@@ -187,12 +163,8 @@ impl Impulses {
         let mut is_any_closed = false;
         for (contact, &row) in problem.contacts.iter().zip(&self.contact_rows) {
             let gap = contact.gap + problem.dt * self.solver.speed(row);
-            let reach = if self.solver.rows[row].impulse > 0.0 {
-                SLOP
-            } else {
-                ROUND_OFF
-            };
-            if gap <= reach * problem.cell || self.solver.rows[row].target > 0.0 {
+            let reach = if self.solver.rows[row].impulse > 0.0 { SLOP } else { ROUND_OFF };
+            if contact.is_solid && (gap <= reach * problem.cell || self.solver.rows[row].target > 0.0) {
                 is_any_closed = true;
                 self.solver.rows[row].target = self.rebound_speed(contact, row, pressed, flights);
             } else {
@@ -205,33 +177,23 @@ impl Impulses {
             pressed.clear();
             return DVec2::ZERO;
         }
-        self.solver
-            .solve(flights, Stage::NewVelocity, problem.harmless_speed());
+        self.solver.solve(flights, Stage::NewVelocity, problem.harmless_speed());
         if self.solver.rows.iter().any(|row| row.target > 0.0) {
             self.limit_rebound(problem, flights);
         }
         self.remember(problem, pressed);
 
-        let mut from_outside = DVec2::ZERO;
         for row in films..self.solver.rows.len() {
             for side in self.solver.sides(row) {
-                let impulse = self.solver.rows[row].impulse * side.wrench;
-                flights[side.body].impact += impulse;
-                if !flights[side.body].is_movable() {
-                    from_outside -= impulse.truncate();
-                }
+                flights[side.body].impact += self.solver.rows[row].impulse * side.wrench;
             }
         }
-        from_outside
+        // What movable bodies give each other cancels.
+        let movable = flights.iter().filter(|flight| flight.is_movable());
+        movable.map(|flight| flight.impact.truncate()).sum()
     }
 
-    fn rebound_speed(
-        &self,
-        contact: &Contact,
-        row: usize,
-        pressed: &[Pressed],
-        flights: &[Flight],
-    ) -> f64 {
+    fn rebound_speed(&self, contact: &Contact, row: usize, pressed: &[Pressed], flights: &[Flight]) -> f64 {
         if contact.restitution == 0.0
             || recall(pressed, contact.key).is_some()
             || (contact.is_smooth && continues(pressed, contact))
@@ -252,9 +214,7 @@ impl Impulses {
     fn limit_rebound(&mut self, problem: &Problem, flights: &[Flight]) {
         let (solver, films) = (&mut self.solver, self.film_lengths.len());
         self.rebound.clear();
-        self.rebound.extend(
-            (0..solver.rows.len()).map(|row| [solver.rows[row].impulse, solver.speed(row)]),
-        );
+        self.rebound.extend((0..solver.rows.len()).map(|row| [solver.rows[row].impulse, solver.speed(row)]));
         let rebound = &self.rebound;
         let blend = |solver: &Solver, row: usize, part: f64| {
             let present = [solver.rows[row].impulse, solver.speed(row)];
@@ -271,11 +231,7 @@ impl Impulses {
             made > 1e-9 * scale
         };
         let same_island = |a: &(usize, usize), b: &(usize, usize)| a.0 == b.0;
-        if !solver
-            .order()
-            .chunk_by(same_island)
-            .any(|island| makes_energy(solver, island, 1.0))
-        {
+        if !solver.order().chunk_by(same_island).any(|island| makes_energy(solver, island, 1.0)) {
             return;
         }
         for row in &mut solver.rows {
@@ -319,11 +275,7 @@ impl Impulses {
                 }
             }
             let normal = contact.normal[0].truncate();
-            self.remembered.push(Pressed {
-                key: contact.key,
-                normal,
-                force,
-            });
+            self.remembered.push(Pressed { key: contact.key, normal, force });
         }
 
         std::mem::swap(pressed, &mut self.remembered);

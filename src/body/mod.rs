@@ -12,6 +12,8 @@ mod response;
 mod solver;
 mod spec;
 mod springs;
+#[cfg(test)]
+mod tests;
 mod world;
 
 pub use spec::{BodySpec, Mechanics, Motion, Spring, TorsionSpring};
@@ -56,9 +58,7 @@ impl Body {
             Motion::Fixed | Motion::Prescribed(_) => DMat3::ZERO,
             Motion::Free => DMat3::from_diagonal(self.masses().recip()),
             Motion::Slide(axis) => response::outer(axis.extend(0.0)) / self.spec.mass,
-            Motion::Hinge(hinge) => {
-                response::outer(self.arm(hinge).perp().extend(1.0)) / self.inertia_about(hinge)
-            }
+            Motion::Hinge(hinge) => response::outer(self.arm(hinge).perp().extend(1.0)) / self.inertia_about(hinge),
         }
     }
 

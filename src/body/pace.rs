@@ -31,17 +31,10 @@ pub(super) fn time_step_limit(
     }
     let is_driven = matches!(body.spec.motion, Motion::Prescribed(_));
     // A driven body may cover its distance from the domain in one step. Others may meet there.
-    let allowed = cfl * spacing
-        + if is_driven {
-            distance.max_element()
-        } else {
-            0.0
-        };
+    let allowed = cfl * spacing + if is_driven { distance.max_element() } else { 0.0 };
     let usage = |change: DVec3| {
         let at = |arm: DVec2| (change.truncate() + change.z * arm.perp()).abs();
-        (at(low).max(at(high)) / allowed)
-            .max_element()
-            .max(change.z.abs() / LARGEST_TURN)
+        (at(low).max(at(high)) / allowed).max_element().max(change.z.abs() / LARGEST_TURN)
     };
     if let Motion::Prescribed(path) = &body.spec.motion {
         return Drive(path).duration_until(time, last_step, |change| usage(change) > 1.0);

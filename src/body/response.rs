@@ -34,10 +34,7 @@ impl Response {
         let y = pivot(mass.y, drag.y_axis.y - yx * yx);
         let zy = (drag.y_axis.z - zx * yx) * y;
         let z = pivot(mass.z, drag.z_axis.z - zx * zx - zy * zy);
-        Self::Free {
-            inverse_diagonal: DVec3::new(x, y, z),
-            lower: DVec3::new(yx, zx, zy),
-        }
+        Self::Free { inverse_diagonal: DVec3::new(x, y, z), lower: DVec3::new(yx, zx, zy) }
     }
 
     /// `L^-1 impulse`. The dot product of two of these is the mobility between the impulses.
@@ -45,10 +42,7 @@ impl Response {
         match *self {
             Self::Immovable => DVec3::ZERO,
             Self::Guided(direction) => DVec3::X * direction.dot(impulse),
-            Self::Free {
-                inverse_diagonal,
-                lower,
-            } => {
+            Self::Free { inverse_diagonal, lower } => {
                 let x = impulse.x * inverse_diagonal.x;
                 let y = (impulse.y - lower.x * x) * inverse_diagonal.y;
                 let z = (impulse.z - lower.y * x - lower.z * y) * inverse_diagonal.z;
@@ -63,10 +57,7 @@ impl Response {
         match *self {
             Self::Immovable => DVec3::ZERO,
             Self::Guided(direction) => direction * white.x,
-            Self::Free {
-                inverse_diagonal,
-                lower,
-            } => {
+            Self::Free { inverse_diagonal, lower } => {
                 let z = white.z * inverse_diagonal.z;
                 let y = (white.y - lower.z * z) * inverse_diagonal.y;
                 let x = (white.x - lower.x * y - lower.y * z) * inverse_diagonal.x;

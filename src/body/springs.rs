@@ -27,10 +27,7 @@ impl SpringStep {
     fn weights(&self, stiffness: f64, damping: f64, mobility: f64) -> (f64, f64) {
         let severity = (stiffness * self.dt + damping) * self.dt * mobility;
         let unresolved = 1.0 - 1.0 / (1.0 + severity * severity);
-        (
-            0.5 * (1.0 + unresolved) * self.dt,
-            self.implicitness + unresolved * (1.0 - self.implicitness),
-        )
+        (0.5 * (1.0 + unresolved) * self.dt, self.implicitness + unresolved * (1.0 - self.implicitness))
     }
 
     fn mobility(&self, direction: DVec3) -> f64 {
@@ -44,10 +41,7 @@ pub(super) fn wrench(arm: DVec2, direction: DVec2) -> DVec3 {
 }
 
 impl Pull {
-    pub const NONE: Self = Self {
-        impulse: DVec3::ZERO,
-        drag: DMat3::ZERO,
-    };
+    pub const NONE: Self = Self { impulse: DVec3::ZERO, drag: DMat3::ZERO };
 
     pub fn on(body: &Body, gravity: DVec2, step: &SpringStep) -> Self {
         let (spec, dt, velocity) = (&body.spec, step.dt, step.velocity);
@@ -67,22 +61,20 @@ impl Pull {
                 false => 0.0,
             };
             let (arm, direction, length) = geometry_after(0.0);
-            let mobility = step.mobility(wrench(arm, direction))
-                + tautness(length) * step.mobility(wrench(arm, direction.perp()));
+            let mobility =
+                step.mobility(wrench(arm, direction)) + tautness(length) * step.mobility(wrench(arm, direction.perp()));
             let (delay, weight) = step.weights(spring.stiffness, spring.damping, mobility);
             let (arm, direction, length) = geometry_after(delay);
             let along = wrench(arm, direction);
             let tension = spring.stiffness * (length - spring.rest_length);
             impulse -= dt * (tension + spring.damping * along.dot(velocity)) * along;
             // A taut spring also resists a move across it, and a turn of its arm.
-            let stiffness = spring.stiffness
-                * (outer(along) + tautness(length) * outer(wrench(arm, direction.perp())))
+            let stiffness = spring.stiffness * (outer(along) + tautness(length) * outer(wrench(arm, direction.perp())))
                 + (-tension * direction.dot(arm)).max(0.0) * outer(DVec3::Z);
             drag += dt * weight * (delay * stiffness + spring.damping * outer(along));
         }
         if let Some(spring) = spec.torsion_spring {
-            let (delay, weight) =
-                step.weights(spring.stiffness, spring.damping, step.mobility(DVec3::Z));
+            let (delay, weight) = step.weights(spring.stiffness, spring.damping, step.mobility(DVec3::Z));
             let resistance = delay * spring.stiffness + spring.damping;
             let twist = body.angle - spring.rest_angle;
             impulse.z -= dt * (spring.stiffness * twist + resistance * velocity.z);

@@ -4,15 +4,13 @@ use super::contact::{Detector, Overlaps};
 use super::drive::Drive;
 use super::flight::{Flight, not_finite};
 use super::impulses::{Contact, Impulses, Pressed, Problem};
-use super::{
-    Body, BodySpec, Cushions, Enclosure, GasLoad, Ledger, Mechanics, Motion, Stride, pace,
-};
+use super::{Body, BodySpec, Cushions, Enclosure, GasLoad, Ledger, Mechanics, Motion, Stride, pace};
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-/// The most times that a step looks farther for contacts, as a push runs through a heap.
-const WIDER_SEARCHES: usize = 8;
+/// The most times that a step solves for the travel anew, as a push runs through a heap.
+const REVISIONS: usize = 16;
 
 /// All that changes in a [`World`], for a checkpoint.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -52,24 +50,15 @@ fn place(spec: &BodySpec, enclosure: &Enclosure) -> Result<Body> {
     }
     let home = spec.center - enclosure.grid.origin;
     let velocity = spec.velocity.extend(spec.angular_velocity);
-    let mut body = Body {
-        spec: spec.clone(),
-        outline,
-        position: home,
-        angle: 0.0,
-        velocity,
-        home,
-        radius,
-    };
+    let mut body = Body { spec: spec.clone(), outline, position: home, angle: 0.0, velocity, home, radius };
     match &spec.motion {
         Motion::Fixed => body.velocity = DVec3::ZERO,
         Motion::Prescribed(path) => {
             let drive = Drive(path);
             let start = drive.at(0.0);
             let nudge = 1e-6 * enclosure.grid.spacing().min_element();
-            let moment = drive.duration_until(0.0, 0.0, |change| {
-                change.truncate().length() + radius * change.z.abs() > nudge
-            });
+            let moment =
+                drive.duration_until(0.0, 0.0, |change| change.truncate().length() + radius * change.z.abs() > nudge);
             body.position += start.truncate();
             body.angle = start.z;
             body.velocity = match moment.is_finite() {
@@ -94,10 +83,7 @@ fn place(spec: &BodySpec, enclosure: &Enclosure) -> Result<Body> {
 
 impl World {
     pub fn new(specs: &[BodySpec], mechanics: Mechanics, enclosure: Enclosure) -> Result<Self> {
-        let bodies = specs
-            .iter()
-            .map(|spec| place(spec, &enclosure))
-            .collect::<Result<Vec<_>>>()?;
+        let bodies = specs.iter().map(|spec| place(spec, &enclosure)).collect::<Result<Vec<_>>>()?;
         let detector = Detector::new(&bodies, mechanics, &enclosure);
         Ok(Self {
             strides: vec![Stride::default(); bodies.len()],
@@ -128,29 +114,16 @@ impl World {
     }
 
     /// Advances from `time` by `dt`, under one load for each body.
-    pub fn step(
-        &mut self,
-        time: f64,
-        dt: f64,
-        loads: &[GasLoad],
-        cushions: &mut Cushions,
-    ) -> Result<()> {
+    pub fn step(&mut self, time: f64, dt: f64, loads: &[GasLoad], cushions: &mut Cushions) -> Result<()> {
         debug_assert_eq!(loads.len(), self.bodies.len());
         for ((flight, body), load) in self.flights.iter_mut().zip(&self.bodies).zip(loads) {
             *flight = Flight::plan(body, load, self.mechanics.gravity, time, dt)?;
         }
         self.find_travel(dt, cushions);
-        let problem = Problem {
-            dt,
-            cell: self.cell(),
-            contacts: &self.contacts,
-        };
-        self.ledger.momentum +=
-            self.impulses
-                .collide(&problem, &mut self.pressed, &mut self.flights);
+        let problem = Problem { dt, cell: self.cell(), contacts: &self.contacts };
+        self.ledger.momentum += self.impulses.collide(&problem, &mut self.pressed, &mut self.flights);
         for (index, (body, load)) in self.bodies.iter_mut().zip(loads).enumerate() {
-            self.strides[index] =
-                self.flights[index].commit(body, load, [time, dt], &mut self.ledger);
+            self.strides[index] = self.flights[index].commit(body, load, [time, dt], &mut self.ledger);
             if !(body.velocity.is_finite() && body.position.is_finite()) {
                 return Err(not_finite(body, time + dt));
             }
@@ -164,37 +137,37 @@ impl World {
     }
 
     /// Solves for the travel, and again whenever it takes a body into something that was thought
-    /// too far away to matter.
+    /// too far away to matter, or deeper than its contacts foresaw.
     fn find_travel(&mut self, dt: f64, cushions: &mut Cushions) {
         let cell = self.cell();
         self.detector.follow(&self.bodies, &self.flights, dt);
-        self.detector
-            .search(&self.bodies, &self.pressed, &mut self.contacts);
-        for searches_left in (0..=WIDER_SEARCHES).rev() {
-            let problem = Problem {
-                dt,
-                cell,
-                contacts: &self.contacts,
-            };
-            self.impulses
-                .steer(&problem, &self.pressed, cushions, &mut self.flights);
-            if searches_left == 0 || !self.detector.widen_to(&self.flights, dt) {
+        self.detector.search(&self.bodies, &self.pressed, &mut self.contacts);
+        for revisions_left in (0..=REVISIONS).rev() {
+            let problem = Problem { dt, cell, contacts: &self.contacts };
+            self.impulses.steer(&problem, &self.pressed, cushions, &mut self.flights);
+            let is_revised = revisions_left > 0
+                && (self.look_farther(dt) || self.detector.restrain(&self.flights, dt, &mut self.contacts));
+            if !is_revised {
                 break;
             }
-            self.detector
-                .search(&self.bodies, &self.pressed, &mut self.wider_contacts);
-            let is_missed = |contact: &Contact| {
-                contact.is_violated(&self.flights, dt, cell)
-                    && self
-                        .contacts
-                        .binary_search_by_key(&contact.key, |known| known.key)
-                        .is_err()
-            };
-            if !self.wider_contacts.iter().any(is_missed) {
-                break;
-            }
+        }
+    }
+
+    /// Takes up the contacts along the present travel, if it runs into one that was left out.
+    fn look_farther(&mut self, dt: f64) -> bool {
+        if !self.detector.widen_to(&self.flights, dt) {
+            return false;
+        }
+        self.detector.search(&self.bodies, &self.pressed, &mut self.wider_contacts);
+        let is_missed = |contact: &Contact| {
+            contact.is_violated(&self.flights, dt, self.cell())
+                && self.contacts.binary_search_by_key(&contact.key, |known| known.key).is_err()
+        };
+        let is_any_missed = self.wider_contacts.iter().any(is_missed);
+        if is_any_missed {
             std::mem::swap(&mut self.contacts, &mut self.wider_contacts);
         }
+        is_any_missed
     }
 
     /// How each body went through the last step.
@@ -208,10 +181,7 @@ impl World {
         let movable = self.bodies.iter().filter(|body| body.is_movable());
         movable.fold((DVec2::ZERO, 0.0), |(momentum, energy), body| {
             let own = body.masses() * body.velocity;
-            (
-                momentum + own.truncate(),
-                energy + 0.5 * own.dot(body.velocity),
-            )
+            (momentum + own.truncate(), energy + 0.5 * own.dot(body.velocity))
         })
     }
 
@@ -239,18 +209,13 @@ impl World {
     pub fn restore(&mut self, state: &WorldState) -> Result<()> {
         let fits = state.bodies.len() == self.bodies.len()
             && state.strides.len() == self.bodies.len()
-            && state
-                .bodies
-                .iter()
-                .flatten()
-                .all(|vector| vector.is_finite())
+            && state.bodies.iter().flatten().all(|vector| vector.is_finite())
             && state.overlaps.allowances.len() == self.detector.overlaps.allowances.len()
             && state.last_step >= 0.0
             && state.pressed.is_sorted_by_key(|entry| entry.key);
         if !fits {
             return Err(Error::Input(
-                "the checkpoint's bodies do not fit this case; resume with the case that wrote it"
-                    .into(),
+                "the checkpoint's bodies do not fit this case; resume with the case that wrote it".into(),
             ));
         }
         for (body, &[pose, velocity]) in self.bodies.iter_mut().zip(&state.bodies) {

@@ -38,11 +38,7 @@ pub(super) struct Neighbours {
 
 /// The whole periods in a length, rounded down.
 fn periods_in(length: DVec2, period: DVec2) -> DVec2 {
-    DVec2::select(
-        period.cmpgt(DVec2::ZERO),
-        (length / period).floor(),
-        DVec2::ZERO,
-    )
+    DVec2::select(period.cmpgt(DVec2::ZERO), (length / period).floor(), DVec2::ZERO)
 }
 
 impl Neighbours {
@@ -62,17 +58,12 @@ impl Neighbours {
     pub fn update(&mut self, solids: &[Solid]) {
         self.tight.clear();
         self.tight.extend(solids.iter().map(Solid::bounds));
-        let holds =
-            |(loose, tight): (&Bounds, &Bounds)| loose.contains(tight.grown(0.01 * self.leeway));
+        let holds = |(loose, tight): (&Bounds, &Bounds)| loose.contains(tight.grown(0.01 * self.leeway));
         if self.loose.is_empty() || !self.loose.iter().zip(&self.tight).all(holds) {
             self.find_candidates(solids);
         }
         self.pairs.clear();
-        for &Candidate {
-            solids: [first, second],
-            image,
-        } in &self.candidates
-        {
+        for &Candidate { solids: [first, second], image } in &self.candidates {
             let mut image = DVec2::new(image[0] as f64, image[1] as f64);
             if let Some(axis) = solids[second].endless {
                 image[axis] = periods_in(solids[first].position, self.period)[axis];
@@ -80,10 +71,7 @@ impl Neighbours {
             let shift = image * self.period;
             if self.tight[first].meets(self.tight[second].shifted(shift)) {
                 let offset = solids[second].position - solids[first].position + shift;
-                self.pairs.push(Pair {
-                    solids: [first, second],
-                    offset,
-                });
+                self.pairs.push(Pair { solids: [first, second], offset });
             }
         }
     }
@@ -91,13 +79,11 @@ impl Neighbours {
     fn find_candidates(&mut self, solids: &[Solid]) {
         let period = self.period;
         self.loose.clear();
-        self.loose
-            .extend(self.tight.iter().map(|bounds| bounds.grown(self.leeway)));
+        self.loose.extend(self.tight.iter().map(|bounds| bounds.grown(self.leeway)));
         let laps = |solid: usize| periods_in(self.loose[solid].center, period);
         let wrapped = |solid: usize| self.loose[solid].shifted(-laps(solid) * period);
         self.items.clear();
-        self.items
-            .extend((0..solids.len()).map(|solid| (wrapped(solid), solid)));
+        self.items.extend((0..solids.len()).map(|solid| (wrapped(solid), solid)));
         self.tree.rebuild(&mut self.items);
         self.candidates.clear();
         let Some(root) = self.tree.root() else { return };
@@ -108,23 +94,18 @@ impl Neighbours {
             let range = |axis: usize| least[axis] as i64..=most[axis] as i64;
             for (x, y) in range(0).flat_map(|x| range(1).map(move |y| (x, y))) {
                 let image = DVec2::new(x as f64, y as f64);
-                self.tree
-                    .search(root, bounds.shifted(-image * period), &mut |other| {
-                        if other <= own && solids[other].is_movable() {
-                            return;
-                        }
-                        let mut image = image + laps(own) - laps(other);
-                        if let Some(axis) = solids[other].endless {
-                            image[axis] = 0.0;
-                        }
-                        let (solids, image) = if own < other {
-                            ([own, other], image)
-                        } else {
-                            ([other, own], -image)
-                        };
-                        let image = image.to_array().map(|periods| periods as i64);
-                        self.candidates.push(Candidate { solids, image });
-                    });
+                self.tree.search(root, bounds.shifted(-image * period), &mut |other| {
+                    if other <= own && solids[other].is_movable() {
+                        return;
+                    }
+                    let mut image = image + laps(own) - laps(other);
+                    if let Some(axis) = solids[other].endless {
+                        image[axis] = 0.0;
+                    }
+                    let (solids, image) = if own < other { ([own, other], image) } else { ([other, own], -image) };
+                    let image = image.to_array().map(|periods| periods as i64);
+                    self.candidates.push(Candidate { solids, image });
+                });
             }
         }
         self.candidates.sort_unstable();

@@ -67,13 +67,7 @@ fn sample_overlap(placed: [Placed; 2], cell: f64) -> Vec<Sample> {
             if bounds.distance_squared(other.local(point)) == 0.0 {
                 let (distance, normal) = other.signed_distance(point);
                 if distance <= SLOP * cell {
-                    samples.push(Sample {
-                        side,
-                        point,
-                        depth: -distance,
-                        normal,
-                        is_vertex,
-                    });
+                    samples.push(Sample { side, point, depth: -distance, normal, is_vertex });
                 }
             }
         };
@@ -94,21 +88,12 @@ fn sample_overlap(placed: [Placed; 2], cell: f64) -> Vec<Sample> {
 }
 
 /// The radius about its hinge within which a body is taken to be mounted on the other solid.
-fn root_radius(
-    solid: &Solid,
-    placed: Placed,
-    hinge: DVec2,
-    samples: &[Sample],
-    cell: f64,
-) -> Option<f64> {
+fn root_radius(solid: &Solid, placed: Placed, hinge: DVec2, samples: &[Sample], cell: f64) -> Option<f64> {
     let hinge = placed.point(hinge);
-    let radii = samples
-        .iter()
-        .map(|sample| [sample.point.distance(hinge); 2]);
+    let radii = samples.iter().map(|sample| [sample.point.distance(hinge); 2]);
     let [near, far] = *merged(radii.collect(), 2.0 * SPACING * cell).first()?;
     let thickness = placed.signed_distance(hinge).0.abs();
-    let is_embedded =
-        |sample: &Sample| sample.depth > SLOP * cell && sample.point.distance(hinge) <= far;
+    let is_embedded = |sample: &Sample| sample.depth > SLOP * cell && sample.point.distance(hinge) <= far;
     // As the body turns, more of its root enters the other solid than was in it at first.
     let radius = (2.0 * far).min(0.5 * solid.reach);
     if samples.iter().any(is_embedded) && near <= 0.25 * solid.reach {
@@ -117,13 +102,7 @@ fn root_radius(
     (near <= 1.5 * thickness + SPACING * cell).then_some(radius.min(4.0 * thickness))
 }
 
-fn grooves(
-    solids: [&Solid; 2],
-    placed: [Placed; 2],
-    side: usize,
-    samples: &[Sample],
-    cell: f64,
-) -> Vec<[f64; 2]> {
+fn grooves(solids: [&Solid; 2], placed: [Placed; 2], side: usize, samples: &[Sample], cell: f64) -> Vec<[f64; 2]> {
     let (solid, other) = (solids[side], solids[1 - side]);
     let mut grooves = Vec::new();
     for sample in samples {
@@ -137,14 +116,10 @@ fn grooves(
         }
     }
     if let Freedom::Hinge(hinge) = solid.freedom {
-        grooves.extend(
-            root_radius(solid, placed[side], hinge, samples, cell).map(|radius| [0.0, radius]),
-        );
+        grooves.extend(root_radius(solid, placed[side], hinge, samples, cell).map(|radius| [0.0, radius]));
         // The tips of two doors that only just meet would otherwise catch on each other's facets.
         if let Freedom::Hinge(other_hinge) = other.freedom {
-            let span = placed[side]
-                .point(hinge)
-                .distance(placed[1 - side].point(other_hinge));
+            let span = placed[side].point(hinge).distance(placed[1 - side].point(other_hinge));
             if solid.reach + other.reach <= span + CLEARANCE * cell {
                 grooves.push([0.0, span]);
             }
@@ -155,20 +130,10 @@ fn grooves(
 
 impl Embedding {
     /// The embedding of two solids that touch or overlap.
-    pub fn find(
-        indices: [usize; 2],
-        solids: [&Solid; 2],
-        placed: [Placed; 2],
-        cell: f64,
-    ) -> Option<Self> {
+    pub fn find(indices: [usize; 2], solids: [&Solid; 2], placed: [Placed; 2], cell: f64) -> Option<Self> {
         let samples = sample_overlap(placed, cell);
         let depth = samples.iter().map(|sample| sample.depth).reduce(f64::max)?;
-        let mut embedding = Self {
-            solids: indices,
-            grooves: Default::default(),
-            probes: Vec::new(),
-            is_sunk: false,
-        };
+        let mut embedding = Self { solids: indices, grooves: Default::default(), probes: Vec::new(), is_sunk: false };
         if solids.iter().all(|solid| solid.freedom != Freedom::Free) {
             embedding.grooves = [0, 1].map(|side| grooves(solids, placed, side, &samples, cell));
             embedding.probe_between_grooves(solids, placed);
@@ -185,19 +150,12 @@ impl Embedding {
         for side in (0..2).filter(|&side| solids[side].is_movable()) {
             let vertices = &solids[side].hull.vertices;
             for vertex in vertices {
-                let ends = [vertex.point, vertices[vertex.next].point];
+                let ends = [vertex.point, vertices[vertex.neighbours[1]].point];
                 let point = ends[0].midpoint(ends[1]);
-                let is_exempt =
-                    |point| self.is_in_groove(solids, placed, placed[side].point(point));
+                let is_exempt = |point| self.is_in_groove(solids, placed, placed[side].point(point));
                 if ends.into_iter().all(is_exempt) && !is_exempt(point) {
-                    let distance = placed[1 - side]
-                        .signed_distance(placed[side].point(point))
-                        .0;
-                    self.probes.push(Probe {
-                        side,
-                        point,
-                        depth: (-distance).max(0.0),
-                    });
+                    let distance = placed[1 - side].signed_distance(placed[side].point(point)).0;
+                    self.probes.push(Probe { side, point, depth: (-distance).max(0.0) });
                 }
             }
         }
@@ -205,9 +163,7 @@ impl Embedding {
 
     fn pin(&mut self, placed: [Placed; 2], samples: &[Sample], cell: f64) {
         for (side, placed) in placed.iter().enumerate() {
-            let is_pin = |sample: &&Sample| {
-                sample.is_vertex && sample.side == side && sample.depth > SLOP * cell
-            };
+            let is_pin = |sample: &&Sample| sample.is_vertex && sample.side == side && sample.depth > SLOP * cell;
             let pins: Vec<&Sample> = samples.iter().filter(is_pin).collect();
             let Some(deepest) = pins.iter().max_by(|a, b| a.depth.total_cmp(&b.depth)) else {
                 continue;
@@ -224,11 +180,8 @@ impl Embedding {
 
     pub fn is_in_groove(&self, solids: [&Solid; 2], placed: [Placed; 2], point: DVec2) -> bool {
         (0..2).any(|side| {
-            track(solids[side].freedom, placed[side], point).is_some_and(|(place, _)| {
-                self.grooves[side]
-                    .iter()
-                    .any(|&[low, high]| (low..=high).contains(&place))
-            })
+            track(solids[side].freedom, placed[side], point)
+                .is_some_and(|(place, _)| self.grooves[side].iter().any(|&[low, high]| (low..=high).contains(&place)))
         })
     }
 }

@@ -10,7 +10,8 @@ pub(super) struct Vertex {
     /// The unit directions and the lengths of the arriving and the leaving edge.
     pub directions: [DVec2; 2],
     pub lengths: [f64; 2],
-    pub next: usize,
+    /// The indices of the vertices before and after it.
+    pub neighbours: [usize; 2],
     /// The most tilt at which it may become the lowest vertex. A round curve is met only where it is
     /// lowest now, or else it would roll like a polygon whose sides are as long as its step.
     pub sway: f64,
@@ -20,6 +21,11 @@ impl Vertex {
     /// The outward normal of the arriving (0) or leaving (1) edge.
     pub fn normal(&self, edge: usize) -> DVec2 {
         -self.directions[edge].perp()
+    }
+
+    /// The ways to its two neighbours.
+    pub fn edges(&self) -> [DVec2; 2] {
+        [-self.lengths[0] * self.directions[0], self.lengths[1] * self.directions[1]]
     }
 
     /// The sine of the turn, positive at a convex vertex.
@@ -46,6 +52,8 @@ pub(super) struct Hull {
     pub vertices: Vec<Vertex>,
     /// Its items are the edges, each named by the vertex that it leaves.
     tree: Tree,
+    /// For each node, a box round the outward directions at the vertices that name its edges.
+    facings: Vec<Bounds>,
 }
 
 impl Hull {
@@ -59,39 +67,50 @@ impl Hull {
             }
             let (first, count) = (vertices.len(), points.len());
             vertices.extend((0..count).map(|index| {
-                let (point, next) = (points[index], (index + 1) % count);
-                let edges = [
-                    point - points[(index + count - 1) % count],
-                    points[next] - point,
-                ];
+                let (point, previous, next) = (points[index], (index + count - 1) % count, (index + 1) % count);
+                let edges = [point - points[previous], points[next] - point];
                 Vertex {
                     point,
                     directions: edges.map(DVec2::normalize_or_zero),
                     lengths: edges.map(DVec2::length),
-                    next: first + next,
+                    neighbours: [first + previous, first + next],
                     sway: f64::INFINITY,
                 }
             }));
         }
-        let edge = |vertex: &Vertex| Bounds::between(vertex.point, vertices[vertex.next].point);
+        let edge = |vertex: &Vertex| Bounds::between(vertex.point, vertices[vertex.neighbours[1]].point);
         let mut tree = Tree::default();
         tree.rebuild(&mut vertices.iter().map(edge).zip(0..).collect::<Vec<_>>());
-        let mut hull = Self { vertices, tree };
+        let mut facings: Vec<Bounds> = Vec::with_capacity(tree.nodes.len());
+        for node in &tree.nodes {
+            facings.push(match node.content {
+                Content::Item(index) => {
+                    let [a, b] = [0, 1].map(|edge| vertices[index].normal(edge));
+                    Bounds::between(a, b).grown(0.25 * a.distance_squared(b))
+                }
+                Content::Children([a, b]) => facings[a].joined(facings[b]),
+            });
+        }
+        let mut hull = Self { vertices, tree, facings };
         let size = hull.bounds().half.length();
         for vertex in &mut hull.vertices {
-            if vertex.is_blunt()
-                && vertex.lengths[0].max(vertex.lengths[1]) < 2.0 * size * vertex.turn()
-            {
+            if vertex.is_blunt() && vertex.lengths[0].max(vertex.lengths[1]) < 2.0 * size * vertex.turn() {
                 vertex.sway = 0.75 * vertex.turn();
             }
         }
         hull
     }
 
+    /// Twice the area over the perimeter, which for a plate is its thickness.
+    pub fn thickness(&self) -> f64 {
+        let terms =
+            self.vertices.iter().map(|vertex| DVec2::new(vertex.point.perp_dot(vertex.edges()[1]), vertex.lengths[1]));
+        let sums: DVec2 = terms.sum();
+        sums.x / sums.y.max(f64::MIN_POSITIVE)
+    }
+
     pub fn bounds(&self) -> Bounds {
-        self.tree
-            .root()
-            .map_or(Bounds::default(), |root| root.bounds)
+        self.tree.root().map_or(Bounds::default(), |root| root.bounds)
     }
 
     /// Lowers `best`, a squared distance with its edge, to that of the nearest edge under `node`.
@@ -100,10 +119,7 @@ impl Hull {
             Content::Item(edge) => {
                 let vertex = &self.vertices[edge];
                 let offset = point - vertex.point;
-                let along = offset
-                    .dot(vertex.directions[1])
-                    .max(0.0)
-                    .min(vertex.lengths[1]);
+                let along = offset.dot(vertex.directions[1]).max(0.0).min(vertex.lengths[1]);
                 let distance = offset.distance_squared(along * vertex.directions[1]);
                 if distance < best.0 {
                     *best = (distance, edge);
@@ -135,17 +151,10 @@ impl Hull {
         if along > 0.0 && along < start.lengths[1] {
             return ((point - start.point).dot(start.normal(1)), start.normal(1));
         }
-        let corner = if along <= 0.0 {
-            start
-        } else {
-            &self.vertices[start.next]
-        };
+        let corner = if along <= 0.0 { start } else { &self.vertices[start.neighbours[1]] };
         let (offset, outward) = (point - corner.point, corner.normal(0) + corner.normal(1));
         let sign = offset.dot(outward).signum();
-        (
-            sign * offset.length(),
-            (sign * offset).normalize_or(outward.normalize_or(DVec2::X)),
-        )
+        (sign * offset.length(), (sign * offset).normalize_or(outward.normalize_or(DVec2::X)))
     }
 }
 
@@ -171,16 +180,22 @@ impl Placed<'_> {
         self.unturned(point - self.position)
     }
 
+    /// The points of the outline from a vertex on, backward (0) or forward (1), for as long as they
+    /// rise along `up`. Each comes with the one before it.
+    pub fn climb(&self, mut index: usize, way: usize, up: DVec2) -> impl Iterator<Item = [DVec2; 2]> {
+        let vertices = &self.hull.vertices;
+        std::iter::from_fn(move || {
+            let from = self.point(vertices[index].point);
+            index = vertices[index].neighbours[way];
+            let to = self.point(vertices[index].point);
+            (to.dot(up) > from.dot(up)).then_some([from, to])
+        })
+    }
+
     pub fn vertex(&self, index: usize) -> Vertex {
         let vertex = &self.hull.vertices[index];
-        let directions = vertex
-            .directions
-            .map(|direction| self.turn.rotate(direction));
-        Vertex {
-            point: self.point(vertex.point),
-            directions,
-            ..*vertex
-        }
+        let directions = vertex.directions.map(|direction| self.turn.rotate(direction));
+        Vertex { point: self.point(vertex.point), directions, ..*vertex }
     }
 
     /// The distance from the outline, negative inside, and the direction in which it grows.
@@ -191,19 +206,17 @@ impl Placed<'_> {
 }
 
 /// Visits at least every pair of edges, one of each hull, that are within `range` of each other.
-pub(super) fn near_edges(placed: [Placed; 2], range: f64, visit: &mut impl FnMut([usize; 2])) {
+/// Given a `tilt`, it may leave out a pair in which neither edge's first vertex could touch the other
+/// edge, even when turned by that much.
+pub(super) fn near_edges(placed: [Placed; 2], range: f64, tilt: Option<f64>, visit: &mut impl FnMut([usize; 2])) {
     let seen_from = |side: usize| {
         let (own, other) = (placed[side], placed[1 - side]);
         (own.unturned(other.turn), own.local(other.position))
     };
     let hulls = placed.map(|placed| placed.hull);
-    if let [Some(first), Some(second)] = hulls.map(|hull| hull.tree.root()) {
-        Descent {
-            hulls,
-            views: [0, 1].map(seen_from),
-            range,
-        }
-        .descend([first, second], visit);
+    if let [Some(first), Some(second)] = hulls.map(|hull| hull.tree.nodes.len().checked_sub(1)) {
+        let views = [seen_from(0), seen_from(1)];
+        Descent { hulls, views, range, tilt }.descend([first, second], visit);
     }
 }
 
@@ -212,34 +225,41 @@ struct Descent<'a> {
     /// The turn and position of the other hull in the frame of each.
     views: [(DVec2, DVec2); 2],
     range: f64,
+    tilt: Option<f64>,
 }
 
 impl Descent<'_> {
-    fn is_apart(&self, side: usize, nodes: [&Node; 2]) -> bool {
-        let (turn, position) = self.views[side];
-        let other = nodes[1 - side]
-            .bounds
-            .turned(turn)
-            .shifted(position)
-            .grown(self.range);
-        if !nodes[side].bounds.meets(other) {
+    fn node(&self, side: usize, nodes: [usize; 2]) -> &Node {
+        &self.hulls[side].tree.nodes[nodes[side]]
+    }
+
+    #[inline(always)]
+    fn is_apart(&self, side: usize, nodes: [usize; 2]) -> bool {
+        let ((turn, position), own) = (self.views[side], self.node(side, nodes));
+        let other = self.node(1 - side, nodes).bounds.turned(turn).shifted(position).grown(self.range);
+        if !own.bounds.meets(other) {
             return true;
         }
         // The box of a long, slanting edge is mostly empty.
-        let Content::Item(edge) = nodes[side].content else {
-            return false;
-        };
+        let Content::Item(edge) = own.content else { return false };
         let vertex = &self.hulls[side].vertices[edge];
         let normal = vertex.normal(1);
-        (other.center - vertex.point).dot(normal).abs() > other.half.dot(normal.abs())
+        if (other.center - vertex.point).dot(normal).abs() > other.half.dot(normal.abs()) {
+            return true;
+        }
+        self.tilt.is_some_and(|tilt| {
+            let facing = self.hulls[1 - side].facings[nodes[1 - side]];
+            let down = self.views[1 - side].0.rotate(-normal);
+            facing.distance_squared(down) > 2.0 * tilt * tilt && other.distance_squared(vertex.point) > 0.0
+        })
     }
 
-    fn descend(&self, nodes: [&Node; 2], visit: &mut impl FnMut([usize; 2])) {
+    fn descend(&self, nodes: [usize; 2], visit: &mut impl FnMut([usize; 2])) {
         if self.is_apart(1, nodes) || self.is_apart(0, nodes) {
             return;
         }
-        let size = |side: usize| nodes[side].bounds.half.element_sum();
-        let (side, children) = match nodes.map(|node| node.content) {
+        let size = |side: usize| self.node(side, nodes).bounds.half.element_sum();
+        let (side, children) = match [self.node(0, nodes).content, self.node(1, nodes).content] {
             [Content::Item(first), Content::Item(second)] => return visit([first, second]),
             [Content::Children(children), Content::Item(_)] => (0, children),
             [Content::Children(children), _] if size(0) >= size(1) => (0, children),
@@ -247,7 +267,7 @@ impl Descent<'_> {
         };
         for child in children {
             let mut nodes = nodes;
-            nodes[side] = &self.hulls[side].tree.nodes[child];
+            nodes[side] = child;
             self.descend(nodes, visit);
         }
     }

@@ -3,6 +3,7 @@
 mod broad;
 mod embedding;
 mod hull;
+mod leash;
 mod narrow;
 mod pairing;
 mod solid;
@@ -14,6 +15,7 @@ use super::{Body, Enclosure, Mechanics};
 use broad::{Neighbours, Pair};
 use embedding::Embedding;
 use glam::{DVec2, DVec3};
+use leash::Leash;
 use narrow::{DEPTH_ALONG_SIDE, Feature};
 use pairing::{Findings, Scene};
 use rayon::prelude::*;
@@ -25,10 +27,7 @@ const PAIRS_PER_TASK: usize = 64;
 const PAIRS_FOR_THREADS: usize = 256;
 /// A margin is this many times the expected move, plus the least margin (in cells and radians).
 const MARGIN_FACTOR: f64 = 1.5;
-const LEAST_MARGIN: Margin = Margin {
-    distance: 0.02,
-    turn: 1e-3,
-};
+const LEAST_MARGIN: Margin = Margin { distance: 0.02, turn: 1e-3 };
 /// The longest move, in cells, that is expected of a body, and that is searched at all. The load
 /// on a light body that rests on a wall would take it much farther than it will go.
 const LONGEST_EXPECTED_MOVE: f64 = 1.0;
@@ -55,6 +54,8 @@ pub(super) struct Detector {
     neighbours: Neighbours,
     findings: Vec<Findings>,
     depths: Vec<f64>,
+    /// Those of this step, sorted by their solids.
+    leashes: Vec<Leash>,
     cell: f64,
     span: f64,
 }
@@ -62,18 +63,9 @@ pub(super) struct Detector {
 impl Detector {
     pub fn new(bodies: &[Body], mechanics: Mechanics, enclosure: &Enclosure) -> Self {
         let cell = enclosure.grid.spacing().min_element();
-        let mut solids: Vec<Solid> = bodies
-            .iter()
-            .map(|body| Solid::of_body(body, mechanics))
-            .collect();
-        let radii = bodies
-            .iter()
-            .filter(|body| body.is_movable())
-            .map(|body| body.radius);
-        solids.extend(Solid::walls(
-            enclosure,
-            4.0 * radii.fold(LONGEST_MOVE * cell, f64::max),
-        ));
+        let mut solids: Vec<Solid> = bodies.iter().map(|body| Solid::of_body(body, mechanics)).collect();
+        let radii = bodies.iter().filter(|body| body.is_movable()).map(|body| body.radius);
+        solids.extend(Solid::walls(enclosure, 4.0 * radii.fold(LONGEST_MOVE * cell, f64::max)));
         for solid in &mut solids {
             solid.margin.distance = LEAST_MARGIN.distance * cell;
         }
@@ -88,15 +80,13 @@ impl Detector {
         // The first search lowers each allowance to the overlap that it finds.
         let allowances = vec![DEPTH_ALONG_SIDE * cell; embeddings.len()];
         Self {
-            overlaps: Overlaps {
-                allowances,
-                ..Overlaps::default()
-            },
+            overlaps: Overlaps { allowances, ..Overlaps::default() },
             solids,
             embeddings,
             neighbours,
             findings: Vec::new(),
             depths: Vec::new(),
+            leashes: Vec::new(),
             cell,
             span: enclosure.grid.size.length(),
         }
@@ -109,6 +99,7 @@ impl Detector {
 
     /// Takes up the poses at the start of a step, and guesses how far each body will go.
     pub fn follow(&mut self, bodies: &[Body], flights: &[Flight], dt: f64) {
+        self.leashes.clear();
         for ((solid, body), flight) in self.solids.iter_mut().zip(bodies).zip(flights) {
             solid.position = body.position;
             solid.turn = DVec2::from_angle(body.angle);
@@ -124,12 +115,7 @@ impl Detector {
     /// Widens the margins that the flights' travel has outrun, and says whether there were any.
     pub fn widen_to(&mut self, flights: &[Flight], dt: f64) -> bool {
         let mut has_widened = false;
-        for (solid, flight) in self
-            .solids
-            .iter_mut()
-            .zip(flights)
-            .filter(|(solid, _)| solid.is_movable())
-        {
+        for (solid, flight) in self.solids.iter_mut().zip(flights).filter(|(solid, _)| solid.is_movable()) {
             let change = dt * flight.travel();
             let distance = solid.sweep(change).min(LONGEST_MOVE * self.cell);
             if distance > solid.margin.distance || change.z.abs() > solid.margin.turn {
@@ -143,7 +129,7 @@ impl Detector {
     /// Replaces `contacts` with those within the margins, sorted by key.
     pub fn search(&mut self, bodies: &[Body], pressed: &[Pressed], contacts: &mut Vec<Contact>) {
         self.neighbours.update(&self.solids);
-        let tasks = self.examine_pairs(pressed);
+        let tasks = self.visit_pairs(pressed, |scene, pair, findings| scene.examine(pair, findings));
         let findings = &self.findings[..tasks];
 
         self.depths.clear();
@@ -152,11 +138,7 @@ impl Detector {
             self.depths[embedding] = self.depths[embedding].max(depth);
         }
         for (allowance, &depth) in self.overlaps.allowances.iter_mut().zip(&self.depths) {
-            *allowance = if depth > ROUND_OFF * self.cell {
-                allowance.min(depth)
-            } else {
-                0.0
-            };
+            *allowance = if depth > ROUND_OFF * self.cell { allowance.min(depth) } else { 0.0 };
         }
         contacts.clear();
         for &(mut contact, embedding) in findings.iter().flat_map(|findings| &findings.contacts) {
@@ -167,17 +149,38 @@ impl Detector {
             }
             contacts.push(contact);
         }
-        self.overlaps.latest = contacts
-            .iter()
-            .map(|contact| -contact.gap)
-            .fold(0.0, f64::max);
+        self.overlaps.latest = contacts.iter().map(|contact| -contact.gap).fold(0.0, f64::max);
         self.overlaps.deepest = self.overlaps.deepest.max(self.overlaps.latest);
         self.add_stops(bodies, contacts);
+        self.renew_leashes(contacts);
+    }
+
+    /// Puts a leash on each pair that the flights' travel would take too deep, adds those to
+    /// `contacts`, and says whether there were any.
+    pub fn restrain(&mut self, flights: &[Flight], dt: f64, contacts: &mut Vec<Contact>) -> bool {
+        let tasks = self.visit_pairs(&[], |scene, pair, findings| {
+            let moves = pair.solids.map(|solid| dt * flights[solid].travel());
+            findings.leashes.extend(scene.check_path(pair, moves));
+        });
+        let mut is_any = false;
+        for leash in self.findings[..tasks].iter().flat_map(|findings| &findings.leashes) {
+            leash.put_on(&mut self.leashes);
+            is_any = true;
+        }
+        if is_any {
+            self.renew_leashes(contacts);
+        }
+        is_any
+    }
+
+    fn renew_leashes(&self, contacts: &mut Vec<Contact>) {
+        contacts.retain(|contact| contact.is_solid);
+        contacts.extend(self.leashes.iter().flat_map(|leash| leash.contacts(&self.solids)));
         contacts.sort_unstable_by_key(|contact| contact.key);
     }
 
     /// Returns how many of `findings` it filled.
-    fn examine_pairs(&mut self, pressed: &[Pressed]) -> usize {
+    fn visit_pairs(&mut self, pressed: &[Pressed], visit: impl Fn(&Scene, &Pair, &mut Findings) + Sync) -> usize {
         let pairs = &self.neighbours.pairs;
         let tasks = pairs.len().div_ceil(PAIRS_PER_TASK);
         if self.findings.len() < tasks {
@@ -195,20 +198,15 @@ impl Detector {
         let task = |(pairs, findings): (&[Pair], &mut Findings)| {
             findings.contacts.clear();
             findings.depths.clear();
+            findings.leashes.clear();
             for pair in pairs {
-                scene.examine(pair, findings);
+                visit(&scene, pair, findings);
             }
         };
         if pairs.len() < PAIRS_FOR_THREADS {
-            pairs
-                .chunks(PAIRS_PER_TASK)
-                .zip(&mut self.findings)
-                .for_each(task);
+            pairs.chunks(PAIRS_PER_TASK).zip(&mut self.findings).for_each(task);
         } else {
-            pairs
-                .par_chunks(PAIRS_PER_TASK)
-                .zip(&mut self.findings)
-                .for_each(task);
+            pairs.par_chunks(PAIRS_PER_TASK).zip(&mut self.findings).for_each(task);
         }
         tasks
     }
@@ -239,6 +237,7 @@ impl Detector {
                         friction: 0.0,
                         restitution: solid.surface.unwrap_or_default()[0],
                         is_smooth: false,
+                        is_solid: true,
                     });
                 }
             }
@@ -247,8 +246,7 @@ impl Detector {
 }
 
 fn widen(solid: &mut Solid, change: DVec3, cell: f64) {
-    let distance =
-        MARGIN_FACTOR * solid.sweep(change).min(LONGEST_MOVE * cell) + LEAST_MARGIN.distance * cell;
+    let distance = MARGIN_FACTOR * solid.sweep(change).min(LONGEST_MOVE * cell) + LEAST_MARGIN.distance * cell;
     let turn = MARGIN_FACTOR * change.z.abs() + LEAST_MARGIN.turn;
     solid.margin.distance = solid.margin.distance.max(distance);
     solid.margin.turn = solid.margin.turn.max(turn);

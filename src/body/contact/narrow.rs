@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3};
 /// Corners that would catch on each other by less than this, in cells, slip past.
 pub(super) const GRAZE: f64 = 0.02;
 /// How far, in cells, a tip is followed through a thin plate, and along a flush side.
-const DEPTH_THROUGH_PLATE: f64 = 0.1;
+const DEPTH_THROUGH_PLATE: f64 = 0.2;
 pub(super) const DEPTH_ALONG_SIDE: f64 = 0.5;
 /// Two corners are sharp together if their normals may differ by more than this cosine.
 const SHARP: f64 = 0.8;
@@ -25,6 +25,7 @@ pub(super) enum Feature {
     ProbeOfFirst,
     ProbeOfSecond,
     Stop,
+    Leash,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -65,23 +66,16 @@ impl Wedge {
         let limit = |edge: usize, sense: f64| {
             let normals = [-first.normal(edge), second.normal(edge)];
             match sense * normals[1].perp_dot(normals[0]) {
-                lead if lead.abs() < 1e-6 => {
-                    (normals[1], first.lengths[edge].max(second.lengths[edge]))
-                }
+                lead if lead.abs() < 1e-6 => (normals[1], first.lengths[edge].max(second.lengths[edge])),
                 lead if lead > 0.0 => (normals[0], first.lengths[edge]),
                 _ => (normals[1], second.lengths[edge]),
             }
         };
         let limits = [limit(0, 1.0), limit(1, -1.0)];
         let normals = limits.map(|limit| limit.0);
-        let separates =
-            |normal: DVec2| first.is_lowest(normal, 2e-6) && second.is_lowest(-normal, 2e-6);
-        (first.is_convex() && second.is_convex() && normals.into_iter().all(separates)).then_some(
-            Self {
-                normals,
-                lengths: limits.map(|limit| limit.1),
-            },
-        )
+        let separates = |normal: DVec2| first.is_lowest(normal, 2e-6) && second.is_lowest(-normal, 2e-6);
+        (first.is_convex() && second.is_convex() && normals.into_iter().all(separates))
+            .then_some(Self { normals, lengths: limits.map(|limit| limit.1) })
     }
 
     fn middle(&self) -> DVec2 {
@@ -108,7 +102,7 @@ enum Verdict {
 impl Meeting<'_> {
     pub fn find(&self, touches: &mut Vec<Touch>) {
         touches.clear();
-        near_edges(self.placed, self.approach + self.depth, &mut |indices| {
+        near_edges(self.placed, self.approach + self.depth, Some(self.turn), &mut |indices| {
             let vertices = [0, 1].map(|side| self.placed[side].vertex(indices[side]));
             touches.extend(self.vertex_on_edge(0, &vertices, indices));
             touches.extend(self.vertex_on_edge(1, &vertices, indices));
@@ -142,8 +136,7 @@ impl Meeting<'_> {
             if offset.length() <= 1e3 * ROUND_OFF * self.cell {
                 return Some(Verdict::Points(wedge.middle(), offset.dot(wedge.middle())));
             }
-            let faces =
-                offset.dot(normals[0]) > 0.0 && (0..2).all(|edge| wedge.along(edge, offset) < 0.0);
+            let faces = offset.dot(normals[0]) > 0.0 && (0..2).all(|edge| wedge.along(edge, offset) < 0.0);
             return faces.then(|| Verdict::Points(offset.normalize(), offset.length()));
         }
         if (0..2).any(|edge| wedge.along(edge, offset) > wedge.lengths[edge]) {
@@ -169,11 +162,7 @@ impl Meeting<'_> {
         })
     }
 
-    fn vertex_on_vertex(
-        &self,
-        [first, second]: &[Vertex; 2],
-        indices: [usize; 2],
-    ) -> Option<Touch> {
+    fn vertex_on_vertex(&self, [first, second]: &[Vertex; 2], indices: [usize; 2]) -> Option<Touch> {
         let Verdict::Points(normal, gap) = self.judge(first, second)? else {
             return None;
         };
@@ -188,65 +177,58 @@ impl Meeting<'_> {
     }
 
     /// The vertex of `side` against the edge that leaves the other vertex.
-    fn vertex_on_edge(
-        &self,
-        side: usize,
-        vertices: &[Vertex; 2],
-        indices: [usize; 2],
-    ) -> Option<Touch> {
+    fn vertex_on_edge(&self, side: usize, vertices: &[Vertex; 2], indices: [usize; 2]) -> Option<Touch> {
         let (tip, start, other) = (&vertices[side], &vertices[1 - side], self.placed[1 - side]);
         let (outward, offset) = (start.normal(1), tip.point - start.point);
         let gap = offset.dot(outward);
-        if gap > self.approach
-            || !tip.is_lowest(outward, self.turn.min(tip.sway))
-            || !tip.is_convex()
-        {
+        if gap > self.approach || !tip.is_lowest(outward, self.turn.min(tip.sway)) || !tip.is_convex() {
             return None;
         }
-        let end = other.vertex(start.next);
+        let end = other.vertex(start.neighbours[1]);
         let along = offset.dot(start.directions[1]);
         let overhang = |corner: &Vertex| {
             // Past a concave corner the edge still bars the way of a vertex that is heading there.
             let bars = gap >= 0.0 && corner.turn() < -0.02;
-            ROUND_OFF * self.cell
-                + if bars {
-                    self.approach
-                } else {
-                    -0.1 * gap.min(0.0)
-                }
+            ROUND_OFF * self.cell + if bars { self.approach } else { -0.1 * gap.min(0.0) }
         };
         let span = -overhang(start)..=start.lengths[1] + overhang(&end);
         if !span.contains(&along) {
             return None;
         }
         let normal = if side == 0 { outward } else { -outward };
-        let is_overruled = |corner: &Vertex| match if side == 0 {
-            self.judge(tip, corner)
-        } else {
-            self.judge(corner, tip)
-        } {
-            None => false,
-            Some(Verdict::Edge([chosen, refused])) => normal.dot(refused) > normal.dot(chosen),
-            Some(Verdict::Pass | Verdict::Points(..)) => true,
-        };
+        let is_overruled =
+            |corner: &Vertex| match if side == 0 { self.judge(tip, corner) } else { self.judge(corner, tip) } {
+                None => false,
+                Some(Verdict::Edge([chosen, refused])) => normal.dot(refused) > normal.dot(chosen),
+                Some(Verdict::Pass | Verdict::Points(..)) => true,
+            };
         if is_overruled(start) || is_overruled(&end) {
+            return None;
+        }
+        // The tip of a body that comes from behind has to be let back out.
+        let sinks = |edge: DVec2| {
+            let run = edge.dot(start.directions[1]);
+            let room = if run > 0.0 { start.lengths[1] - along } else { along };
+            let depth = -gap - (room.max(0.0) / run.abs()).min(1.0) * edge.dot(outward);
+            depth > (-gap).max(0.0) + GRAZE * self.cell + self.allowance
+        };
+        if tip.edges().into_iter().any(sinks) {
             return None;
         }
         if gap < -ROUND_OFF * self.cell {
             // Behind an edge is not yet through it: the vertex may be beyond a thin plate.
-            let crosses = [
-                -tip.lengths[0] * tip.directions[0],
-                tip.lengths[1] * tip.directions[1],
-            ]
-            .into_iter()
-            .any(|edge| {
-                let rise = edge.dot(outward);
-                rise >= -gap && span.contains(&(along - gap / rise * edge.dot(start.directions[1])))
+            let crosses = (0..2).any(|way| {
+                let in_frame = |point: DVec2| {
+                    DVec2::new(start.directions[1].dot(point - start.point), outward.dot(point - start.point))
+                };
+                let mut edges = self.placed[side].climb(indices[side], way, outward).map(|ends| ends.map(in_frame));
+                edges
+                    .find(|[_, to]| to.y >= 0.0)
+                    .is_some_and(|[from, to]| span.contains(&from.lerp(to, from.y / (from.y - to.y)).x))
             });
             if !(crosses && gap > -DEPTH_THROUGH_PLATE * self.cell) {
                 let distance = other.signed_distance(tip.point).0;
-                let is_flush =
-                    crosses && distance <= SLOP * self.cell && gap > -DEPTH_ALONG_SIDE * self.cell;
+                let is_flush = crosses && distance <= SLOP * self.cell && gap > -DEPTH_ALONG_SIDE * self.cell;
                 if !is_flush && gap < 1.5 * distance {
                     return None;
                 }
@@ -264,25 +246,16 @@ impl Meeting<'_> {
 
     /// Of each run of touches along a curve, keeps the ends and the lowest, now and after coasting.
     fn thin_out(&self, touches: &mut Vec<Touch>) {
-        let heights = |touch: &Touch| {
-            DVec2::new(
-                touch.gap,
-                touch.gap + touch.normal.dot(self.drift(touch.point)),
-            )
-        };
+        let heights = |touch: &Touch| DVec2::new(touch.gap, touch.gap + touch.normal.dot(self.drift(touch.point)));
         let follows = |a: &Touch, b: &Touch| {
-            a.feature == b.feature
-                && b.indices[0] - a.indices[0] <= 1
-                && a.normal.dot(b.normal) > 0.999
+            a.feature == b.feature && b.indices[0] - a.indices[0] <= 1 && a.normal.dot(b.normal) > 0.999
         };
         let (mut kept, mut previous) = (1, touches[0]);
         for index in 1..touches.len() {
             let touch = touches[index];
             let is_spare = touches.get(index + 1).is_some_and(|next| {
                 let lowest = heights(&previous).min(heights(next)) + 1e-3 * ROUND_OFF * self.cell;
-                follows(&previous, &touch)
-                    && follows(&touch, next)
-                    && heights(&touch).cmpgt(lowest).all()
+                follows(&previous, &touch) && follows(&touch, next) && heights(&touch).cmpgt(lowest).all()
             });
             if !is_spare {
                 touches[kept] = touch;

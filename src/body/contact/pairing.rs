@@ -3,6 +3,7 @@
 use super::broad::Pair;
 use super::embedding::{CLEARANCE, Embedding};
 use super::hull::Placed;
+use super::leash::Leash;
 use super::narrow::{Feature, Meeting, Touch};
 use super::solid::{Freedom, Solid};
 use crate::body::impulses::{Contact, Key, Pressed, SLOP, recall};
@@ -19,6 +20,7 @@ pub(super) struct Findings {
     pub contacts: Vec<(Contact, Option<usize>)>,
     /// Embeddings, with how deep they still are.
     pub depths: Vec<(usize, f64)>,
+    pub leashes: Vec<Leash>,
     touches: Vec<Touch>,
 }
 
@@ -35,31 +37,22 @@ pub(super) struct Scene<'a> {
 }
 
 pub(super) fn key(solids: [usize; 2], feature: Feature, indices: [usize; 2]) -> Key {
-    [
-        solids[0],
-        solids[1],
-        feature as usize,
-        indices[0],
-        indices[1],
-    ]
-    .map(|index| index as u32)
+    [solids[0], solids[1], feature as usize, indices[0], indices[1]].map(|index| index as u32)
 }
 
 pub(super) fn place<'a>(solids: [&'a Solid; 2], pair: &Pair) -> [Placed<'a>; 2] {
-    [
-        solids[0].placed_at(DVec2::ZERO),
-        solids[1].placed_at(pair.offset),
-    ]
+    [solids[0].placed_at(DVec2::ZERO), solids[1].placed_at(pair.offset)]
 }
 
 impl Scene<'_> {
+    pub fn embedding_of(&self, pair: &Pair) -> Option<usize> {
+        self.embeddings.binary_search_by_key(&pair.solids, |entry| entry.solids).ok()
+    }
+
     pub fn examine(&self, pair: &Pair, findings: &mut Findings) {
         let solids = pair.solids.map(|solid| &self.solids[solid]);
         let placed = place(solids, pair);
-        let index = self
-            .embeddings
-            .binary_search_by_key(&pair.solids, |entry| entry.solids)
-            .ok();
+        let index = self.embedding_of(pair);
         let embedding = index.map(|index| &self.embeddings[index]);
         let mut allowance = index.map_or(0.0, |index| self.allowances[index]);
         let was_sunk = embedding.is_some_and(|embedding| embedding.is_sunk);
@@ -80,33 +73,22 @@ impl Scene<'_> {
 
         let mut depth: f64 = 0.0;
         for touch in &findings.touches {
-            let is_exempt =
-                embedding.is_some_and(|entry| entry.is_in_groove(solids, placed, touch.point));
+            let is_exempt = embedding.is_some_and(|entry| entry.is_in_groove(solids, placed, touch.point));
             if is_exempt || !self.can_deepen(solids, placed, touch) {
                 continue;
             }
             let contact = contact(pair, solids, touch);
-            if is_sunk
-                && touch.gap < -SLOP * self.cell
-                && recall(self.pressed, contact.key).is_none()
-            {
+            if is_sunk && touch.gap < -SLOP * self.cell && recall(self.pressed, contact.key).is_none() {
                 depth = f64::INFINITY;
                 continue;
             }
             depth = depth.max(-touch.gap);
-            findings
-                .contacts
-                .push((contact, index.filter(|_| !was_sunk)));
+            findings.contacts.push((contact, index.filter(|_| !was_sunk)));
         }
         let Some((index, embedding)) = index.zip(embedding) else {
             return;
         };
-        for (number, probe) in embedding
-            .probes
-            .iter()
-            .enumerate()
-            .filter(|_| is_sunk == was_sunk)
-        {
+        for (number, probe) in embedding.probes.iter().enumerate().filter(|_| is_sunk == was_sunk) {
             let point = placed[probe.side].point(probe.point);
             let (distance, outward) = placed[1 - probe.side].signed_distance(point);
             if is_sunk && distance < -SLOP * self.cell {
@@ -121,10 +103,7 @@ impl Scene<'_> {
                 is_smooth: false,
             };
             if touch.gap <= meeting.approach && self.can_deepen(solids, placed, &touch) {
-                let mut contact = Contact {
-                    friction: 0.0,
-                    ..contact(pair, solids, &touch)
-                };
+                let mut contact = Contact { friction: 0.0, ..contact(pair, solids, &touch) };
                 if is_sunk {
                     contact.restitution = 0.0;
                 }
@@ -132,14 +111,7 @@ impl Scene<'_> {
             }
         }
         // A sunk body stays so until it is quite out.
-        findings.depths.push((
-            index,
-            if is_sunk && depth.is_finite() {
-                0.0
-            } else {
-                depth
-            },
-        ));
+        findings.depths.push((index, if is_sunk && depth.is_finite() { 0.0 } else { depth }));
     }
 
     /// Whether the solids' own freedom could make the touch an overlap that matters. If it could
@@ -159,12 +131,7 @@ impl Scene<'_> {
 }
 
 fn contact(pair: &Pair, solids: [&Solid; 2], touch: &Touch) -> Contact {
-    let wrenches = |direction: DVec2| {
-        [
-            wrench(touch.point, direction),
-            wrench(touch.point - pair.offset, -direction),
-        ]
-    };
+    let wrenches = |direction: DVec2| [wrench(touch.point, direction), wrench(touch.point - pair.offset, -direction)];
     let own = solids[0].surface.unwrap_or_default();
     let other = solids[1].surface.unwrap_or(own);
     Contact {
@@ -175,5 +142,6 @@ fn contact(pair: &Pair, solids: [&Solid; 2], touch: &Touch) -> Contact {
         restitution: own[0].midpoint(other[0]),
         friction: own[1].midpoint(other[1]),
         is_smooth: touch.is_smooth,
+        is_solid: true,
     }
 }

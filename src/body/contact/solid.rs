@@ -2,6 +2,7 @@
 
 use super::hull::{Hull, Placed};
 use super::tree::Bounds;
+use crate::body::flight::LARGEST_SINE;
 use crate::body::{Body, Enclosure, Mechanics, Motion};
 use glam::{DVec2, DVec3};
 
@@ -36,7 +37,9 @@ pub(super) struct Solid {
     /// The move that its old velocity would give in the step.
     pub coasting: DVec3,
     pub margin: Margin,
-    radius: f64,
+    /// The distance of its farthest vertex from its position.
+    pub radius: f64,
+    pub thickness: f64,
 }
 
 impl Solid {
@@ -49,12 +52,10 @@ impl Solid {
             Motion::Hinge(hinge) => (Freedom::Hinge(hinge - spec.center), hinge - spec.center),
             Motion::Slide(axis) => (Freedom::Slide(axis), DVec2::ZERO),
         };
-        let distances = hull
-            .vertices
-            .iter()
-            .map(|vertex| vertex.point.distance(pivot));
+        let distances = hull.vertices.iter().map(|vertex| vertex.point.distance(pivot));
         Self {
             reach: distances.fold(0.0, f64::max),
+            thickness: hull.thickness(),
             hull,
             freedom,
             surface: Some([
@@ -89,11 +90,7 @@ impl Solid {
                 let runs_on = at_corner.map(|at| at && (is_whole || !enclosure.periodic[along]));
                 let (mut low, mut high, mut position) = (DVec2::ZERO, DVec2::ZERO, DVec2::ZERO);
                 low[along] = if runs_on[0] { -thickness } else { from };
-                high[along] = if runs_on[1] {
-                    grid.size[along] + thickness
-                } else {
-                    to
-                };
+                high[along] = if runs_on[1] { grid.size[along] + thickness } else { to };
                 if end == 0 {
                     low[axis] = -thickness;
                 } else {
@@ -105,6 +102,7 @@ impl Solid {
                     hull: Hull::new(&[corners]),
                     freedom: Freedom::Immovable,
                     reach: radius,
+                    thickness,
                     surface: None,
                     endless: (is_whole && enclosure.periodic[along]).then_some(along),
                     position,
@@ -123,11 +121,18 @@ impl Solid {
     }
 
     pub fn placed_at(&self, position: DVec2) -> Placed<'_> {
-        Placed {
-            hull: &self.hull,
-            position,
-            turn: self.turn,
-        }
+        Placed { hull: &self.hull, position, turn: self.turn }
+    }
+
+    /// Where a move takes it. The move's last part is the sine of the turn.
+    pub fn moved<'a>(&self, from: Placed<'a>, change: DVec3) -> Placed<'a> {
+        let sine = change.z.clamp(-LARGEST_SINE, LARGEST_SINE);
+        let turn = from.turn.rotate(DVec2::new((1.0 - sine * sine).sqrt(), sine));
+        let position = match self.freedom {
+            Freedom::Hinge(hinge) => from.point(hinge) - turn.rotate(hinge),
+            _ => from.position + change.truncate(),
+        };
+        Placed { position, turn, ..from }
     }
 
     /// Holds the solid and its margin.

@@ -10,10 +10,7 @@ pub(super) struct Bounds {
 
 impl Bounds {
     pub fn between(a: DVec2, b: DVec2) -> Self {
-        Self {
-            center: 0.5 * (a + b),
-            half: 0.5 * (a - b).abs(),
-        }
+        Self { center: 0.5 * (a + b), half: 0.5 * (a - b).abs() }
     }
 
     pub fn low(self) -> DVec2 {
@@ -24,47 +21,35 @@ impl Bounds {
         self.center + self.half
     }
 
+    pub fn joined(self, other: Self) -> Self {
+        Self::between(self.low().min(other.low()), self.high().max(other.high()))
+    }
+
     pub fn grown(self, margin: f64) -> Self {
-        Self {
-            half: self.half + margin,
-            ..self
-        }
+        Self { half: self.half + margin, ..self }
     }
 
     pub fn shifted(self, shift: DVec2) -> Self {
-        Self {
-            center: self.center + shift,
-            ..self
-        }
+        Self { center: self.center + shift, ..self }
     }
 
     /// The bounds of this box after a rotation about the origin.
     pub fn turned(self, turn: DVec2) -> Self {
         let (cosine, sine) = (turn.x.abs(), turn.y.abs());
         let half = cosine * self.half + sine * DVec2::new(self.half.y, self.half.x);
-        Self {
-            center: turn.rotate(self.center),
-            half,
-        }
+        Self { center: turn.rotate(self.center), half }
     }
 
     pub fn meets(self, other: Self) -> bool {
-        (self.center - other.center)
-            .abs()
-            .cmple(self.half + other.half)
-            .all()
+        (self.center - other.center).abs().cmple(self.half + other.half).all()
     }
 
     pub fn contains(self, other: Self) -> bool {
-        ((self.center - other.center).abs() + other.half)
-            .cmple(self.half)
-            .all()
+        ((self.center - other.center).abs() + other.half).cmple(self.half).all()
     }
 
     pub fn distance_squared(self, point: DVec2) -> f64 {
-        ((point - self.center).abs() - self.half)
-            .max(DVec2::ZERO)
-            .length_squared()
+        ((point - self.center).abs() - self.half).max(DVec2::ZERO).length_squared()
     }
 }
 
@@ -97,26 +82,16 @@ impl Tree {
 
     fn build(&mut self, items: &mut [(Bounds, usize)]) -> usize {
         let node = if let [(bounds, item)] = *items {
-            Node {
-                bounds,
-                content: Content::Item(item),
-            }
+            Node { bounds, content: Content::Item(item) }
         } else {
             let centers = || items.iter().map(|item| item.0.center);
-            let spread =
-                centers().fold(DVec2::MIN, DVec2::max) - centers().fold(DVec2::MAX, DVec2::min);
+            let spread = centers().fold(DVec2::MIN, DVec2::max) - centers().fold(DVec2::MAX, DVec2::min);
             let (axis, middle) = (usize::from(spread.y > spread.x), items.len() / 2);
-            items.select_nth_unstable_by(middle, |a, b| {
-                a.0.center[axis].total_cmp(&b.0.center[axis])
-            });
+            items.select_nth_unstable_by(middle, |a, b| a.0.center[axis].total_cmp(&b.0.center[axis]));
             let (left, right) = items.split_at_mut(middle);
             let children = [self.build(left), self.build(right)];
             let [a, b] = children.map(|child| self.nodes[child].bounds);
-            let bounds = Bounds::between(a.low().min(b.low()), a.high().max(b.high()));
-            Node {
-                bounds,
-                content: Content::Children(children),
-            }
+            Node { bounds: a.joined(b), content: Content::Children(children) }
         };
         self.nodes.push(node);
         self.nodes.len() - 1

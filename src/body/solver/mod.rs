@@ -1,0 +1,256 @@
+//! The impulses of cushions, contacts and stops, island by island. Cheap sweeps settle most, and
+//! Newton's method takes over where they fail, as when a light body is caught under a heavy one.
+//! Neither depends on the order of the rows, so a symmetric scene stays symmetric.
+
+mod envelope;
+mod island;
+mod newton;
+mod sweeps;
+
+use super::flight::Flight;
+use glam::DVec3;
+use island::Island;
+use newton::Newton;
+use std::ops::Range;
+use sweeps::Sweeps;
+
+/// An island of up to this many bodies is always solved accurately.
+const SMALL_ISLAND: usize = 12;
+/// The error that counts as accurate, relative to the speed that the rows have to take away.
+const ACCURATE: f64 = 1e-5;
+/// The error that a large island may keep, as a multiple of the harmless one. The next steps
+/// go on from its impulses, and repair what overlap it leaves.
+const TOLERABLE: f64 = 20.0;
+/// The visits to rows that the sweeps of a small and a large island begin with.
+const EFFORT: [usize; 2] = [1_000, 10_000];
+const LEAST_SWEEPS: usize = 20;
+/// The further sweeps that a large island gets before Newton's method.
+const EXTRA_SWEEPS: usize = 400;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Law {
+    /// The speed is the target less `compliance` times the impulse.
+    Soft { compliance: f64 },
+    /// The speed is at least the target, and the impulse only pushes.
+    Push,
+    /// Coulomb friction, bounded by the impulse of the row before.
+    Rub { friction: f64 },
+    /// The impulse stays as it is.
+    Held,
+}
+
+/// One direction in which bodies are pushed. Its speed is the sum of `wrench . velocity`.
+#[derive(Debug, Clone)]
+pub(super) struct Row {
+    pub law: Law,
+    pub target: f64,
+    pub impulse: f64,
+    sides: Range<usize>,
+    /// The speed if no row had an impulse.
+    free_speed: f64,
+    /// Whether its impulse is to be found.
+    is_open: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Side {
+    pub body: usize,
+    pub wrench: DVec3,
+    white: DVec3,
+}
+
+/// Which velocity the rows constrain.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    Travel,
+    NewVelocity,
+}
+
+#[derive(Default)]
+pub(super) struct Solver {
+    pub rows: Vec<Row>,
+    sides: Vec<Side>,
+    /// The island and index of each open row, sorted.
+    order: Vec<(usize, usize)>,
+    parents: Vec<usize>,
+    /// For each body, the whitened sum of its impulses.
+    pushed: Vec<DVec3>,
+    /// For each body, its number within its island.
+    places: Vec<Option<usize>>,
+    island: Island,
+    sweeps: Sweeps,
+    newton: Newton,
+}
+
+fn root(parents: &mut [usize], mut body: usize) -> usize {
+    while parents[body] != body {
+        parents[body] = parents[parents[body]];
+        body = parents[body];
+    }
+    body
+}
+
+impl Solver {
+    pub fn clear(&mut self) {
+        self.rows.clear();
+        self.sides.clear();
+    }
+
+    pub fn add(&mut self, law: Law, target: f64, impulse: f64, sides: impl Iterator<Item = (usize, DVec3)>) {
+        let first = self.sides.len();
+        self.sides.extend(sides.map(|(body, wrench)| Side { body, wrench, white: DVec3::ZERO }));
+        let sides = first..self.sides.len();
+        self.rows.push(Row { law, target, impulse, sides, free_speed: 0.0, is_open: false });
+    }
+
+    pub fn sides(&self, row: usize) -> &[Side] {
+        &self.sides[self.rows[row].sides.clone()]
+    }
+
+    /// The speed of a row when the bodies have the given velocities.
+    pub fn speed_at(&self, row: usize, velocity: impl Fn(usize) -> DVec3) -> f64 {
+        self.sides(row).iter().map(|side| side.wrench.dot(velocity(side.body))).sum()
+    }
+
+    /// The speed of a row under the impulses of the last solution.
+    pub fn speed(&self, row: usize) -> f64 {
+        let gain = |side: &Side| side.white.dot(self.pushed[side.body]);
+        self.rows[row].free_speed + self.sides(row).iter().map(gain).sum::<f64>()
+    }
+
+    /// The island and index of each row that the last solution was free to choose, sorted.
+    pub fn order(&self) -> &[(usize, usize)] {
+        &self.order
+    }
+
+    /// Solves from the rows' present impulses. `harmless` is an error of speed that would let no
+    /// overlap grow.
+    pub fn solve(&mut self, flights: &[Flight], stage: Stage, harmless: f64) {
+        self.prepare(flights, stage);
+        self.find_islands(flights);
+        self.push(flights.len(), |row| !row.is_open);
+        self.places.clear();
+        self.places.resize(flights.len(), None);
+        let order = std::mem::take(&mut self.order);
+        for members in order.chunk_by(|a, b| a.0 == b.0) {
+            self.gather(members, flights);
+            self.settle(harmless);
+            for (&(_, row), line) in members.iter().zip(&self.island.lines) {
+                self.rows[row].impulse = line.impulse;
+            }
+        }
+        self.order = order;
+        self.push(flights.len(), |_| true);
+    }
+
+    fn prepare(&mut self, flights: &[Flight], stage: Stage) {
+        let mut follows_open = false;
+        for row in &mut self.rows {
+            row.free_speed = 0.0;
+            let mut mobility = 0.0;
+            for side in &mut self.sides[row.sides.clone()] {
+                let flight = &flights[side.body];
+                let weight = if stage == Stage::Travel { flight.implicitness } else { 1.0 };
+                row.free_speed += side.wrench.dot(flight.start + weight * flight.free_change);
+                side.white = weight.sqrt() * flight.response.whiten(side.wrench);
+                mobility += side.white.length_squared();
+            }
+            row.is_open = mobility > 0.0
+                && match row.law {
+                    Law::Held => false,
+                    Law::Rub { .. } => follows_open,
+                    Law::Push | Law::Soft { .. } => true,
+                };
+            follows_open = row.is_open;
+            match row.law {
+                Law::Soft { compliance } if !row.is_open => row.impulse = (row.target - row.free_speed) / compliance,
+                Law::Push | Law::Rub { .. } if !row.is_open => row.impulse = 0.0,
+                _ => {}
+            }
+        }
+    }
+
+    /// Groups the open rows into islands that share no movable body.
+    fn find_islands(&mut self, flights: &[Flight]) {
+        self.parents.clear();
+        self.parents.extend(0..flights.len());
+        self.order.clear();
+        for (index, row) in self.rows.iter().enumerate().filter(|(_, row)| row.is_open) {
+            let bodies = self.sides[row.sides.clone()].iter().map(|side| side.body);
+            let mut movable = bodies.filter(|&body| flights[body].is_movable());
+            let Some(first) = movable.next() else { continue };
+            for body in movable {
+                let joined = root(&mut self.parents, body);
+                self.parents[joined] = root(&mut self.parents, first);
+            }
+            self.order.push((first, index));
+        }
+        for (island, _) in &mut self.order {
+            *island = root(&mut self.parents, *island);
+        }
+        self.order.sort_unstable();
+    }
+
+    /// Sums the impulses of the chosen rows onto the bodies.
+    fn push(&mut self, bodies: usize, is_chosen: impl Fn(&Row) -> bool) {
+        self.pushed.clear();
+        self.pushed.resize(bodies, DVec3::ZERO);
+        for row in self.rows.iter().filter(|row| row.impulse != 0.0 && is_chosen(row)) {
+            for side in &self.sides[row.sides.clone()] {
+                self.pushed[side.body] += row.impulse * side.white;
+            }
+        }
+    }
+
+    fn gather(&mut self, members: &[(usize, usize)], flights: &[Flight]) {
+        self.island.clear();
+        for &(_, index) in members {
+            let (row, speed) = (&self.rows[index], self.speed(index));
+            for side in &self.sides[row.sides.clone()] {
+                let flight = &flights[side.body];
+                if flight.is_movable() {
+                    let place = self.places[side.body].get_or_insert_with(|| self.island.add_body());
+                    self.island.sides.push((*place, side.white));
+                } else {
+                    self.island.is_driven |= flight.start != DVec3::ZERO;
+                }
+            }
+            self.island.add_line(row, speed);
+        }
+    }
+
+    fn settle(&mut self, harmless: f64) {
+        let Self { island, sweeps, newton, .. } = self;
+        let demand = island.demand();
+        if demand == 0.0 {
+            return island.release();
+        }
+        island.share_out_masses();
+        let is_large = island.body_count() > SMALL_ISLAND;
+        let accurate = (ACCURATE * demand).min(harmless);
+        let count = (EFFORT[usize::from(is_large)] / island.lines.len()).max(LEAST_SWEEPS);
+        let aim = if is_large { 1e-2 * accurate } else { 1e-13 * demand };
+        let mut error = sweeps.run(island, count, aim);
+        let tolerance = if is_large { TOLERABLE * harmless } else { accurate };
+        if is_large && error > tolerance {
+            error = sweeps.run(island, EXTRA_SWEEPS, tolerance);
+        }
+        if error <= tolerance {
+            return;
+        }
+        if error > demand || error.is_nan() {
+            island.release();
+        }
+        let is_met = |breach: f64| breach <= tolerance.max(harmless);
+        if is_met(newton.run(island, tolerance)) {
+            return;
+        }
+        // The bodies are jammed, so they can neither rebound nor be drawn apart.
+        if island.give_up_opening() && is_met(newton.run(island, tolerance)) {
+            return;
+        }
+        if island.is_driven {
+            newton.yield_to_crush(island);
+        }
+    }
+}
