@@ -69,8 +69,10 @@ impl Neighbours {
                 image[axis] = periods_in(solids[first].position, self.period)[axis];
             }
             let shift = image * self.period;
-            if self.tight[first].meets(self.tight[second].shifted(shift)) {
-                let offset = solids[second].position - solids[first].position + shift;
+            let offset = solids[second].position - solids[first].position + shift;
+            let reach: f64 =
+                [first, second].map(|solid| solids[solid].radius + solids[solid].margin.distance).iter().sum();
+            if offset.length_squared() <= reach * reach && self.tight[first].meets(self.tight[second].shifted(shift)) {
                 self.pairs.push(Pair { solids: [first, second], offset });
             }
         }

@@ -8,6 +8,7 @@ use super::hull::{Placed, near_edges};
 use super::narrow::Feature;
 use super::pairing::{Scene, key, place};
 use super::solid::{Freedom, Solid};
+use crate::body::flight::Flight;
 use crate::body::impulses::{Contact, SLOP};
 use crate::body::springs::wrench;
 use glam::{DVec2, DVec3};
@@ -17,17 +18,22 @@ const ALLOWED_DEPTH: [f64; 2] = [0.01, 0.04];
 /// The relative move, in cells, from one check of a path to the next.
 const CHECK_SPACING: f64 = 0.2;
 const MOST_CHECKS: f64 = 16.0;
+/// The most, in cells, that contact may add to a body's move. The time step did not foresee it.
+const LONGEST_KICK: f64 = 2.0;
+
+/// For a relative move along x, along y and by turning, the wrenches that give it.
+type Measures = [[DVec3; 2]; 3];
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Leash {
-    pair: Pair,
+    solids: [usize; 2],
+    measures: Measures,
     /// The farthest that either solid may move against the other, along each axis and by turning.
     length: f64,
 }
 
-/// For each measure of a relative move, the wrenches that give it. Every point at which two solids
-/// can meet is on the smaller one.
-fn measures(solids: [&Solid; 2], offset: DVec2) -> [[DVec3; 2]; 3] {
+/// Every point at which two solids can meet is on the smaller one.
+fn measures(solids: [&Solid; 2], offset: DVec2) -> Measures {
     let (first, second) = (solids[0].radius, solids[1].radius);
     let center = match (first - second) / (first + second) {
         excess if excess.abs() < 1e-6 => 0.5 * offset,
@@ -40,12 +46,20 @@ fn measures(solids: [&Solid; 2], offset: DVec2) -> [[DVec3; 2]; 3] {
 }
 
 impl Leash {
-    pub fn contacts(&self, solids: &[Solid]) -> impl Iterator<Item = Contact> {
-        let measures = measures(self.pair.solids.map(|solid| &solids[solid]), self.pair.offset);
+    /// The leash to the ground that a body needs if it is shot out from between others, like a pip.
+    pub fn against_kick(solids: [usize; 2], radius: f64, flight: &Flight, dt: f64, cell: f64) -> Option<Self> {
+        let scale = DVec3::new(1.0, 1.0, radius);
+        let farthest = |travel: DVec3| (dt * scale * travel).abs().max_element();
+        let length = farthest(flight.start).max(farthest(flight.free_travel())) + LONGEST_KICK * cell;
+        let measures = DVec3::AXES.map(|axis| [scale * axis, -scale * axis]);
+        (farthest(flight.travel()) > length + CLEARANCE * cell).then_some(Self { solids, measures, length })
+    }
+
+    pub fn contacts(&self) -> impl Iterator<Item = Contact> {
         (0..6).map(move |index| Contact {
-            key: key(self.pair.solids, Feature::Leash, [index, 0]),
+            key: key(self.solids, Feature::Leash, [index, 0]),
             gap: self.length,
-            normal: measures[index / 2].map(|wrench| [1.0, -1.0][index % 2] * wrench),
+            normal: self.measures[index / 2].map(|wrench| [1.0, -1.0][index % 2] * wrench),
             tangent: [DVec3::ZERO; 2],
             friction: 0.0,
             restitution: 0.0,
@@ -56,7 +70,7 @@ impl Leash {
 
     /// Adds it to `leashes`, in place of any on the same solids.
     pub fn put_on(self, leashes: &mut Vec<Self>) {
-        match leashes.binary_search_by_key(&self.pair.solids, |leash| leash.pair.solids) {
+        match leashes.binary_search_by_key(&self.solids, |leash| leash.solids) {
             Ok(index) => leashes[index] = self,
             Err(index) => leashes.insert(index, self),
         }
@@ -102,7 +116,8 @@ impl Scene<'_> {
     /// The leash that a pair needs if its solids make these moves.
     pub fn check_path(&self, pair: &Pair, moves: [DVec3; 2]) -> Option<Leash> {
         let solids = pair.solids.map(|solid| &self.solids[solid]);
-        let parts = measures(solids, pair.offset).map(|[first, second]| first.dot(moves[0]) + second.dot(moves[1]));
+        let measures = measures(solids, pair.offset);
+        let parts = measures.map(|[first, second]| first.dot(moves[0]) + second.dot(moves[1]));
         let parts = DVec3::from(parts).abs();
         let sweep = parts.truncate().length() + parts.z;
         let [thin, thick] = ALLOWED_DEPTH.map(|depth| depth * self.cell);
@@ -137,6 +152,6 @@ impl Scene<'_> {
             depth > allowed + allowance && depth > depth_at(0.0) + 0.1 * SLOP * self.cell
         };
         let part = (1..=checks as u32).map(|check| f64::from(check) / checks).find(sinks)?;
-        Some(Leash { pair: *pair, length: 0.5 * part * parts.max_element() })
+        Some(Leash { solids: pair.solids, measures, length: 0.5 * part * parts.max_element() })
     }
 }

@@ -92,7 +92,7 @@ impl Detector {
         }
     }
 
-    /// The number of solids that contacts name: the bodies, the walls, and what stops stand on.
+    /// The number of solids that contacts name: the bodies, the walls, and the ground that holds stops.
     pub fn solid_count(&self) -> usize {
         self.solids.len() + 1
     }
@@ -155,15 +155,19 @@ impl Detector {
         self.renew_leashes(contacts);
     }
 
-    /// Puts a leash on each pair that the flights' travel would take too deep, adds those to
-    /// `contacts`, and says whether there were any.
+    /// Puts a leash on each pair that the flights' travel would take too deep and on each body
+    /// that it would take too far, adds those to `contacts`, and says whether there were any.
     pub fn restrain(&mut self, flights: &[Flight], dt: f64, contacts: &mut Vec<Contact>) -> bool {
         let tasks = self.visit_pairs(&[], |scene, pair, findings| {
             let moves = pair.solids.map(|solid| dt * flights[solid].travel());
             findings.leashes.extend(scene.check_path(pair, moves));
         });
+        let on_pairs = self.findings[..tasks].iter().flat_map(|findings| &findings.leashes);
+        let on_kicked = self.solids.iter().zip(flights).enumerate().filter_map(|(index, (solid, flight))| {
+            Leash::against_kick([index, self.solids.len()], solid.radius, flight, dt, self.cell)
+        });
         let mut is_any = false;
-        for leash in self.findings[..tasks].iter().flat_map(|findings| &findings.leashes) {
+        for leash in on_pairs.copied().chain(on_kicked) {
             leash.put_on(&mut self.leashes);
             is_any = true;
         }
@@ -175,7 +179,7 @@ impl Detector {
 
     fn renew_leashes(&self, contacts: &mut Vec<Contact>) {
         contacts.retain(|contact| contact.is_solid);
-        contacts.extend(self.leashes.iter().flat_map(|leash| leash.contacts(&self.solids)));
+        contacts.extend(self.leashes.iter().flat_map(Leash::contacts));
         contacts.sort_unstable_by_key(|contact| contact.key);
     }
 

@@ -186,13 +186,13 @@ impl Meeting<'_> {
         }
         let end = other.vertex(start.neighbours[1]);
         let along = offset.dot(start.directions[1]);
-        let overhang = |corner: &Vertex| {
-            // Past a concave corner the edge still bars the way of a vertex that is heading there.
-            let bars = gap >= 0.0 && corner.turn() < -0.02;
-            ROUND_OFF * self.cell + if bars { self.approach } else { -0.1 * gap.min(0.0) }
-        };
-        let span = -overhang(start)..=start.lengths[1] + overhang(&end);
-        if !span.contains(&along) {
+        let overhang = ROUND_OFF * self.cell - 0.1 * gap.min(0.0);
+        let span = -overhang..=start.lengths[1] + overhang;
+        // Past a concave corner the edge still bars the way of a vertex that is heading there, or
+        // has sunk into the corner.
+        let barred = if gap >= 0.0 { self.approach } else { DEPTH_THROUGH_PLATE * self.cell };
+        let (corner, excess) = if along < 0.0 { (start, -along) } else { (&end, along - start.lengths[1]) };
+        if !(span.contains(&along) || (corner.turn() < -0.02 && excess <= barred)) {
             return None;
         }
         let normal = if side == 0 { outward } else { -outward };

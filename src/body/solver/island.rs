@@ -113,6 +113,12 @@ impl Island {
         self.lines.iter().map(demand).fold(0.0, f64::max)
     }
 
+    /// Of the greatest mass that a line meets to the least.
+    pub fn mass_ratio(&self) -> f64 {
+        let mobilities = self.sides.iter().map(|side| side.1.length_squared()).filter(|&mobility| mobility > 0.0);
+        mobilities.clone().fold(0.0, f64::max) / mobilities.fold(f64::INFINITY, f64::min)
+    }
+
     pub fn release(&mut self) {
         self.lines.iter_mut().for_each(|line| line.impulse = 0.0);
     }

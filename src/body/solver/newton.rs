@@ -6,12 +6,16 @@ use super::envelope::Envelope;
 use super::island::{Island, gain, spread, within, zeros};
 use glam::DVec3;
 
-/// Penalties, as multiples of the mass that a line feels: in the first round, the factor from
-/// round to round, and the greatest, which has to exceed the ratio of masses.
+/// Penalties, as multiples of the mass that a line feels: in the first round, and the factor from
+/// round to round.
 const FIRST_PENALTY: f64 = 1e2;
 const PENALTY_GROWTH: f64 = 30.0;
-const GREATEST_PENALTY: f64 = 1e11;
-const ROUNDS: usize = 14;
+/// The penalty has to pass the island's ratio of masses by this factor. More would only build up
+/// impulses between jammed bodies, whose round-off shows in the momentum.
+const PENALTY_RESERVE: f64 = 1e6;
+/// Beyond this, round-off would hide the masses in Newton's matrix.
+const GREATEST_PENALTY: f64 = 1e14;
+const ROUNDS: usize = 16;
 const ITERATIONS: usize = 40;
 
 /// A line within a round.
@@ -58,6 +62,7 @@ impl Newton {
         let [mut least_breach, _] = self.errors(island);
         self.keep(island);
         let mut penalty = FIRST_PENALTY;
+        let greatest = (PENALTY_RESERVE * island.mass_ratio()).min(GREATEST_PENALTY);
         for _ in 0..ROUNDS {
             self.round(island, penalty);
             let [breach, slip] = self.errors(island);
@@ -69,7 +74,7 @@ impl Newton {
                 break;
             }
             if breach > 1e-3 * tolerance {
-                penalty = (PENALTY_GROWTH * penalty).min(GREATEST_PENALTY);
+                penalty = (PENALTY_GROWTH * penalty).min(greatest);
             }
         }
         for (line, &impulse) in island.lines.iter_mut().zip(&self.best) {

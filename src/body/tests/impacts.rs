@@ -144,6 +144,19 @@ fn a_light_block_bears_one_a_million_times_heavier() {
 }
 
 #[test]
+fn a_light_wedge_that_is_squeezed_out_moves_a_few_cells_a_step_at_most() {
+    let wedge = shape([20.0, 0.0], &[[0.0, 0.0], [8.0, 0.0], [8.0, 0.1]]).denser(1e-6);
+    let press = block([26.0, 3.0], [2.0, 2.0]).moving([0.0, -0.4, 0.0]).with(Motion::Slide(DVec2::Y));
+    let mut rig = Rig::new(&[wedge, press], mechanics(0.0, 0.0, 0.0), walled([60, 20]));
+    let mut last = rig.body(0).position;
+    rig.watch(8.0, |rig| {
+        assert_near(rig.body(0).position.distance(last), 0.0, 2.6);
+        last = rig.body(0).position;
+    });
+    assert!(last.x > 28.0 && last.x < 60.0, "{last}");
+}
+
+#[test]
 fn a_gale_pins_a_light_body_to_the_wall() {
     for spec in [block([30.0, 20.0], [2.0, 6.0]).turned(0.3), disc([30.0, 20.0], 1.0, 200)] {
         let mut rig = Rig::new(&[spec.denser(1e-6)], mechanics(0.0, 0.5, 0.1), walled([40, 40]));

@@ -90,18 +90,20 @@ fn springs_and_dampers_give_the_damped_oscillator() {
 }
 
 #[test]
-fn a_spring_too_stiff_for_the_step_settles() {
+fn a_spring_too_stiff_for_the_step_holds_its_length() {
     let mut spec = block([50.0, 50.0], [2.0, 2.0]);
     let (attach, anchor) = (dvec2(51.0, 50.5), dvec2(60.0, 50.0));
     spec.springs.push(Spring { attach, anchor, rest_length: 8.8, stiffness: 1e9, damping: 0.0 });
+    let stored = 0.5e9 * (attach.distance(anchor) - 8.8).powi(2);
     let mut rig = alone(spec, 0.0);
-    rig.run(5.0);
-    let energy = rig.energy();
-    rig.run(200.0);
-    let body = rig.body(0);
-    let point = body.position + DVec2::from_angle(body.angle).rotate(attach - body.spec.center);
-    assert_near(point.distance(anchor), 8.8, 0.02);
-    assert!(rig.energy() < energy);
+    rig.run(10.0);
+    // It acts as a rod, on which the block is left swinging.
+    rig.watch(1000.0, |rig| {
+        let body = rig.body(0);
+        let point = body.position + DVec2::from_angle(body.angle).rotate(attach - body.spec.center);
+        assert_near(point.distance(anchor), 8.8, 0.05);
+        assert!(rig.energy() < 1e-7 * stored);
+    });
 }
 
 #[test]

@@ -139,6 +139,20 @@ fn random_scenes_keep_their_books_and_stay_apart() {
 }
 
 #[test]
+fn a_spike_stays_out_of_the_corner_of_a_thin_bracket() {
+    for (seed, decades) in [(373, 2.0), (546, 6.0), (626, 6.0)] {
+        Scene::random(seed, [4, 3], decades).rig().run_apart(300.0, 0.12);
+    }
+}
+
+#[test]
+fn masses_ten_decades_apart_stay_apart() {
+    for seed in [111, 499, 587, 843] {
+        Scene::random(seed, [4, 3], 10.0).rig().run_apart(300.0, 0.25);
+    }
+}
+
+#[test]
 fn contact_makes_no_energy() {
     for seed in 100..112 {
         let mut scene = Scene::random(seed, [3, 3], 1.0);
