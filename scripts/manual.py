@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Row = Sequence[object]
 ROOT = Path(__file__).resolve().parent.parent
+NO_OUTPUT = "--set output={}"
 
 
 @cache
@@ -76,6 +77,10 @@ def one_thread_environment() -> dict[str, str]:
 
 def table(head: Row, rows: Iterable[Row]) -> str:
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [head, ["---"] * len(head), *rows])
+
+
+def paragraphs(*parts: str) -> str:
+    return "\n\n".join(parts)
 
 
 def hardware() -> str:

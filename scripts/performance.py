@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 import pyclaw_peer
-from manual import ROOT, Run, binary, hardware, one_thread_environment, renew, run, table
+from manual import NO_OUTPUT, ROOT, Run, binary, hardware, one_thread_environment, renew, run, table
 
-NO_OUTPUT = "--set output={}"
+
 
 
 def bench(flags: str) -> float:
