@@ -3,6 +3,7 @@
 mod broad;
 mod embedding;
 mod hull;
+mod landing;
 mod leash;
 mod narrow;
 mod pairing;
@@ -15,8 +16,9 @@ use super::{Body, Enclosure, Mechanics};
 use broad::{Neighbours, Pair};
 use embedding::Embedding;
 use glam::{DVec2, DVec3};
+use landing::DEPTH_ALONG_SIDE;
 use leash::Leash;
-use narrow::{DEPTH_ALONG_SIDE, Feature};
+use narrow::Feature;
 use pairing::{Findings, Scene};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

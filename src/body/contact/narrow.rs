@@ -4,14 +4,12 @@
 //! of its neighbourhood counts, which leaves few on a finely divided curve.
 
 use super::hull::{Placed, Vertex, near_edges};
+use super::landing::Landing;
 use crate::body::impulses::{ROUND_OFF, SLOP};
 use glam::{DVec2, DVec3};
 
 /// Corners that would catch on each other by less than this, in cells, slip past.
 pub(super) const GRAZE: f64 = 0.02;
-/// How far, in cells, a tip is followed through a thin plate, and along a flush side.
-const DEPTH_THROUGH_PLATE: f64 = 0.2;
-pub(super) const DEPTH_ALONG_SIDE: f64 = 0.5;
 /// Two corners are sharp together if their normals may differ by more than this cosine.
 const SHARP: f64 = 0.8;
 /// A pair with more touches than this keeps only those that matter most.
@@ -178,23 +176,15 @@ impl Meeting<'_> {
 
     /// The vertex of `side` against the edge that leaves the other vertex.
     fn vertex_on_edge(&self, side: usize, vertices: &[Vertex; 2], indices: [usize; 2]) -> Option<Touch> {
-        let (tip, start, other) = (&vertices[side], &vertices[1 - side], self.placed[1 - side]);
+        let (tip, start) = (&vertices[side], &vertices[1 - side]);
         let (outward, offset) = (start.normal(1), tip.point - start.point);
         let gap = offset.dot(outward);
         if gap > self.approach || !tip.is_lowest(outward, self.turn.min(tip.sway)) || !tip.is_convex() {
             return None;
         }
-        let end = other.vertex(start.neighbours[1]);
+        let end = &self.placed[1 - side].vertex(start.neighbours[1]);
         let along = offset.dot(start.directions[1]);
-        let overhang = ROUND_OFF * self.cell - 0.1 * gap.min(0.0);
-        let span = -overhang..=start.lengths[1] + overhang;
-        // Past a concave corner the edge still bars the way of a vertex that is heading there, or
-        // has sunk into the corner.
-        let barred = if gap >= 0.0 { self.approach } else { DEPTH_THROUGH_PLATE * self.cell };
-        let (corner, excess) = if along < 0.0 { (start, -along) } else { (&end, along - start.lengths[1]) };
-        if !(span.contains(&along) || (corner.turn() < -0.02 && excess <= barred)) {
-            return None;
-        }
+        let landing = Landing { meeting: self, side, index: indices[side], tip, corners: [start, end], along, gap };
         let normal = if side == 0 { outward } else { -outward };
         let is_overruled =
             |corner: &Vertex| match if side == 0 { self.judge(tip, corner) } else { self.judge(corner, tip) } {
@@ -202,39 +192,8 @@ impl Meeting<'_> {
                 Some(Verdict::Edge([chosen, refused])) => normal.dot(refused) > normal.dot(chosen),
                 Some(Verdict::Pass | Verdict::Points(..)) => true,
             };
-        if is_overruled(start) || is_overruled(&end) {
-            return None;
-        }
-        // The tip of a body that comes from behind has to be let back out.
-        let sinks = |edge: DVec2| {
-            let run = edge.dot(start.directions[1]);
-            let room = if run > 0.0 { start.lengths[1] - along } else { along };
-            let depth = -gap - (room.max(0.0) / run.abs()).min(1.0) * edge.dot(outward);
-            depth > (-gap).max(0.0) + GRAZE * self.cell + self.allowance
-        };
-        if tip.edges().into_iter().any(sinks) {
-            return None;
-        }
-        if gap < -ROUND_OFF * self.cell {
-            // Behind an edge is not yet through it: the vertex may be beyond a thin plate.
-            let crosses = (0..2).any(|way| {
-                let in_frame = |point: DVec2| {
-                    DVec2::new(start.directions[1].dot(point - start.point), outward.dot(point - start.point))
-                };
-                let mut edges = self.placed[side].climb(indices[side], way, outward).map(|ends| ends.map(in_frame));
-                edges
-                    .find(|[_, to]| to.y >= 0.0)
-                    .is_some_and(|[from, to]| span.contains(&from.lerp(to, from.y / (from.y - to.y)).x))
-            });
-            if !(crosses && gap > -DEPTH_THROUGH_PLATE * self.cell) {
-                let distance = other.signed_distance(tip.point).0;
-                let is_flush = crosses && distance <= SLOP * self.cell && gap > -DEPTH_ALONG_SIDE * self.cell;
-                if !is_flush && gap < 1.5 * distance {
-                    return None;
-                }
-            }
-        }
-        Some(Touch {
+        let touches = landing.is_over_edge() && !is_overruled(start) && !is_overruled(end) && landing.is_from_front();
+        touches.then(|| Touch {
             feature: [Feature::VertexOfFirst, Feature::VertexOfSecond][side],
             indices: [indices[side], indices[1 - side]],
             point: tip.point,

@@ -92,6 +92,30 @@ impl Scene {
         rig
     }
 
+    /// The same scene beside its mirror image, in a room twice as wide. A partition keeps a corner
+    /// from meeting its own image, which is unstable.
+    fn mirrored(mut self) -> Self {
+        let [columns, rows] = self.enclosure.grid.cells;
+        let (width, flip) = (2.0 * columns as f64, dvec3(-1.0, 1.0, -1.0));
+        let mirror = |point: &mut DVec2| point.x = width - point.x;
+        for (mut spec, load) in self.specs.clone().into_iter().zip(self.loads.clone()) {
+            spec.outline.loops[0].reverse();
+            spec.outline.loops[0].iter_mut().chain([&mut spec.center]).for_each(mirror);
+            spec.springs.iter_mut().flat_map(|spring| [&mut spring.attach, &mut spring.anchor]).for_each(mirror);
+            match &mut spec.motion {
+                Motion::Hinge(hinge) => mirror(hinge),
+                Motion::Slide(axis) => axis.x = -axis.x,
+                _ => {}
+            }
+            let velocity = flip * spec.velocity.extend(spec.angular_velocity);
+            self.specs.push(spec.moving(velocity.into()));
+            self.loads.push(GasLoad { force: flip * load.force, ..load });
+        }
+        self.specs.push(block([columns as f64, 0.5 * rows as f64], [0.2, 2.0 * rows as f64]).with(Motion::Fixed));
+        self.loads.push(NO_LOAD);
+        Self { enclosure: walled([2 * columns, rows]), ..self }
+    }
+
     /// The same scene in other units of length, time and mass, and with another origin.
     fn rescaled(mut self, [length, time, mass]: [f64; 3], origin: DVec2) -> Self {
         let place = |point: &mut DVec2| *point = origin + length * *point;
@@ -188,6 +212,20 @@ fn units_and_origin_do_not_matter() {
             for (body, expected) in rig.world.bodies().iter().zip(plain.world.bodies()) {
                 assert_near((body.position / units[0]).distance(expected.position), 0.0, 1e-5);
             }
+        }
+    }
+}
+
+#[test]
+fn mirrored_scenes_stay_mirrored() {
+    for seed in 400..440 {
+        let mut rig = Scene::random(seed, [2, 3], 1.0).mirrored().rig();
+        rig.run(80.0);
+        let (left, right) = rig.world.bodies().split_at(6);
+        for (left, right) in left.iter().zip(right) {
+            let error =
+                (left.position.with_x(40.0 - left.position.x) - right.position).extend(left.angle + right.angle);
+            assert!(error.length() < 1e-6, "seed {seed}: {error}");
         }
     }
 }

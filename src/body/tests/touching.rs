@@ -179,3 +179,14 @@ fn a_body_that_starts_in_the_floor_stays_there_until_it_is_lifted_out() {
     rig.run(500.0);
     assert_near(rig.body(0).position.y, 2.0, 1e-6);
 }
+
+#[test]
+fn thin_plates_end_to_end_stay_in_line() {
+    for thickness in [0.05, 0.15, 0.45] {
+        let plate = |side: f64| block([20.0 + 1.9998 * side, 10.0], [4.0, thickness]).turned(1e-4 * side);
+        let mut rig = Rig::new(&[plate(-1.0), plate(1.0)], mechanics(0.0, 0.0, 0.0), open([40, 20]));
+        (rig.loads[0].force.x, rig.loads[1].force.x) = (1e-5, -1e-5);
+        rig.watch(20.0, |rig| assert_near(rig.body(0).position.y, rig.body(1).position.y, 1e-9));
+        assert_near(rig.body(1).position.x - rig.body(0).position.x, 4.0, 0.01);
+    }
+}
