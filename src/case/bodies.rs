@@ -7,7 +7,6 @@ use super::plan::Reference;
 use super::shapes::Shaper;
 use super::values::{Angle, Formula, Name, region};
 use crate::body::{BodySpec, Motion, Spring, TorsionSpring};
-use crate::expression::Expression;
 use glam::DVec2;
 use rustc_hash::FxHashSet;
 
@@ -93,6 +92,7 @@ fn spec(body: &mut Body, name: String, shaper: &mut Shaper) -> Checked<BodySpec>
         "torsion_spring",
         "needs a body that the gas can turn. Make its `motion` free or a hinge",
     )?;
+    let (velocity, angular_velocity) = velocities(body, &motion, moments.centroid)?;
     let contact = body.contact.as_ref();
     Ok(BodySpec {
         name,
@@ -100,8 +100,8 @@ fn spec(body: &mut Body, name: String, shaper: &mut Shaper) -> Checked<BodySpec>
         center: moments.centroid,
         mass,
         inertia,
-        velocity: velocity(body, &motion, moments.centroid)?,
-        angular_velocity: body.angular_velocity.0,
+        velocity,
+        angular_velocity,
         springs: springs.collect(),
         torsion_spring: body.torsion_spring.as_ref().map(|spring| TorsionSpring {
             rest_angle: spring.rest_angle.0,
@@ -130,25 +130,28 @@ fn motion(given: &format::Motion) -> Checked<Motion> {
         format::Motion::Free => Motion::Free,
         format::Motion::Hinge(point) => Motion::Hinge((*point).into()),
         format::Motion::Slide(direction) => Motion::Slide(direction.unit()),
-        format::Motion::Prescribed { x, y, angle } => {
-            let turn = match Angle::read(angle.clone()) {
-                Ok(radians) => Expression::constant(radians),
-                Err(_) => path("prescribed.angle", angle)?,
-            };
-            Motion::Prescribed(Box::new([path("prescribed.x", x)?, path("prescribed.y", y)?, turn]))
-        }
+        format::Motion::Prescribed { x, y, angle } => Motion::Prescribed(Box::new([
+            path("prescribed.x", x)?,
+            path("prescribed.y", y)?,
+            path("prescribed.angle", angle)?,
+        ])),
     })
 }
 
-/// The velocity of the centre, once the given velocities are seen to fit the motion.
-fn velocity(body: &Body, motion: &Motion, center: DVec2) -> Checked<DVec2> {
+/// The velocity of the centre and the angular velocity, once they are seen to fit the motion.
+/// For a hinged body, either one gives the other.
+fn velocities(body: &Body, motion: &Motion, center: DVec2) -> Checked<(DVec2, f64)> {
     /// Typed vectors are rounded.
     const SLACK: f64 = 1e-3;
-    let (given, spin) = (DVec2::from(body.velocity), body.angular_velocity.0);
+    let (given, mut spin) = (DVec2::from(body.velocity), body.angular_velocity.0);
     let (allowed, may_spin, cure) = match *motion {
-        Motion::Free => return Ok(given),
+        Motion::Free => return Ok((given, spin)),
         Motion::Hinge(hinge) => {
-            (spin * (center - hinge).perp(), true, "does not fit a turn about the hinge. Give only `angular_velocity`")
+            let path = (center - hinge).perp();
+            if spin == 0.0 && given != DVec2::ZERO && path.length_squared().is_normal() {
+                spin = given.dot(path) / path.length_squared();
+            }
+            (spin * path, true, "does not fit a turn about the hinge. Give only `angular_velocity`")
         }
         Motion::Slide(direction) => (
             direction * given.dot(direction),
@@ -160,7 +163,7 @@ fn velocity(body: &Body, motion: &Motion, center: DVec2) -> Checked<DVec2> {
     };
     require(given == DVec2::ZERO || given.distance(allowed) <= SLACK * given.length(), "velocity", cure)?;
     require(may_spin || spin == 0.0, "angular_velocity", cure)?;
-    Ok(allowed)
+    Ok((allowed, spin))
 }
 
 fn stops(given: &[Formula; 2], motion: &Motion) -> Checked<[f64; 2]> {

@@ -87,6 +87,9 @@ impl<'de> Deserializer<'de> for Node<'de> {
     ) -> Checked<V::Value> {
         let wanted = || format!("an object, `{{...}}`, with keys from `{}`", keys.join("`, `"));
         let members = self.0.as_object().ok_or_else(|| self.mismatch(&wanted()))?;
+        if let Some(key) = members.keys().find(|key| !keys.contains(&key.as_str())) {
+            return Err(Fault::unknown_field(key, keys).under(excerpt(key)));
+        }
         visitor.visit_map(Members { rest: members.iter(), current: ("", &Value::Null) })
     }
 
@@ -140,7 +143,7 @@ impl<'de> de::MapAccess<'de> for Members<'de> {
         // A key whose value is null counts as absent.
         let Some((key, value)) = self.rest.find(|(_, value)| !value.is_null()) else { return Ok(None) };
         self.current = (key, value);
-        seed.deserialize(StrDeserializer::<Fault>::new(key)).map(Some).map_err(|fault| fault.under(excerpt(key)))
+        seed.deserialize(StrDeserializer::<Fault>::new(key)).map(Some)
     }
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Checked<V::Value> {

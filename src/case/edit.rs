@@ -3,7 +3,7 @@
 use super::fault::{Checked, Fault, excerpt, require, suggestion};
 use super::limits::NESTING;
 use super::text::Text;
-use serde_json::{Map, Value};
+use serde_json::{Map, Number, Value};
 
 /// Sets the value at `key_path`, and gives the path as faults spell it. `null` removes the value.
 pub fn set(root: &mut Value, key_path: &str, text: &str) -> Checked<String> {
@@ -19,7 +19,8 @@ pub fn set(root: &mut Value, key_path: &str, text: &str) -> Checked<String> {
         Err((_, fault)) if text.trim_start().starts_with(['[', '{']) => {
             return Err(Fault::new(excerpt(key_path), fault.message));
         }
-        Err(_) => text.into(),
+        // People type `.5` and `+1`, which JSON does not allow.
+        Err(_) => text.trim().parse().ok().and_then(Number::from_f64).map_or_else(|| text.into(), Value::Number),
     };
     let (mut place, mut path, mut keys) = (root, String::new(), &keys[..]);
     while let [key, rest @ ..] = keys {
@@ -33,8 +34,8 @@ pub fn set(root: &mut Value, key_path: &str, text: &str) -> Checked<String> {
             Value::Object(members) => {
                 path += &format!("{}{}", if path.is_empty() { "" } else { "." }, excerpt(key));
                 keys = rest;
-                if keys.is_empty() && value.is_null() {
-                    members.shift_remove(*key);
+                // A key that is not there stays as a null, so that its spelling is checked.
+                if keys.is_empty() && value.is_null() && members.shift_remove(*key).is_some() {
                     return Ok(path);
                 }
                 members.entry(*key).or_insert(Value::Null)

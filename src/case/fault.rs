@@ -25,15 +25,6 @@ impl Fault {
     }
 }
 
-/// Errors of [`crate::setup`] begin with their path.
-impl From<crate::Error> for Fault {
-    fn from(error: crate::Error) -> Self {
-        let text = error.to_string();
-        let (path, message) = text.split_once(": ").unwrap_or(("", &text));
-        Self::new(path, message)
-    }
-}
-
 pub fn require(holds: bool, path: impl Display, message: impl Display) -> Checked<()> {
     if holds { Ok(()) } else { Err(Fault::new(path, message)) }
 }

@@ -4,13 +4,14 @@ use super::fault::{Checked, Fault, each, require};
 use super::format::{self, Domain, Layer, Shock, Side, Sides};
 use super::limits::LAYERS;
 use super::values::{SPACE, region};
+use crate::Error;
 use crate::expression::{Condition, VARIABLES};
 use crate::gas::Gas;
 use crate::grid::{Grid, HALO};
 use crate::setup::{Boundaries, Boundary, Initial, Setup, StateField, Stretch};
 use glam::DVec2;
 
-pub const SIDE_NAMES: [[&str; 2]; 2] = [["left", "right"], ["bottom", "top"]];
+const SIDE_NAMES: [[&str; 2]; 2] = [["left", "right"], ["bottom", "top"]];
 
 pub fn grid(domain: &Domain) -> Checked<Grid> {
     const FINEST_RELATIVE: f64 = 1e-13;
@@ -178,7 +179,7 @@ pub fn sample_cells(grid: &Grid) -> impl Iterator<Item = [i64; 2]> {
 
 /// Tries the formulas on a sample, so that most of their faults come at once and with a line.
 /// The rest are found as the grid is filled.
-pub fn try_formulas(setup: &Setup) -> Checked<()> {
+pub fn try_formulas(setup: &Setup) -> crate::Result<()> {
     let Setup { gas, grid, initial, .. } = setup;
     for cell in sample_cells(grid) {
         let near_body = || {
@@ -186,21 +187,15 @@ pub fn try_formulas(setup: &Setup) -> Checked<()> {
             setup.bodies.iter().any(|body| body.outline.depth(center) > -reach)
         };
         match initial.cell(*gas, grid, cell) {
-            Err(error) if !near_body() => return Err(error.into()),
+            Err(error) if !near_body() => return Err(error),
             _ => {}
         }
     }
     for (axis, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
         for (line, depth) in spread(grid, 1 - axis).flat_map(|line| [(line, 0), (line, HALO - 1)]) {
             setup.ghost(axis, end, line, depth, 0.0).map_err(|error| {
-                let fault = Fault::from(error);
-                Fault {
-                    message: format!(
-                        "{}: the {} boundary reads it up to {HALO} cells outside the domain",
-                        fault.message, SIDE_NAMES[axis][end]
-                    ),
-                    ..fault
-                }
+                let side = SIDE_NAMES[axis][end];
+                Error::Input(format!("{error}: the {side} boundary reads it up to {HALO} cells outside the domain"))
             })?;
         }
     }

@@ -1,7 +1,7 @@
 //! The format of bodies. The doc comments go into the JSON Schema.
 
 use super::limits::{BODIES, POINTS};
-use super::values::{Angle, Count, Direction, Formula, Fraction, Name, NonNegative, Point, Positive};
+use super::values::{Angle, Count, Direction, Formula, Fraction, Name, NonNegative, NonZero, Point, Positive};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -85,21 +85,41 @@ pub enum Shape {
         /// Of the two round ends together: an even number. The default suits the grid.
         sides: Option<Count<4, POINTS>>,
     },
-    /// The corners in order, either way round.
+    /// The corners in order, either way round. It may run along a slit to a hole and back.
     Polygon(Vec<Point>),
     /// Several polygons. One that lies inside another is a hole in it.
     Loops(Vec<Vec<Point>>),
     /// A CSV, text, airfoil .dat, SVG or DXF file: scaled, turned about the origin, then moved.
-    File {
-        /// Relative to the case.
-        path: String,
-        /// The default is 1.
-        scale: Option<Positive>,
-        #[serde(default)]
-        rotate: Angle,
-        #[serde(default)]
-        translate: Point,
-    },
+    File(ShapeFile),
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ShapeFile {
+    /// Relative to the case.
+    pub path: String,
+    #[serde(default)]
+    pub scale: Scale,
+    #[serde(default)]
+    pub rotate: Angle,
+    #[serde(default)]
+    pub translate: Point,
+}
+
+/// One factor, or one for each axis of the file. A negative one of the two mirrors the shape.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[schemars(untagged)]
+pub enum Scale {
+    #[serde(rename = "@number")]
+    Uniform(Positive),
+    #[serde(rename = "@list")]
+    ByAxis([NonZero; 2]),
+}
+
+impl Default for Scale {
+    fn default() -> Self {
+        Self::Uniform(Positive(1.0))
+    }
 }
 
 /// A spring and a damper side by side.

@@ -27,7 +27,7 @@ pub struct Schedule {
     pub count: Option<Count<0, OUTPUT_TIMES>>,
     /// At t = 0 and each multiple of this time.
     pub every: Option<Positive>,
-    /// At these times, in rising order.
+    /// At these times.
     pub times: Option<Vec<NonNegative>>,
 }
 
@@ -39,7 +39,7 @@ pub struct Frames {
     pub count: Option<Count<0, OUTPUT_TIMES>>,
     /// At t = 0 and each multiple of this time.
     pub every: Option<Positive>,
-    /// At these times, in rising order.
+    /// At these times.
     pub times: Option<Vec<NonNegative>>,
     /// The first is also the one in final.png.
     #[serde(default = "density_alone")]

@@ -11,7 +11,6 @@ mod format_body;
 mod format_output;
 mod limits;
 mod outputs;
-mod pending;
 mod plan;
 mod shapes;
 mod source;
@@ -23,11 +22,11 @@ mod warnings;
 
 pub(crate) use plan::{FrameField, FramesPlan, OutputPlan, Reference, Schedule};
 
-use crate::Result;
 use crate::body::Mechanics;
 use crate::gas::Gas;
 use crate::setup::Setup;
-use fault::{Checked, require};
+use crate::{Error, Result};
+use fault::{Checked, Fault, require};
 use format::Document;
 use source::Source;
 use std::path::Path;
@@ -107,9 +106,24 @@ impl Case {
         &self.output
     }
 
+    /// Adds the file and the line to an error from [`Self::setup`], which knows only the JSON path.
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        match &error {
+            Error::Input(text) => match text.split_once(": ") {
+                Some((path, message)) if self.source.has_section_of(path) => {
+                    self.source.report(Fault::new(path, message))
+                }
+                _ => error,
+            },
+            _ => error,
+        }
+    }
+
     fn check(source: Source) -> Result<Self> {
         let (document, setup, output) = resolve(&source).map_err(|fault| source.report(fault))?;
-        Ok(Self { source: Arc::new(source), document: Arc::new(document), setup, output })
+        let case = Self { source: Arc::new(source), document: Arc::new(document), setup, output };
+        flow::try_formulas(&case.setup).map_err(|error| case.locate(error))?;
+        Ok(case)
     }
 }
 
@@ -152,7 +166,6 @@ fn resolve(source: &Source) -> Checked<(Document, Setup, OutputPlan)> {
         .transpose()?;
     let plan = outputs::plan(&document.output, end_time, references)?;
     let setup = Setup { gas, grid, boundaries, initial, bodies, mechanics, cfl, end_time, probes, blast_maps };
-    flow::try_formulas(&setup)?;
     Ok((document, setup, plan))
 }
 

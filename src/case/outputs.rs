@@ -45,12 +45,9 @@ fn schedule(given: &format::Schedule, end: f64) -> Checked<Option<Schedule>> {
                 "times",
                 format_args!("has more than the limit of {OUTPUT_TIMES}. List fewer"),
             )?;
-            let mut last = f64::NEG_INFINITY;
-            let times = each("times", times, |time| {
-                require(time.0 > last, "", format_args!("must come after {last}. List the times in rising order"))?;
-                last = time.0;
-                Ok(last)
-            })?;
+            let mut times: Vec<_> = times.iter().map(|time| time.0).collect();
+            times.sort_by(f64::total_cmp);
+            times.dedup();
             Ok((!times.is_empty()).then_some(Schedule::Times(times)))
         }
         (None, None, None) => Err(Fault::new("", "does not say when. Add `count`, `every` or `times`")),

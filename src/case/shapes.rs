@@ -1,13 +1,14 @@
 //! Turns a body's shape and holes into an outline.
 
 use super::fault::{Checked, Fault, each, require};
-use super::format_body::Shape;
+use super::format_body::{Scale, Shape, ShapeFile};
 use super::limits::{POINTS, REACH, VERTICES};
 use super::values::Count;
-use crate::geometry::{Flaw, Outline, shapes, signed_area};
+use crate::geometry::{Flaw, Outline, shapes, signed_area, without_slits};
 use crate::grid::Grid;
+use crate::import;
 use glam::DVec2;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// How far a flattened curve from a file may sag, in cells.
 const SAG: f64 = 2e-3;
@@ -102,30 +103,27 @@ impl<'a> Shaper<'a> {
             Shape::Capsule { from, to, radius, sides } => {
                 let (from, to) = (DVec2::from(*from), DVec2::from(*to));
                 let sides = sides.get_or_insert(Count(shapes::sides_for(radius.0, cell))).0;
-                require(
-                    from.distance(to).is_normal(),
-                    "capsule.to",
-                    "is the same point as `from`. Move it, or use a circle",
-                )?;
                 require(sides % 2 == 0, "capsule.sides", format_args!("must be even, but is {sides}"))?;
                 ("capsule", vec![shapes::capsule(from, to, radius.0, sides)])
             }
-            Shape::Polygon(corners) => ("polygon", vec![points(corners)]),
+            Shape::Polygon(corners) => ("polygon", without_slits(points(corners))),
             Shape::Loops(loops) => ("loops", loops.iter().map(points).collect()),
-            Shape::File { path, scale, rotate, translate } => {
-                let (scale, turn) = (scale.as_ref().map_or(1.0, |scale| scale.0), shapes::rotation(rotate.0));
-                let file = self.folder.join(path);
-                let mut loops = super::pending::read_loops(&file, SAG * cell / scale, POINTS)
-                    .map_err(|message| Fault::new("file.path", format_args!("{}: {message}", file.display())))?;
-                for point in loops.iter_mut().flatten() {
-                    *point = turn.rotate(*point * scale) + DVec2::from(*translate);
-                }
+            Shape::File(file) => {
+                let path = self.find(&file.path);
+                let in_file = |message: String| Fault::new("file.path", format_args!("{}: {message}", path.display()));
+                let loops = placed_loops(&path, file, SAG * cell).map_err(in_file)?;
                 *shape =
                     Shape::Loops(loops.iter().map(|points| points.iter().map(DVec2::to_array).collect()).collect());
-                ("file", loops)
+                return self.nest(loops, true).map_err(|fault| in_file(fault.message));
             }
         };
         self.nest(loops, matches!(shape, Shape::Polygon(_) | Shape::Loops(_))).map_err(|fault| fault.under(key))
+    }
+
+    /// A path that was typed on Windows works everywhere.
+    fn find(&self, path: &str) -> PathBuf {
+        let as_typed = self.folder.join(path);
+        if as_typed.exists() { as_typed } else { self.folder.join(path.replace('\\', "/")) }
     }
 
     fn nest(&mut self, loops: Vec<Vec<DVec2>>, is_written_out: bool) -> Checked<Outline> {
@@ -150,4 +148,18 @@ impl<'a> Shaper<'a> {
             Fault::new("", message)
         })
     }
+}
+
+/// The loops of a file in the case's coordinates, in which no curve sags by more than `sag`.
+fn placed_loops(path: &Path, placement: &ShapeFile, sag: f64) -> Result<Vec<Vec<DVec2>>, String> {
+    let scale = match &placement.scale {
+        Scale::Uniform(factor) => DVec2::splat(factor.0),
+        Scale::ByAxis(factors) => DVec2::new(factors[0].0, factors[1].0),
+    };
+    let turn = shapes::rotation(placement.rotate.0);
+    let mut loops = import::read_loops(path, sag / scale.abs().max_element(), POINTS)?;
+    for point in loops.iter_mut().flatten() {
+        *point = turn.rotate(*point * scale) + DVec2::from(placement.translate);
+    }
+    Ok(loops)
 }

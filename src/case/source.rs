@@ -9,11 +9,15 @@ use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub const GUESSED_ENCODING: &str =
+    "file is not Unicode, so it was read as Windows-1252. If its letters come out wrong, save it as UTF-8";
+
 #[derive(Debug, Clone)]
 pub struct Source {
     pub value: Value,
     /// What shape files are relative to.
     pub folder: PathBuf,
+    pub has_guessed_encoding: bool,
     /// What messages call it.
     label: String,
     text: Arc<Text>,
@@ -25,7 +29,14 @@ impl Source {
     pub fn parse(text: &str, label: String, folder: &Path) -> Result<Self> {
         let (text, value) =
             Text::parse(text).map_err(|(line, fault)| Error::Input(format!("{label}, line {line}: {fault}")))?;
-        Ok(Self { value, folder: folder.to_owned(), label, text: Arc::new(text), changed: Vec::new() })
+        Ok(Self {
+            value,
+            folder: folder.to_owned(),
+            has_guessed_encoding: false,
+            label,
+            text: Arc::new(text),
+            changed: Vec::new(),
+        })
     }
 
     /// A file comes before a built-in case of the same name, but a folder does not.
@@ -33,9 +44,14 @@ impl Source {
         let label = file_or_name.display().to_string();
         let name = label.strip_suffix(".json").unwrap_or(&label);
         if file_or_name.exists() && !file_or_name.is_dir() {
-            let text = super::pending::read_text(file_or_name, FILE_BYTES)
+            let file = crate::import::read_text(file_or_name, FILE_BYTES)
                 .map_err(|message| Error::Input(format!("{label}: {message}")))?;
-            Self::parse(&text, label, file_or_name.parent().unwrap_or(Path::new("")))
+            match Self::parse(&file.text, label, file_or_name.parent().unwrap_or(Path::new(""))) {
+                Ok(source) => Ok(Self { has_guessed_encoding: file.is_guessed, ..source }),
+                // In East Asian code pages, half of a letter can look like a backslash.
+                Err(error) if file.is_guessed => Err(Error::Input(format!("{error}. The {GUESSED_ENCODING}"))),
+                Err(error) => Err(error),
+            }
         } else if let Some((_, text)) = CASES.iter().find(|(known, _)| *known == name) {
             Self::parse(text, label, Path::new(""))
         } else if file_or_name.is_dir() {
@@ -55,13 +71,20 @@ impl Source {
         Ok(())
     }
 
+    /// Whether `path` begins with one of the case's top keys.
+    pub fn has_section_of(&self, path: &str) -> bool {
+        self.value.as_object().is_some_and(|sections| sections.keys().any(|key| is_within(path, key)))
+    }
+
     pub fn report(&self, fault: Fault) -> Error {
         let is_changed =
             |path: &String| is_within(&fault.path, path) || (!fault.path.is_empty() && is_within(path, &fault.path));
         if self.changed.iter().any(is_changed) {
             return self.report_change(&fault);
         }
-        Error::Input(format!("{}, line {}: {fault}", self.label, self.text.line_of(&fault.path)))
+        let may_be_garbled = self.has_guessed_encoding && !fault.to_string().is_ascii();
+        let note = if may_be_garbled { format!(". The {GUESSED_ENCODING}") } else { String::new() };
+        Error::Input(format!("{}, line {}: {fault}{note}", self.label, self.text.line_of(&fault.path)))
     }
 
     fn report_change(&self, fault: &Fault) -> Error {

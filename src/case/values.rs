@@ -1,7 +1,7 @@
 //! The small values of the format. Each checks itself as it is read.
 
 use super::fault::{Checked, Fault, excerpt};
-use super::limits::NAME_BYTES;
+use super::limits::{LARGEST_NUMBER, NAME_BYTES};
 use crate::expression::{Condition, Expression};
 use glam::DVec2;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -45,6 +45,7 @@ fn must<T: std::fmt::Debug>(holds: bool, value: T, wanted: &str) -> Result<T, St
 
 checked!(Positive(f64) from f64, |value| must(value > 0.0, value, "positive"), { "type": "number", "exclusiveMinimum": 0 });
 checked!(NonNegative(f64) from f64, |value| must(value >= 0.0, value, "zero or more"), { "type": "number", "minimum": 0 });
+checked!(NonZero(f64) from f64, |value| must(value != 0.0, value, "other than zero"), { "type": "number", "not": { "const": 0 } });
 checked!(Fraction(f64) from f64, |value| must((0.0..=1.0).contains(&value), value, "from 0 to 1"), { "type": "number", "minimum": 0, "maximum": 1 });
 checked!(
     Span(Point) from Point,
@@ -61,7 +62,7 @@ checked!(
     /// In radians.
     Angle(f64) from Formula,
     Angle::read,
-    { "description": "Counter-clockwise: radians, or degrees as in \"30deg\".", "type": ["number", "string"], "pattern": "^\\s*[-+0-9.eE]+\\s*deg\\s*$" }
+    { "description": "Counter-clockwise: radians, or text such as \"30deg\" or \"pi/6\".", "type": ["number", "string"] }
 );
 checked!(
     /// Safe as a file name on any system, and as plain text in CSV and XML.
@@ -77,14 +78,14 @@ impl Direction {
 }
 
 impl Angle {
-    /// The radians of a number, or of text such as "30deg".
+    /// The radians of a number, or of text such as "30deg" or "pi/6".
     pub fn read(raw: Formula) -> Result<f64, String> {
         let text = match raw {
             Formula::Number(radians) => return Ok(radians),
             Formula::Text(text) => text,
         };
-        let degrees = text.trim().strip_suffix("deg").and_then(|number| number.trim().parse::<f64>().ok());
-        let radians = degrees.filter(|degrees| degrees.abs() <= super::limits::LARGEST_NUMBER).map(f64::to_radians);
+        let radians = Expression::parse(&text, &[]).ok().and_then(|expression| expression.as_constant());
+        let radians = radians.filter(|radians| radians.abs() <= LARGEST_NUMBER);
         radians.ok_or_else(|| {
             format!("\"{}\" is no angle. Write radians as a number, or degrees like \"30deg\"", excerpt(&text))
         })

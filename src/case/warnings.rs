@@ -1,6 +1,7 @@
 //! What is allowed in a case, but likely to disappoint.
 
 use super::flow::sample_cells;
+use super::source::GUESSED_ENCODING;
 use super::{Case, Schedule};
 use crate::body::{BodySpec, Motion};
 use crate::gas::State;
@@ -17,14 +18,20 @@ const OUTLINE_SAMPLES: usize = 64;
 
 pub fn warnings(case: &Case, single_precision: bool) -> Vec<String> {
     let setup = case.setup();
-    let found =
-        [bodies(setup), overlaps(setup), probes(setup), gas(setup, single_precision), grid(setup), schedules(case)];
+    let found = [
+        bodies(setup),
+        overlaps(setup),
+        probes(setup),
+        gas(setup, single_precision),
+        grid(setup),
+        schedules(case),
+        encoding(case),
+    ];
     found.concat()
 }
 
 /// One warning for all that share a complaint.
-fn about<'a>(kind: &str, names: impl Iterator<Item = &'a String>, complaint: &str) -> Option<String> {
-    let mut names = names;
+fn about<'a>(kind: &str, mut names: impl Iterator<Item = &'a String>, complaint: &str) -> Option<String> {
     let first = names.next()?;
     let others = match names.count() {
         0 => String::new(),
@@ -62,7 +69,11 @@ fn bodies(setup: &Setup) -> Vec<String> {
             && !is_outside(body)
             && points.any(|&point| (0..4).any(|side| is_beyond(point, side / 2, side % 2)))
     };
-    let starts_displaced = |body: &BodySpec| matches!(&body.motion, Motion::Prescribed(path) if path.iter().any(|part| part.evaluate(DVec2::ZERO, 0.0).abs() > 1e-9 * grid.spacing().min_element().min(1.0)));
+    let starts_displaced = |body: &BodySpec| {
+        let Motion::Prescribed(path) = &body.motion else { return false };
+        let units = [grid.spacing().x, grid.spacing().y, 1.0];
+        path.iter().zip(units).any(|(part, unit)| part.evaluate(DVec2::ZERO, 0.0).abs() > 1e-9 * unit)
+    };
     let complain = |applies: &dyn Fn(&BodySpec) -> bool, complaint: &str| {
         about("body", setup.bodies.iter().filter(|body| applies(body)).map(|body| &body.name), complaint)
     };
@@ -132,11 +143,14 @@ fn probes(setup: &Setup) -> Vec<String> {
 fn gas(setup: &Setup, single_precision: bool) -> Vec<String> {
     /// The relative error that a quantity may owe to round-off.
     const TOLERABLE: f64 = 1e-3;
+    /// The square of a wider ratio is beyond the range of f32.
+    const WIDEST_SINGLE_RATIO: f64 = 1e19;
     const MOST_STEPS: f64 = 1e8;
     let Setup { gas, grid, initial, .. } = setup;
     let states: Vec<State> = sample_cells(grid)
         .map(|cell| grid.center(cell))
         .filter_map(|point| initial.field_at(point)?.state(point, 0.0).ok())
+        .chain(initial.uniform_states())
         .collect();
     let largest = |measure: &dyn Fn(&State) -> f64| states.iter().map(measure).fold(0.0, f64::max);
     let (name, round_off, cure) = match single_precision {
@@ -148,7 +162,14 @@ fn gas(setup: &Setup, single_precision: bool) -> Vec<String> {
     if energy_ratio * round_off > TOLERABLE {
         found.push(format!("{name} cannot resolve the initial pressure: the gas's kinetic energy is up to {energy_ratio:.1e} times its internal energy. {cure}."));
     }
-    let spread = 1.0 - 1.0 / (largest(&|state| state.pressure) * largest(&|state| state.pressure.recip()));
+    let ratio = |measure: fn(&State) -> f64| largest(&measure) * largest(&|state| measure(state).recip());
+    let widest = ratio(|state| state.pressure).max(ratio(|state| state.density));
+    if single_precision && widest > WIDEST_SINGLE_RATIO {
+        found.push(format!(
+            "f32 cannot resolve initial pressures or densities that differ by a factor of {widest:.0e}. {cure}."
+        ));
+    }
+    let spread = 1.0 - 1.0 / ratio(|state| state.pressure);
     if spread > 16.0 * f64::EPSILON && spread * TOLERABLE < round_off {
         found.push(format!("{name} cannot resolve the initial differences in pressure, which are only {spread:.1e} of the pressure. {cure}."));
     }
@@ -180,4 +201,9 @@ fn schedules(case: &Case) -> Vec<String> {
         .into_iter()
         .filter(|(_, schedule)| matches!(schedule, Some(Schedule::Times(times)) if times.last() > Some(&end)));
     late.map(|(key, _)| format!("output.{key}.times goes past the end at t = {end}, so the later ones are not written. Raise time.end to get them.")).collect()
+}
+
+fn encoding(case: &Case) -> Vec<String> {
+    let may_be_garbled = case.source.has_guessed_encoding && !case.to_json().is_ascii();
+    Vec::from_iter(may_be_garbled.then(|| format!("the case {GUESSED_ENCODING}.")))
 }

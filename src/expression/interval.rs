@@ -95,7 +95,7 @@ impl Interval {
             true if exponent.low % 2.0 == 0.0 => self.magnitude(),
             true if exponent.low < 0.0 && self.holds_zero() => return Self::UNKNOWN,
             true => self,
-            false if self.low < 0.0 && exponent.meets(0.0, 1.0) => return Self::UNKNOWN,
+            false if self.low < 0.0 && (exponent.meets(0.0, 1.0) || self.low.is_infinite()) => return Self::UNKNOWN,
             false => self.within(0.0, f64::INFINITY),
         };
         if base.is_empty() { Self::EMPTY } else { base.corners(Binary::Power, exponent) }
@@ -131,7 +131,8 @@ impl Operand for Interval {
             Unary::Sqrt | Unary::Log | Unary::Log2 | Unary::Log10 => {
                 self.within(0.0, f64::INFINITY).monotonic(operator)
             }
-            Unary::Asin | Unary::Acos => self.within(-1.0, 1.0).monotonic(operator),
+            Unary::Asin | Unary::Acos | Unary::Atanh => self.within(-1.0, 1.0).monotonic(operator),
+            Unary::Acosh => self.within(1.0, f64::INFINITY).monotonic(operator),
             Unary::Tan if self.meets(FRAC_PI_2, PI) => Self::UNKNOWN,
             Unary::Sin | Unary::Cos => {
                 let crest = if operator == Unary::Sin { FRAC_PI_2 } else { 0.0 };

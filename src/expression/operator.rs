@@ -22,6 +22,9 @@ pub enum Unary {
     Sinh,
     Cosh,
     Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
     Abs,
     Sign,
     Floor,
@@ -58,7 +61,7 @@ impl Binary {
     }
 }
 
-pub const FUNCTIONS: [(&str, Step); 28] = [
+pub const FUNCTIONS: [(&str, Step); 31] = [
     ("sqrt", Step::Unary(Unary::Sqrt)),
     ("cbrt", Step::Unary(Unary::Cbrt)),
     ("exp", Step::Unary(Unary::Exp)),
@@ -75,6 +78,9 @@ pub const FUNCTIONS: [(&str, Step); 28] = [
     ("sinh", Step::Unary(Unary::Sinh)),
     ("cosh", Step::Unary(Unary::Cosh)),
     ("tanh", Step::Unary(Unary::Tanh)),
+    ("asinh", Step::Unary(Unary::Asinh)),
+    ("acosh", Step::Unary(Unary::Acosh)),
+    ("atanh", Step::Unary(Unary::Atanh)),
     ("abs", Step::Unary(Unary::Abs)),
     ("sign", Step::Unary(Unary::Sign)),
     ("floor", Step::Unary(Unary::Floor)),
@@ -120,6 +126,9 @@ impl Operand for f64 {
             Unary::Sinh => self.sinh(),
             Unary::Cosh => self.cosh(),
             Unary::Tanh => self.tanh(),
+            Unary::Asinh => self.asinh(),
+            Unary::Acosh => self.acosh(),
+            Unary::Atanh => self.atanh(),
             Unary::Abs => self.abs(),
             Unary::Sign if self == 0.0 => 0.0,
             Unary::Sign => self.signum(),

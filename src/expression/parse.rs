@@ -91,6 +91,7 @@ impl<'a> Parser<'a> {
             }
             Some('0'..='9' | '.') => self.number(),
             Some(letter) if letter.is_alphabetic() => self.name(),
+            Some(symbol) if !symbol.is_ascii() => Err(self.stray("a value")),
             _ => Err(self.error("a value is missing", "Put a number, a variable, a function or `(` there")),
         }
     }
@@ -106,17 +107,25 @@ impl<'a> Parser<'a> {
         match self.rest[..length].parse::<f64>() {
             Ok(value) if value.is_finite() => {
                 self.take(length);
-                self.emit(Step::Number(value));
+                let is_in_degrees = self.word() == "deg";
+                if is_in_degrees {
+                    self.take("deg".len());
+                }
+                self.emit(Step::Number(if is_in_degrees { value.to_radians() } else { value }));
                 Ok(())
             }
             _ => Err(self.error("this is no finite number", "Write one like `2`, `0.5` or `1e-05`")),
         }
     }
 
+    /// The letters and digits that come next.
+    fn word(&self) -> &'a str {
+        self.rest.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap_or_default()
+    }
+
     fn name(&mut self) -> Parsed {
-        let length =
-            self.rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(self.rest.len());
-        let name = &self.rest[..length];
+        let name = self.word();
+        let length = name.len();
         let step = if let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
             self.take(length);
             return self.call(name, function);
@@ -216,8 +225,10 @@ impl<'a> Parser<'a> {
             Some('&' | '|') => "Join conditions with `&&` or `||`",
             Some('%') => "Write a remainder as `mod(a, b)`",
             Some('?') => "Choose with `if(condition, a, b)`",
+            Some('°') => "Write degrees as `30deg`",
             Some(',') => "Write decimals with a point",
-            _ if self.rest.starts_with("and") || self.rest.starts_with("or") => "Join conditions with `&&` or `||`",
+            _ if matches!(self.word(), "and" | "or") => "Join conditions with `&&` or `||`",
+            Some(symbol) if !symbol.is_ascii() => "Retype it with plain symbols, such as `-`, `*` and `<=`",
             Some(_) => "Write every product with `*`, as in `2*x`",
         };
         self.error(&format!("{wanted} is missing"), cure)

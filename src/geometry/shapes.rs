@@ -44,9 +44,10 @@ pub fn rectangle(center: DVec2, size: DVec2, angle: f64) -> Vec<DVec2> {
     corners.map(|corner| center + rotation(angle).rotate(size * DVec2::from(corner))).to_vec()
 }
 
-/// Two half circles that share an even number of `sides`, joined by straight sides.
+/// Two half circles that share an even number of `sides`, joined by straight sides. Where those
+/// have no length, their ends are repeated points.
 pub fn capsule(from: DVec2, to: DVec2, radius: f64, sides: usize) -> Vec<DVec2> {
-    let across = (to - from).perp() / (to - from).length();
+    let across = (to - from).perp().normalize_or(DVec2::Y);
     let cap = |center: DVec2, start: DVec2| {
         (0..=sides / 2).map(move |step| center + radius * start.rotate(direction(step, sides)))
     };

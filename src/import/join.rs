@@ -6,6 +6,7 @@ use glam::DVec2;
 
 use super::pen::Piece;
 use super::polygon::{self, Bounds};
+use crate::geometry;
 
 /// The gaps that are bridged, as shares of the drawing's size. Narrow ones go first, so that
 /// short edges are part of a chain before a wide gap could swallow them.
@@ -50,7 +51,7 @@ impl Junctions {
 
     /// The same for all copies of a loop, wherever they start and whichever way they run.
     pub fn signature(&mut self, points: &[DVec2]) -> Vec<[usize; 2]> {
-        let edges = polygon::edges(points).map(|edge| self.edge(edge));
+        let edges = geometry::edges(points).map(|edge| self.edge(edge));
         let mut edges: Vec<_> = edges.filter(|[a, b]| a != b).collect();
         edges.sort_unstable();
         edges

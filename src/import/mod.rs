@@ -48,7 +48,7 @@ impl Format {
 /// An error names the line and the cure, and leaves it to the caller to name the file.
 pub fn read_loops(path: &Path, tolerance: f64, most_points: usize) -> Result<Vec<Vec<DVec2>>, String> {
     let format = Format::of(path)?;
-    let text = read_text(path, LARGEST_FILE)?;
+    let text = read_text(path, LARGEST_FILE)?.text;
     parse_loops(&text, format, tolerance, most_points)
 }
 

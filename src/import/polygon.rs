@@ -34,17 +34,6 @@ impl Bounds {
     }
 }
 
-pub fn edges(points: &[DVec2]) -> impl Iterator<Item = [DVec2; 2]> {
-    let next = points.iter().cycle().skip(1);
-    points.iter().zip(next).map(|(&a, &b)| [a, b])
-}
-
-/// Positive for a counter-clockwise loop.
-pub fn area(points: &[DVec2]) -> f64 {
-    let twice = edges(points).map(|[a, b]| (a - points[0]).perp_dot(b - points[0]));
-    0.5 * twice.sum::<f64>()
-}
-
 /// Whether all points lie on one line. The area cannot tell: a figure of eight has none either.
 pub fn is_flat(points: &[DVec2]) -> bool {
     let offsets = || points.iter().map(|&point| point - points[0]);
@@ -59,12 +48,6 @@ pub fn without_repeats(mut points: Vec<DVec2>) -> Vec<DVec2> {
         points.pop();
     }
     points
-}
-
-pub fn encloses(points: &[DVec2], probe: DVec2) -> bool {
-    let passes_right =
-        |[a, b]: &[DVec2; 2]| (a.y > probe.y) != (b.y > probe.y) && ((b - a).perp_dot(probe - a) > 0.0) == (b.y > a.y);
-    edges(points).filter(passes_right).count() % 2 == 1
 }
 
 /// Whether two edges pass through each other. Touching is not crossing.

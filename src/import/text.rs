@@ -16,10 +16,18 @@ const BINARY_KINDS: [(&[u8], &str, &str); 6] = [
     (b"\x89PNG", "a PNG picture", "trace it and save the outline as SVG"),
 ];
 
-/// The text of a file in any common encoding, with `\n` line ends and no byte-order mark.
+#[derive(Debug)]
+pub struct Decoded {
+    /// With `\n` line ends and no byte-order mark.
+    pub text: String,
+    /// The file was not Unicode, so its letters beyond ASCII may be the wrong ones.
+    pub is_guessed: bool,
+}
+
+/// The text of a file in any common encoding.
 ///
 /// An error leaves it to the caller to name the file.
-pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, String> {
+pub fn read_text(path: &Path, limit_bytes: u64) -> Result<Decoded, String> {
     let unreadable = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => "there is no such file; check the path".to_string(),
         _ => format!("the file cannot be read: {error}"),
@@ -50,13 +58,13 @@ fn size(bytes: u64) -> String {
     if bytes > 0 && bytes.is_multiple_of(1 << 20) { format!("{} MiB", bytes >> 20) } else { format!("{bytes} bytes") }
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let kind = BINARY_KINDS.iter().find(|kind| bytes.starts_with(kind.0));
     if let Some((_, name, cure)) = kind.filter(|_| bytes.contains(&0)) {
         return Err(format!("the file is {name}, not text; {cure}"));
     }
-    let text = match utf32(bytes) {
-        Some(text) => text,
+    let (text, is_guessed) = match utf32(bytes) {
+        Some(text) => (text, false),
         None => {
             let encoding = encoding_of(bytes);
             let (text, damaged) = encoding.decode_without_bom_handling(bytes);
@@ -67,7 +75,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
                     encoding.name()
                 ));
             }
-            text.into_owned()
+            (text.into_owned(), encoding == WINDOWS_1252)
         }
     };
     // DOS programs end a file with Ctrl-Z, and a CRLF file converted twice has CR CR LF.
@@ -81,7 +89,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
         let line = line_of(&text, '\0');
         return Err(format!("line {line}: the file holds binary data; save it as UTF-8 text"));
     }
-    Ok(text)
+    Ok(Decoded { text, is_guessed })
 }
 
 fn line_of(text: &str, sought: char) -> usize {

@@ -56,6 +56,11 @@ impl Initial {
         self.fronts.len()
     }
 
+    /// The states of the layers that are the same everywhere, however small their regions.
+    pub fn uniform_states(&self) -> impl Iterator<Item = State> {
+        self.states.iter().filter_map(StateField::as_uniform)
+    }
+
     /// The state of the top layer at a point, if any reaches it.
     pub fn field_at(&self, point: DVec2) -> Option<&StateField> {
         self.regions.iter().rposition(|region| region.holds(point, 0.0)).map(|layer| &self.states[layer])

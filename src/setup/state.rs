@@ -24,6 +24,14 @@ impl StateField {
         }
     }
 
+    pub fn as_uniform(&self) -> Option<State> {
+        Some(State {
+            density: self.density.as_constant()?,
+            velocity: DVec2::new(self.velocity[0].as_constant()?, self.velocity[1].as_constant()?),
+            pressure: self.pressure.as_constant()?,
+        })
+    }
+
     pub fn uses_time(&self) -> bool {
         [&self.density, &self.pressure].into_iter().chain(&self.velocity).any(Expression::uses_time)
     }

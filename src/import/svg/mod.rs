@@ -13,6 +13,7 @@ use roxmltree::Node;
 
 use super::pen::{Pen, Piece};
 use super::{excerpt, polygon};
+use crate::geometry;
 use paint::Figure;
 use style::{Style, Styles};
 use viewport::Element;
@@ -203,6 +204,6 @@ impl<'a> Walk<'a> {
 fn frames_point(frame: &[DVec2], point: DVec2) -> bool {
     // Editors round the frame and the shape apart.
     const SLACK: f64 = 1e-3;
-    let area = polygon::area(frame);
-    polygon::edges(frame).all(|[a, b]| (b - a).perp_dot(point - a) / area >= -SLACK)
+    let area = geometry::signed_area(frame);
+    geometry::edges(frame).all(|[a, b]| (b - a).perp_dot(point - a) / area >= -SLACK)
 }

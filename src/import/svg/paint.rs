@@ -6,6 +6,7 @@ use glam::DVec2;
 
 use super::Y_UPWARD;
 use super::style::{Paint, Style};
+use crate::geometry;
 use crate::import::join::{Junctions, join};
 use crate::import::pen::Piece;
 use crate::import::polygon::{self, Bounds};
@@ -64,7 +65,7 @@ pub fn outlines(figures: Vec<Figure>) -> Result<Vec<Piece>, String> {
         let mut coats = Vec::new();
         for other in borders.iter().filter(|other| other.may_hold(border)) {
             spend(other.piece.points.len() + 20 * other.coats.len(), border)?;
-            if polygon::encloses(&other.piece.points, probe) {
+            if geometry::encloses(&other.piece.points, probe) {
                 coats.extend(&other.coats);
             }
         }
@@ -77,9 +78,9 @@ pub fn outlines(figures: Vec<Figure>) -> Result<Vec<Piece>, String> {
         for other in kept.iter().filter(|other| other.bounds.meets(&border.bounds)) {
             spend(other.piece.points.len(), border)?;
             let near = |edge: &[DVec2; 2]| Bounds::of(edge).meets(&border.bounds);
-            for edge in polygon::edges(&other.piece.points).filter(near) {
+            for edge in geometry::edges(&other.piece.points).filter(near) {
                 spend(border.piece.points.len(), border)?;
-                if polygon::edges(&border.piece.points).any(|own| polygon::cross(own, edge)) {
+                if geometry::edges(&border.piece.points).any(|own| polygon::cross(own, edge)) {
                     let (line, other) = (border.piece.line, other.piece.line);
                     return Err(format!(
                         "line {line}: this shape overlaps the edge of the one on line {other}; {MERGE}"
@@ -116,7 +117,7 @@ fn coated_loops(figures: Vec<Figure>) -> Result<Vec<(Piece, Coat)>, String> {
     let mut strokes = Vec::new();
     let mut add = |mut piece: Piece, figure, even_odd, effect| {
         piece.points = polygon::without_repeats(piece.points);
-        let winding = polygon::area(&piece.points).signum() as i32;
+        let winding = geometry::signed_area(&piece.points).signum() as i32;
         loops.push((piece, Coat { figure, winding, even_odd, effect }));
     };
     for (index, Figure { pieces, style }) in figures.into_iter().enumerate() {
@@ -142,7 +143,7 @@ fn borders(loops: Vec<(Piece, Coat)>) -> Vec<Border> {
     let mut borders = Vec::new();
     for (piece, coat) in loops {
         let number = *numbers.entry(junctions.signature(&piece.points)).or_insert_with(|| {
-            let (bounds, area) = (Bounds::of(&piece.points), polygon::area(&piece.points).abs());
+            let (bounds, area) = (Bounds::of(&piece.points), geometry::signed_area(&piece.points).abs());
             borders.push(Border { piece, bounds, area, coats: Vec::new() });
             borders.len() - 1
         });
@@ -164,9 +165,9 @@ impl Border {
 /// A point that is clear of any other loop which shares an edge with this one.
 fn just_inside(points: &[DVec2]) -> DVec2 {
     let length = |[a, b]: &[DVec2; 2]| a.distance_squared(*b);
-    let longest = polygon::edges(points).max_by(|a, b| length(a).total_cmp(&length(b)));
+    let longest = geometry::edges(points).max_by(|a, b| length(a).total_cmp(&length(b)));
     let [a, b] = longest.unwrap_or_default();
-    a.midpoint(b) + 1e-7 * polygon::area(points).signum() * (b - a).perp()
+    a.midpoint(b) + 1e-7 * geometry::signed_area(points).signum() * (b - a).perp()
 }
 
 /// Paints a point that lies inside the given loops, figure by figure.

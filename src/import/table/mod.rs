@@ -8,6 +8,7 @@ use glam::DVec2;
 
 use super::pen::{Pen, Piece};
 use super::polygon::{self, Bounds, ROUNDING};
+use crate::geometry;
 use cells::{Row, Separator};
 use columns::Columns;
 
@@ -173,7 +174,7 @@ fn check_unbroken(outline: &[Point]) -> Result<(), String> {
     }
     let points: Vec<_> = outline.iter().map(|point| point.at).collect();
     let bridge = |start: usize| [points[start.checked_sub(1).unwrap_or(points.len() - 1)], points[start]];
-    if starts().any(|start| polygon::edges(&points).any(|edge| polygon::cross(bridge(start), edge))) {
+    if starts().any(|start| geometry::edges(&points).any(|edge| polygon::cross(bridge(start), edge))) {
         return Err(format!(
             "line {}: a blank row does not start a new loop, and as one loop the points cross; \
              end each loop by repeating its first point",

@@ -56,7 +56,7 @@ fn circles_sag_by_less_than_the_tolerance() {
     for entities in
         [RATIONAL_CIRCLE, "0 CIRCLE 10 0 20 0 40 1", "0 ELLIPSE 10 0 20 0 11 .6 21 .8 40 1 41 0 42 6.283185"]
     {
-        for [a, b] in polygon::edges(&read(entities)[0]) {
+        for [a, b] in geometry::edges(&read(entities)[0]) {
             assert!((a.length() - 1.0).abs() < 1e-12 && 1.0 - a.midpoint(b).length() <= TOLERANCE);
         }
     }

@@ -6,6 +6,7 @@ mod text;
 use glam::DVec2;
 
 use super::{Format, parse_loops, polygon, read_loops};
+use crate::geometry;
 
 const TOLERANCE: f64 = 1e-5;
 const MOST_POINTS: usize = 100_000;
@@ -32,11 +33,11 @@ fn points(pairs: &[(f64, f64)]) -> Vec<DVec2> {
 #[track_caller]
 fn assert_area(loops: &Loops, exact: f64) {
     let signed = |(index, points): (usize, &Vec<DVec2>)| {
-        let holds = |&other: &usize| other != index && polygon::encloses(&loops[other], points[0]);
-        polygon::area(points).abs() * (-1.0_f64).powi((0..loops.len()).filter(holds).count() as i32)
+        let holds = |&other: &usize| other != index && geometry::encloses(&loops[other], points[0]);
+        geometry::signed_area(points).abs() * (-1.0_f64).powi((0..loops.len()).filter(holds).count() as i32)
     };
     let area: f64 = loops.iter().enumerate().map(signed).sum();
-    let edges = loops.iter().flat_map(|points| polygon::edges(points));
+    let edges = loops.iter().flat_map(|points| geometry::edges(points));
     let perimeter: f64 = edges.map(|[a, b]| a.distance(b)).sum();
     assert!((area - exact).abs() <= TOLERANCE * perimeter, "{area} is not {exact}");
 }
@@ -54,7 +55,7 @@ fn fixture(name: &str) -> std::path::PathBuf {
 
 #[test]
 fn a_plate_is_the_same_in_svg_and_dxf() {
-    for name in ["plate.svg", "plate.DXF"] {
+    for name in ["plate.svg", "plate_inkscape_style.svg", "plate_illustrator_style.svg", "plate.DXF"] {
         let loops = read_loops(&fixture(name), TOLERANCE, MOST_POINTS).unwrap();
         assert_area(&loops, 8.0 + std::f64::consts::PI * (0.5 - 0.25));
         assert_bounds(&loops, (0.0, 0.0), (5.0, 2.0));
@@ -92,9 +93,9 @@ fn damaged_files_give_clean_loops_or_a_message() {
             let splinter = splinters.get(random.usize(..=splinters.len()));
             bytes.splice(start..end, splinter.map_or(&noise[..], |s| s.as_bytes()).iter().copied());
         }
-        let result = super::text::decode(&bytes).and_then(|text| parse_loops(&text, format, 0.01, 500));
+        let result = super::text::decode(&bytes).and_then(|file| parse_loops(&file.text, format, 0.01, 500));
         for points in result.iter().flatten() {
-            assert!(points.len() >= 3 && polygon::edges(points).all(|[a, b]| a.is_finite() && a != b));
+            assert!(points.len() >= 3 && geometry::edges(points).all(|[a, b]| a.is_finite() && a != b));
         }
     }
 }

@@ -14,7 +14,7 @@ fn every_encoding_and_line_end_gives_the_same_text() {
             text.chars().filter_map(|c| u8::try_from(c).ok()).chain([0x1A]).collect(),
         ];
         for bytes in forms {
-            assert_eq!(decode(&bytes).unwrap(), clean);
+            assert_eq!(decode(&bytes).unwrap().text, clean);
         }
     }
 }
@@ -34,7 +34,7 @@ fn only_regular_files_within_the_limit_are_read() {
     let path = folder.path().join("points.csv");
     assert!(read_text(&path, 4).unwrap_err().contains("no such file"));
     std::fs::write(&path, "1,2\n").unwrap();
-    assert_eq!(read_text(&path, 4).unwrap(), "1,2\n");
+    assert_eq!(read_text(&path, 4).unwrap().text, "1,2\n");
     assert!(read_text(&path, 3).unwrap_err().contains("3 bytes"));
     assert!(read_text(folder.path(), 4).unwrap_err().contains("folder"));
     #[cfg(unix)]
