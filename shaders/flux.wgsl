@@ -11,8 +11,8 @@ override RARE_BRANCHES = true;
 // A flux may take a cell down to this share of its density or internal energy, and no further.
 const FLOOR = 0.1;
 // The relative jumps of pressure at which the shock sensor starts, and is at full strength.
-const SHOCK_START = 0.2;
-const SHOCK_FULL = 0.4;
+const SHOCK_START = 0.45;
+const SHOCK_FULL = 0.9;
 
 // Roe's average at a face, and the strengths of the waves there.
 struct Face {

@@ -5,8 +5,8 @@
 // Rows that one thread adds up.
 const SUM_ROWS = 128u;
 
-// Writes a first state, the sum of the others' differences from it, and how many there are: so
-// uniform gas adds up exactly. The host adds these up in f64.
+// Writes the least of the cells' values, the sum of their differences from it, and their number:
+// so uniform gas adds up exactly. The host adds these up in f64.
 @compute @workgroup_size(GROUP_SIZE)
 fn sum_open_cells(thread: Thread) {
     let number = thread_number(thread);
@@ -14,20 +14,24 @@ fn sum_open_cells(thread: Thread) {
     if start >= job.rows {
         return;
     }
-    var first = State();
-    var sum = State();
+    let end = min(start + SUM_ROWS, job.rows);
+    var least = State();
     var count = 0u;
-    for (var row = start; row < min(start + SUM_ROWS, job.rows); row++) {
+    for (var row = start; row < end; row++) {
         let position = slab_position(number % places.columns, row);
         if (marks[position] & ROLES) == 0u {
             let state = input[position];
-            first = select(first, state, count == 0u);
-            sum += state - first;
+            least = select(least, state, (abs(state) < abs(least)) | vec4(count == 0u));
             count++;
         }
     }
+    var sum = State();
+    for (var row = start; row < end; row++) {
+        let position = slab_position(number % places.columns, row);
+        sum += select(State(), input[position] - least, (marks[position] & ROLES) == 0u);
+    }
     for (var component = 0u; component < 4u; component++) {
-        output[9u * number + component] = first[component];
+        output[9u * number + component] = least[component];
         output[9u * number + 4u + component] = sum[component];
     }
     output[9u * number + 8u] = real(count);

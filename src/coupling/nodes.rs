@@ -106,6 +106,32 @@ impl Nodes {
         self.sets.members(root).filter_map(move |node| self.spot(node, time))
     }
 
+    /// Lists the gas, old and new, within `reach` ports of a set. The nearest comes first.
+    pub fn list_nearby(&self, list: &mut Vec<(usize, Spot)>, meshes: [&CutMesh; 2], root: usize, reach: usize) {
+        // A set that runs along a whole film would make the search quadratic.
+        const MOST: usize = 256;
+        let add_set = |list: &mut Vec<_>, root| {
+            let members = [OLD, NEW].into_iter().flat_map(|time| self.spots(root, time).map(move |spot| (time, spot)));
+            list.extend(members.take(MOST));
+        };
+        list.clear();
+        add_set(list, root);
+        let mut passed = 0;
+        for _ in 0..reach {
+            for index in std::mem::replace(&mut passed, list.len())..list.len() {
+                let (time, spot) = list[index];
+                meshes[time].for_each_port(spot, |port| {
+                    if let Some(next) = port.beyond.filter(|&next| list.len() < MOST && !list.contains(&(time, next))) {
+                        match self.root_of(time, next) {
+                            Some(root) => add_set(list, root),
+                            None => list.extend([(OLD, next), (NEW, next)]),
+                        }
+                    }
+                });
+            }
+        }
+    }
+
     #[inline]
     pub fn is_root(&self, node: usize) -> bool {
         self.sets.find(node) == node

@@ -7,10 +7,9 @@
 use super::nodes::{NEW, Nodes, OLD};
 use super::shift::Shift;
 use super::succession::{LONGEST_REACH, Succession};
-use crate::cut::{AreaSharer, CellId, CutMesh, Facet, Spot, Volume};
+use crate::cut::{AreaSharer, CutMesh, Facet, Spot, Volume};
 use crate::workers::Workers;
 use glam::{DVec2, IVec2};
-use rustc_hash::FxHashMap;
 
 const FACETS_PER_TASK: usize = 1024;
 
@@ -28,8 +27,6 @@ pub struct Swept {
     /// For each old piece, the area that its walls swept; positive where the solid advances.
     pub areas: Vec<f64>,
     shares: Vec<Share>,
-    /// For a cell with no gas at either time, the piece that swept it first.
-    stand_ins: FxHashMap<CellId, usize>,
 }
 
 /// A part of a quad, and whose it is.
@@ -37,14 +34,8 @@ pub struct Swept {
 struct Part {
     piece: usize,
     area: f64,
-    owner: Owner,
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Owner {
-    Nobody,
-    Gas(usize, Spot),
-    Solid(CellId),
+    /// The gas in another cell, at the old or the new time.
+    owner: Option<(usize, Spot)>,
 }
 
 #[derive(Default)]
@@ -57,7 +48,7 @@ struct Share {
 impl Swept {
     pub fn clear(&mut self, pieces: usize) {
         self.transfers.clear();
-        self.stand_ins.clear();
+
         self.areas.clear();
         self.areas.resize(pieces, 0.0);
     }
@@ -82,13 +73,9 @@ impl Swept {
         self.clear(meshes[OLD].pieces.len());
         for &Part { piece, area, owner } in self.shares[..tasks].iter().flat_map(|share| &share.parts) {
             self.areas[piece] += area;
-            let other = match owner {
-                Owner::Nobody => continue,
-                Owner::Gas(time, spot) => nodes.of(time, spot),
-                // The parts in such a cell cancel, so their pieces settle up among themselves.
-                Owner::Solid(cell) => nodes.piece(OLD, *self.stand_ins.entry(cell).or_insert(piece)),
-            };
-            self.transfers.push(Transfer { piece, other, volume: area });
+            if let Some((time, spot)) = owner {
+                self.transfers.push(Transfer { piece, other: nodes.of(time, spot), volume: area });
+            }
         }
     }
 }
@@ -109,11 +96,9 @@ impl Share {
         let piece = facet.piece as usize;
         self.sharer.share(&self.quad, |offset, area| {
             if area != 0.0 {
-                let owner = if offset == IVec2::ZERO {
-                    Owner::Nobody
-                } else {
-                    owner(meshes, facet, offset, succession.guides[piece])
-                };
+                let owner =
+                    if offset == IVec2::ZERO { None } else { owner(meshes, facet, offset, succession.guides[piece]) };
+
                 self.parts.push(Part { piece, area, owner });
             }
         });
@@ -121,7 +106,7 @@ impl Share {
 }
 
 /// The gas on the facet's side of the wall in the cell `offset` away.
-fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Option<(Spot, IVec2)>) -> Owner {
+fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Option<(Spot, IVec2)>) -> Option<(usize, Spot)> {
     let find = |time: usize, start: Spot, offset: IVec2| {
         // Past the tip of a thin body there are two ways on: take the one along the same face.
         let likeness = |spot: Spot| match spot.volume() {
@@ -137,13 +122,8 @@ fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Option<(Spo
                 best = Some(spot);
             }
         });
-        best.map(|spot| Owner::Gas(time, spot))
+        best.map(|spot| (time, spot))
     };
     find(OLD, Spot::piece(facet.piece as usize), offset)
         .or_else(|| guide.and_then(|(start, passed)| find(NEW, start, offset - passed)))
-        .or_else(|| {
-            let cell = meshes[OLD].lattice.wrap(facet.image + offset)?;
-            meshes.iter().all(|mesh| mesh.spots_in(cell).next().is_none()).then_some(Owner::Solid(cell))
-        })
-        .unwrap_or(Owner::Nobody)
 }

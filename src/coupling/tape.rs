@@ -215,9 +215,9 @@ impl TapeWriter {
             if let Next::Wall(piece) = next {
                 let action = Action::mirror(self.mirrors.len());
                 self.mirrors.push(scene.mirror(piece as usize, side));
-                let shift = scene.mirror_shift(piece as usize, side);
+
                 for depth in 0..missing {
-                    let inwards = (depth + shift).min(edges[1] - edges[0]) as isize;
+                    let inwards = depth.min(edges[1] - edges[0]) as isize;
                     let source = self.entries[outwards(end, -inwards)].source;
                     self.entries[outwards(end, depth as isize + 1)] = TapeEntry { source, action };
                 }
@@ -292,14 +292,6 @@ impl Scene<'_> {
                 beyond.map_or(Next::Boundary, Next::Gas)
             }
         })
-    }
-
-    fn mirror_shift(&self, piece: usize, side: Side) -> usize {
-        let width: f64 = self.mesh.ports_on(Spot::piece(piece), side.opposite()).map(|port| port.width).sum();
-        let depth = self.mesh.pieces[piece].volume / width;
-        static T: std::sync::LazyLock<f64> =
-            std::sync::LazyLock::new(|| std::env::var("SHIFT").map_or(0.0, |v| v.parse().unwrap()));
-        usize::from(depth < *T)
     }
 
     /// The wall that closes one side of a piece: the mean of its facets, by how much each blocks.

@@ -15,6 +15,10 @@ use crate::gas::Conserved;
 
 /// The group that sums what comes in through the sides of the domain.
 const INFLOW: u32 = 0;
+/// A smaller shortfall, in cells, is round-off.
+const LEAST_SHORTFALL: f64 = 1e-11;
+/// How many ports apart two groups may be that settle up.
+const SETTLING_REACH: usize = 4;
 
 /// All that decides an update.
 pub struct Ingredients<'a> {
@@ -48,6 +52,7 @@ pub struct UpdateWriter {
     accounts: Vec<Account>,
     entries: Vec<(u32, Term, f64)>,
     starts: Vec<u32>,
+    nearby: Vec<(usize, Spot)>,
 }
 
 impl UpdateWriter {
@@ -56,17 +61,12 @@ impl UpdateWriter {
         self.add_contents(update, with);
         self.add_fluxes(with);
         self.add_transfers(with);
+        self.settle_shortfalls(update, with);
         self.add_volume_changes(update, with);
         self.sort_terms(update);
         self.list_stores(update, with);
         let past_pieces = Slots::piece(with.meshes[NEW].pieces.len());
         update.results = with.slots.gathered(update.gathered.len()).max(past_pieces);
-    }
-
-    /// The largest share of a group's volume that the last update could not account for.
-    #[cfg(test)]
-    pub fn worst_shortfall(&self) -> f64 {
-        self.accounts.iter().map(|account| (account.shortfall * account.factor).abs()).fold(0.0, f64::max)
     }
 
     fn open_accounts(&mut self, update: &mut Update, with: &Ingredients) {
@@ -159,9 +159,35 @@ impl UpdateWriter {
             }
             let upwind = with.old_state(transfer.other).filter(|_| transfer.volume > 0.0);
             let slot = upwind.map_or(Slots::piece(transfer.piece), |(_, slot)| slot);
-            for (group, volume) in [(taker, transfer.volume), (giver, -transfer.volume)] {
-                self.add(group, volume, slot, Slots::ZERO);
-                self.accounts[group as usize].shortfall -= volume;
+            self.transfer(giver, taker, transfer.volume, slot);
+        }
+    }
+
+    #[inline]
+    fn transfer(&mut self, giver: u32, taker: u32, volume: f64, slot: u32) {
+        for (group, volume) in [(taker, volume), (giver, -volume)] {
+            self.add(group, volume, slot, Slots::ZERO);
+            self.accounts[group as usize].shortfall -= volume;
+        }
+    }
+
+    /// Round a corner, a quad can lie in a cell whose gas its facet does not lead to. That leaves
+    /// one group short of volume and another nearby with as much to spare.
+    fn settle_shortfalls(&mut self, update: &Update, with: &Ingredients) {
+        for taker in 1..self.accounts.len() {
+            if self.accounts[taker].shortfall <= LEAST_SHORTFALL {
+                continue;
+            }
+            with.nodes.list_nearby(&mut self.nearby, with.meshes, self.roots[taker], SETTLING_REACH);
+            for index in 0..self.nearby.len() {
+                let (time, spot) = self.nearby[index];
+                let Some(giver) = with.nodes.root_of(time, spot).map(|root| self.groups[root]) else {
+                    continue;
+                };
+                let volume = self.accounts[taker].shortfall.min(-self.accounts[giver as usize].shortfall);
+                if volume > LEAST_SHORTFALL {
+                    self.transfer(giver, taker as u32, volume, update.groups[giver as usize].reference);
+                }
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::device::FULL_SHOCK;
 /// A flux may take a cell down to this share of its density or internal energy, and no further.
 const FLOOR: f64 = 0.1;
 /// The relative jumps of pressure at which the shock sensor starts, and is at full strength.
-const SHOCK_JUMP: [f64; 2] = [0.2, 0.4];
+const SHOCK_JUMP: [f64; 2] = [0.45, 0.9];
 
 #[derive(Clone, Copy)]
 pub struct Medium<P> {

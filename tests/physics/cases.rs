@@ -152,7 +152,10 @@ fn bow_shocks_reach_the_pitot_pressure(device: Device) {
 fn wedge_has_the_pressure_of_theory(device: Device) {
     let run = Run::finish(&built_in("oblique_shock", [60, 60]), device.single());
     let wall = run.cells().filter(|cell| cell.volume < 1.0 && (0.6..1.4).contains(&cell.x));
-    assert_at_most!((mean(wall.map(|cell| cell.pressure)) / turning_pressure(2.0, 15_f64.to_radians()) - 1.0).abs(), 5e-3);
+    assert_at_most!(
+        (mean(wall.map(|cell| cell.pressure)) / turning_pressure(2.0, 15_f64.to_radians()) - 1.0).abs(),
+        5e-3
+    );
 }
 
 fn supersonic_vortex_converges(device: Device) {

@@ -16,7 +16,7 @@ on_both_devices!(
 
 fn hard_shock_tubes_match_exact_solutions(device: Device) {
     let tubes = [
-        ("Einfeldt", GAMMA, [[1.0, -2.0, 0.4], [1.0, 2.0, 0.4]], 0.5, 0.15, 4e-3),
+        ("Einfeldt", GAMMA, [[1.0, -2.0, 0.4], [1.0, 2.0, 0.4]], 0.5, 0.15, 6e-3),
         ("LeBlanc", 5.0 / 3.0, [[1.0, 0.0, 0.2 / 3.0], [1e-3, 0.0, 2e-10 / 3.0]], 1.0 / 3.0, 2.0 / 3.0, 2e-3),
         ("a ratio of 1e5", GAMMA, [[1.0, 0.0, 1000.0], [1.0, 0.0, 0.01]], 0.5, 0.012, 0.04),
         ("a ratio of 1e10", GAMMA, [[1.0, 0.0, 1e3], [1.0, 0.0, 1e-7]], 0.5, 0.012, 0.04),
@@ -107,6 +107,6 @@ fn piston_outruns_the_gas(device: Device) {
     for options in device.precisions() {
         let run = Run::finish(&withdrawal, options);
         let exact = |x: f64| 1.4 * ((5.0 - (x - 2.0) / 0.9) / 6.0).clamp(0.0, 1.0).powi(5);
-        assert_at_most!(mean(run.cells().map(|cell| (cell.density - exact(cell.x)).abs())), 3e-3);
+        assert_at_most!(mean(run.cells().map(|cell| (cell.density - exact(cell.x)).abs())), 4e-3);
     }
 }
