@@ -4,7 +4,7 @@ use super::fault::{Checked, Fault, each, require};
 use super::format_body::{self as format, Body, Repeat};
 use super::limits::BODIES;
 use super::plan::Reference;
-use super::shapes::Shaper;
+use super::shapes::{Shaper, check_sides};
 use super::values::{Angle, Formula, Name, region};
 use crate::body::{BodySpec, Motion, Spring, TorsionSpring};
 use glam::DVec2;
@@ -25,11 +25,17 @@ impl Names {
 }
 
 /// Every body, copies included, and its reference values.
-pub fn bodies(given: &mut [Body], mut shaper: Shaper) -> Checked<(Vec<BodySpec>, Vec<Option<Reference>>)> {
+pub fn bodies(
+    given: &mut [Body],
+    mut shaper: Shaper,
+    end_time: f64,
+) -> Checked<(Vec<BodySpec>, Vec<Option<Reference>>)> {
+    check_sides(given.iter().flat_map(|body| body.holes.iter().chain([&body.shape])))
+        .map_err(|fault| fault.under("bodies"))?;
     let (mut specs, mut references, mut names) = (Vec::new(), Vec::new(), Names::default());
     each("bodies", given.iter_mut().enumerate(), |(index, body)| {
         let name = body.name.get_or_insert_with(|| Name(format!("body_{index}"))).0.clone();
-        let spec = spec(body, name, &mut shaper)?;
+        let spec = spec(body, name, &mut shaper, end_time)?;
         let copies = match &body.repeat {
             Some(repeat) => copies(&spec, repeat, &mut shaper).map_err(|fault| fault.under("repeat"))?,
             None => vec![spec],
@@ -48,7 +54,7 @@ pub fn bodies(given: &mut [Body], mut shaper: Shaper) -> Checked<(Vec<BodySpec>,
     Ok((specs, references))
 }
 
-fn spec(body: &mut Body, name: String, shaper: &mut Shaper) -> Checked<BodySpec> {
+fn spec(body: &mut Body, name: String, shaper: &mut Shaper, end_time: f64) -> Checked<BodySpec> {
     let outline = shaper.outline(&mut body.shape, &mut body.holes)?;
     let moments = outline.moments();
     require(moments.area > 0.0 && moments.gyration > 0.0, "shape", "its area is lost in round-off. Make it thicker")?;
@@ -92,7 +98,7 @@ fn spec(body: &mut Body, name: String, shaper: &mut Shaper) -> Checked<BodySpec>
         "torsion_spring",
         "needs a body that the gas can turn. Make its `motion` free or a hinge",
     )?;
-    let (velocity, angular_velocity) = velocities(body, &motion, moments.centroid)?;
+    let (velocity, angular_velocity) = velocities(body, &motion, moments.centroid, end_time)?;
     let contact = body.contact.as_ref();
     Ok(BodySpec {
         name,
@@ -140,10 +146,11 @@ fn motion(given: &format::Motion) -> Checked<Motion> {
 
 /// The velocity of the centre and the angular velocity, once they are seen to fit the motion.
 /// For a hinged body, either one gives the other.
-fn velocities(body: &Body, motion: &Motion, center: DVec2) -> Checked<(DVec2, f64)> {
+fn velocities(body: &Body, motion: &Motion, center: DVec2, end_time: f64) -> Checked<(DVec2, f64)> {
     /// Typed vectors are rounded.
     const SLACK: f64 = 1e-3;
     let (given, mut spin) = (DVec2::from(body.velocity), body.angular_velocity.0);
+    let fits = |given: DVec2, allowed: DVec2| given == DVec2::ZERO || given.distance(allowed) <= SLACK * given.length();
     let (allowed, may_spin, cure) = match *motion {
         Motion::Free => return Ok((given, spin)),
         Motion::Hinge(hinge) => {
@@ -159,9 +166,18 @@ fn velocities(body: &Body, motion: &Motion, center: DVec2) -> Checked<(DVec2, f6
             "a sliding body moves only along its slide. Keep to that, or make its `motion` \"free\"",
         ),
         Motion::Fixed => (DVec2::ZERO, false, "a fixed body cannot move. Remove it, or make its `motion` \"free\""),
-        Motion::Prescribed(_) => (DVec2::ZERO, false, "a prescribed motion sets its own velocities. Remove it"),
+        Motion::Prescribed(ref path) => {
+            let moment = 1e-8 * end_time;
+            let [x, y, turn] = path
+                .each_ref()
+                .map(|part| (part.evaluate(DVec2::ZERO, moment) - part.evaluate(DVec2::ZERO, 0.0)) / moment);
+            let cure = "does not fit the prescribed motion, which sets its own velocities. Remove it";
+            require(fits(given, DVec2::new(x, y)), "velocity", cure)?;
+            require(fits(DVec2::X * spin, DVec2::X * turn), "angular_velocity", cure)?;
+            return Ok((DVec2::ZERO, 0.0));
+        }
     };
-    require(given == DVec2::ZERO || given.distance(allowed) <= SLACK * given.length(), "velocity", cure)?;
+    require(fits(given, allowed), "velocity", cure)?;
     require(may_spin || spin == 0.0, "angular_velocity", cure)?;
     Ok((allowed, spin))
 }

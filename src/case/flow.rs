@@ -4,10 +4,9 @@ use super::fault::{Checked, Fault, each, require};
 use super::format::{self, Domain, Layer, Shock, Side, Sides};
 use super::limits::LAYERS;
 use super::values::{SPACE, region};
-use crate::Error;
 use crate::expression::{Condition, VARIABLES};
 use crate::gas::Gas;
-use crate::grid::{Grid, HALO};
+use crate::grid::Grid;
 use crate::setup::{Boundaries, Boundary, Initial, Setup, StateField, Stretch};
 use glam::DVec2;
 
@@ -192,11 +191,8 @@ pub fn try_formulas(setup: &Setup) -> crate::Result<()> {
         }
     }
     for (axis, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-        for (line, depth) in spread(grid, 1 - axis).flat_map(|line| [(line, 0), (line, HALO - 1)]) {
-            setup.ghost(axis, end, line, depth, 0.0).map_err(|error| {
-                let side = SIDE_NAMES[axis][end];
-                Error::Input(format!("{error}: the {side} boundary reads it up to {HALO} cells outside the domain"))
-            })?;
+        for line in spread(grid, 1 - axis) {
+            setup.ghost(axis, end, line, 0, 0.0)?;
         }
     }
     Ok(())

@@ -151,7 +151,8 @@ fn resolve(source: &Source) -> Checked<(Document, Setup, OutputPlan)> {
     let grid = flow::grid(&document.domain)?;
     let initial = flow::initial(&mut document.initial, gas, &grid)?;
     let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;
-    let (bodies, references) = bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder))?;
+    let (bodies, references) =
+        bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder), end_time)?;
     let mechanics = Mechanics {
         gravity: document.gravity.into(),
         restitution: document.contact.restitution.0,

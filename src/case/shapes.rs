@@ -67,13 +67,7 @@ impl<'a> Shaper<'a> {
     /// Counts vertices against the limit for the whole case.
     pub fn spend(&mut self, vertices: usize) -> Checked<()> {
         self.vertices = self.vertices.saturating_add(vertices);
-        require(
-            self.vertices <= VERTICES,
-            "",
-            format_args!(
-                "the bodies have more than the limit of {VERTICES} vertices in all. Use fewer bodies or sides"
-            ),
-        )
+        check_vertices(self.vertices)
     }
 
     pub fn check_reach(&self, outline: &Outline) -> Checked<()> {
@@ -148,6 +142,22 @@ impl<'a> Shaper<'a> {
             Fault::new("", message)
         })
     }
+}
+
+/// Refuses too many `sides` before any time is spent on them.
+pub fn check_sides<'a>(shapes: impl Iterator<Item = &'a Shape>) -> Checked<()> {
+    let sides = shapes.filter_map(|shape| match shape {
+        Shape::Circle { sides, .. } => sides.map(|count| count.0),
+        Shape::Capsule { sides, .. } => sides.map(|count| count.0),
+        _ => None,
+    });
+    check_vertices(sides.fold(0, usize::saturating_add))
+}
+
+fn check_vertices(count: usize) -> Checked<()> {
+    let message =
+        format_args!("the bodies have more than the limit of {VERTICES} vertices in all. Use fewer bodies or sides");
+    require(count <= VERTICES, "", message)
 }
 
 /// The loops of a file in the case's coordinates, in which no curve sags by more than `sag`.

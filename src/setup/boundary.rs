@@ -120,18 +120,26 @@ impl Setup {
             cell
         };
         let (edge, cell) = (beyond(0), beyond(depth as i64 + 1));
+        let face = grid.center(edge).midpoint(grid.center(beyond(1)));
         let stretches = &self.boundaries.sides[axis][end];
         let stretch = stretches.partition_point(|stretch| stretch.lines_before_end(grid, 1 - axis) <= line);
+        // A formula need not make sense beyond the side: the nearest value that does is used.
+        let inwards = || (1..=depth as i64).rev().map(beyond);
+        let given = |state: &StateField| {
+            let nearer = inwards().map(|cell| grid.center(cell)).chain([face]);
+            first_sound(grid.center(cell), nearer, |point| state.conserved(gas, point, time))
+        };
         let ghost = match &stretches[stretch].boundary {
             Boundary::Wall => Ok(Ghost::Wall),
             Boundary::Outflow => Ok(Ghost::Outflow),
             Boundary::Periodic => Ok(Ghost::Periodic),
-            Boundary::Inflow(state) => state.conserved(gas, grid.center(cell), time).map(Ghost::Given),
-            Boundary::Initial => self.initial.ghost(gas, grid, cell, time),
-            Boundary::FarField(Some(state)) => state.conserved(gas, grid.center(cell), time).map(Ghost::FarField),
+            Boundary::Inflow(state) => given(state).map(Ghost::Given),
+            Boundary::Initial => {
+                first_sound(cell, inwards().chain([edge]), |cell| self.initial.ghost(gas, grid, cell, time))
+            }
+            Boundary::FarField(Some(state)) => given(state).map(Ghost::FarField),
             Boundary::FarField(None) => self.initial.cell(gas, grid, edge).map(Ghost::FarField),
             Boundary::PressureOutlet(pressure, place) => {
-                let face = grid.center(edge).midpoint(grid.center(beyond(1)));
                 return match pressure.evaluate(face, time) {
                     pressure if pressure > 0.0 && pressure.is_finite() => Ok(Ghost::PressureOutlet(pressure)),
                     pressure => Err(Error::Input(format!(
@@ -140,7 +148,7 @@ impl Setup {
                 };
             }
         };
-        // A formula need not make sense where a fixed body seals the side.
+        // Nor need it where a fixed body seals the side.
         let is_sealed = || {
             self.bodies
                 .iter()
@@ -153,4 +161,9 @@ impl Setup {
             ghost => ghost,
         }
     }
+}
+
+/// The first value that `read` gives at `place` or at the `others`, or else its last error.
+fn first_sound<P, T>(place: P, others: impl Iterator<Item = P>, read: impl Fn(P) -> Result<T>) -> Result<T> {
+    others.fold(read(place), |found, other| found.or_else(|_| read(other)))
 }

@@ -180,3 +180,15 @@ fn a_formula_need_not_make_sense_inside_a_body() {
     assert_eq!(setup.ghost(0, 0, 0, 2, 0.0).unwrap(), Ghost::Wall);
     assert!(matches!(setup.ghost(0, 0, 5, 2, 0.0), Ok(Ghost::Given(_))));
 }
+
+#[test]
+fn a_formula_need_not_make_sense_beyond_a_side() {
+    let setup = setup(json!({
+        "initial": [{"where": "y > 0", "density": "1.2 - x", "pressure": 1}],
+        "boundaries": {"left": {"inflow": {"density": "2 + sqrt(x + 1e-12)", "pressure": 1}}, "right": "initial", "bottom": "initial"},
+    }));
+    for (axis, end, depth, density) in [(0, 0, 3, 2.0), (0, 1, 0, 0.15), (0, 1, 5, 0.05), (1, 0, 2, 0.95)] {
+        let Ok(Ghost::Given(state)) = setup.ghost(axis, end, 2, depth, 0.0) else { panic!() };
+        assert!((state.x - density).abs() < 1e-5, "{axis} {end} {depth}: {state}");
+    }
+}

@@ -78,6 +78,7 @@ fn different_spellings_mean_the_same() {
         ("bodies.0.angular_velocity=90deg", "bodies.0.angular_velocity=pi/2"),
         (r#"output.snapshots={"times": [0.1, 0, 0.05, 0.1]}"#, "output.snapshots.times=[0, 0.05, 0.1]"),
         (r#"output.frames.fields=["mach"]"#, r#"output.frames.fields.0={"field": "mach"}"#),
+        ("bodies.0.motion.prescribed.y=sin(3*t); bodies.0.velocity=[0, 3]", "bodies.0.motion.prescribed.y=sin(3*t)"),
         ("output.frames.count=0", "output.frames=null"),
     ];
     for (first, second) in pairs {

@@ -30,7 +30,7 @@ boundaries.top=wal | boundaries.top | Did you mean `wall`?
 boundaries.top=periodic | boundaries.top | boundaries.bottom is not
 boundaries.top=inflow | boundaries.top | needs a value
 boundaries.top={"inflow": {"density": 1}} | boundaries.top.inflow.pressure | is missing
-boundaries.top={"inflow": {"density": "1 - y", "pressure": 1}} | boundaries.top.inflow.density | outside the domain
+boundaries.top={"inflow": {"density": "0.9 - y", "pressure": 1}} | boundaries.top.inflow.density | positive and finite there
 boundaries.top={"pressure_outlet": "x - 1"} | boundaries.top.pressure_outlet | positive
 boundaries.top=[] | boundaries.top | no parts
 boundaries.top=[{"boundary": "wall"}, {"boundary": "outflow"}] | boundaries.top[0].until | is missing
@@ -57,6 +57,7 @@ bodies.0.motion=Free | bodies[0].motion | Did you mean `free`?
 bodies.0.motion={"slide": [0, 0]} | bodies[0].motion.slide | not zero
 bodies.0.motion={"prescribed": {"x": "y"}} | bodies[0].motion.prescribed.x | `y` is unknown
 bodies.0.motion={"prescribed": {"x": "1/t"}} | bodies[0].motion.prescribed.x | finite
+bodies.0.motion={"prescribed": {"x": "t"}}; bodies.0.velocity=[2, 0] | bodies[0].velocity | prescribed
 bodies.0.motion=fixed; bodies.0.velocity=[1, 0] | bodies[0].velocity | cannot move
 bodies.0.motion={"slide": [0, 1]}; bodies.0.velocity=[1, 0] | bodies[0].velocity | along its slide
 bodies.0.motion={"hinge": [0, 0.5]}; bodies.0.velocity=[1, 0] | bodies[0].velocity | hinge
@@ -149,6 +150,12 @@ fn names_stay_inside_the_folder_and_plain_in_tables() {
             assert!(named(name).unwrap().to_json().contains(&format!("\"{name}\"")));
         }
     }
+}
+
+#[test]
+fn too_many_sides_are_refused_before_any_body_is_made() {
+    let body = json!({"shape": {"circle": {"center": [0, 0], "radius": 1, "sides": 1e6}}});
+    assert!(refusal(changed(&format!("bodies={}", json!(vec![body; 11])))).contains(": bodies: the bodies have more"));
 }
 
 #[test]
