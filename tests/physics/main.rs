@@ -7,6 +7,7 @@ mod awkward_geometry;
 mod cases;
 mod conservation;
 mod constant_flows;
+mod contact;
 mod devices;
 mod extreme_gas;
 mod light_bodies;
