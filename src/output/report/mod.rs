@@ -1,5 +1,7 @@
 //! report.html: one page, with nothing outside it, made from the run's other files.
 
+mod parts;
+
 use super::files;
 use super::folder::{self, Folder, frame_file, table_file};
 use super::summary::Summary;
@@ -8,9 +10,8 @@ use crate::body::Motion;
 use crate::picture::{Axis, Plot, Profile, SERIES_COLOURS, Series, brief, escape_markup};
 use crate::{Case, Result};
 use base64::prelude::*;
-use glam::{DVec2, dvec2};
+use parts::{PLOT_SIZE, cards, decimated, grid, omission, plot, section};
 
-const PLOT_SIZE: DVec2 = dvec2(580.0, 290.0);
 // These keep the page small, however many bodies and steps there are.
 const MOST_CURVES: usize = SERIES_COLOURS.len();
 const MOST_PATHS: usize = 200;
@@ -21,78 +22,6 @@ struct Page<'a> {
     case: &'a Case,
     summary: &'a Summary,
     folder: &'a Folder,
-}
-
-fn section(heading: &str, content: &str) -> String {
-    if content.is_empty() {
-        String::new()
-    } else {
-        format!("<h2>{heading}</h2>\n{content}\n")
-    }
-}
-
-fn grid(items: impl IntoIterator<Item = String>) -> String {
-    let items: String = items.into_iter().collect();
-    if items.is_empty() {
-        items
-    } else {
-        format!(r#"<div class="grid">{items}</div>"#)
-    }
-}
-
-fn cards<Name: AsRef<str>>(facts: impl IntoIterator<Item = (Name, String)>) -> String {
-    let card = |(name, value): (Name, String)| {
-        format!(
-            "<div><dt>{}</dt><dd>{}</dd></div>",
-            name.as_ref(),
-            escape_markup(&value)
-        )
-    };
-    format!(
-        "<dl>{}</dl>",
-        facts.into_iter().map(card).collect::<String>()
-    )
-}
-
-/// Says so if a list is cut short.
-fn omission(shown: usize, count: usize, what: &str) -> String {
-    if count > shown {
-        format!("<p>The first {shown} of {count} {what}.</p>")
-    } else {
-        String::new()
-    }
-}
-
-fn plot(x: &str, y: &str, series: Vec<Series>) -> String {
-    Plot {
-        x: Axis::new(x),
-        y: Axis::new(y),
-        series,
-        ..Plot::default()
-    }
-    .svg(PLOT_SIZE)
-}
-
-/// Keeps the lowest and highest point of each stretch, so that no peak is lost.
-fn decimated(points: Vec<DVec2>) -> Vec<DVec2> {
-    const STRETCHES: usize = 400;
-    let ends = |stretch: &[DVec2]| {
-        let by_height = |first: &&DVec2, second: &&DVec2| first.y.total_cmp(&second.y);
-        let mut ends: Vec<DVec2> = [
-            stretch.iter().min_by(by_height),
-            stretch.iter().max_by(by_height),
-        ]
-        .into_iter()
-        .flatten()
-        .copied()
-        .collect();
-        ends.sort_by(|first, second| first.x.total_cmp(&second.x));
-        ends
-    };
-    points
-        .chunks(points.len() / STRETCHES + 1)
-        .flat_map(ends)
-        .collect()
 }
 
 impl Page<'_> {
@@ -405,7 +334,7 @@ pub fn write(case: &Case, summary: &Summary, frame_count: usize, folder: &Folder
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}\
          <p>cutwave {}</p>\n</body>\n</html>",
-        include_str!("report.css"),
+        include_str!("style.css"),
         sections.concat(),
         summary.cutwave_version,
     );

@@ -1,0 +1,121 @@
+//! Flags, messages and the commands other than `run` and `resume`.
+
+use crate::support::{Scratch, expect_exit};
+use serde_json::json;
+
+#[test]
+fn bad_input_exits_2_names_its_cause_and_writes_nothing() {
+    let scratch = Scratch::new();
+    for (flags, cause) in [
+        ("--threads 0", "--threads"),
+        ("--cells 0x0", "--cells"),
+        ("--cells 10x", "--cells"),
+        ("--cells -5", "--cells"),
+        ("--cells 18446744073709551615x18446744073709551615", "cells"),
+        ("--end-time nan", "--end-time"),
+        ("--end-time -1", "--end-time"),
+        ("--end-time inf", "--end-time"),
+        ("--max-steps -1", "--max-steps"),
+        ("--slab-bytes 0", "--slab-bytes"),
+        ("--device tpu", "--device"),
+        ("--set time.cfl", "--set"),
+        ("--set time.cfll=0.4", "cfl"),
+        ("--set initial.0.density=-1", "density"),
+    ] {
+        let printed = scratch.exits(2, &format!("run blast.json --out result {flags}"));
+        assert!(printed.error.contains(cause), "{flags}: {}", printed.error);
+        assert!(!scratch.has("result"), "{flags}");
+    }
+    assert!(scratch.exits(2, "run nowhere.json").error.contains("nowhere.json"));
+    assert!(scratch.exits(2, "run blast.json --out tube.json").error.contains("is a file"));
+    assert!(scratch.exits(2, "resume nowhere").error.contains("no checkpoint"));
+    assert!(scratch.exits(2, "converge tube.json --cells 50,50").error.contains("different grids"));
+    assert!(!scratch.has("out") && !scratch.has("nowhere"));
+}
+
+#[test]
+fn a_run_names_its_device_and_a_quiet_one_says_nothing() {
+    let scratch = Scratch::new();
+    let printed = scratch.run("run tube.json --device cpu");
+    for expected in ["Device: cpu", "Conservation errors", "report.html"] {
+        assert!(printed.out.contains(expected), "{}", printed.out);
+    }
+    assert!(!(printed.out + &printed.error).contains(['\r', '\x1b']));
+    let printed = scratch.run("run tube.json --device cpu --quiet");
+    assert_eq!(printed.out + &printed.error, "");
+    assert!(scratch.has("out/tube/final.npz") && scratch.has("out/tube_2/final.npz"));
+}
+
+#[test]
+fn one_number_of_cells_keeps_the_proportions() {
+    let scratch = Scratch::new();
+    for (case, cells) in [("blast", [240, 160]), ("tube", [240, 1])] {
+        scratch.run(&format!("run {case}.json --device cpu --cells 240 --max-steps 0"));
+        assert_eq!(scratch.json(&format!("out/{case}/case.json"))["domain"]["cells"], json!(cells));
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let scratch = Scratch::new();
+    for arguments in ["schema", "completions bash", "cases", "--help", "run tube.json --device cpu"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = scratch.command(arguments);
+        expect_exit(command.stdout(writer.try_clone().unwrap()).stderr(writer).output().unwrap(), 0);
+    }
+    assert_eq!(scratch.json("out/tube/summary.json")["status"], "done");
+}
+
+#[test]
+fn the_listing_commands_answer() {
+    let scratch = Scratch::new();
+    assert!(scratch.run("--help").out.contains("Examples:"));
+    assert!(scratch.run("completions zsh").out.contains("--overwrite"));
+    assert!(scratch.run("devices").out.contains("gpu: "));
+    scratch.write("schema.json", scratch.run("schema").out);
+    assert!(scratch.json("schema.json")["properties"]["domain"].is_object());
+    assert!(scratch.run("cases").out.contains("lift_off"));
+    assert!(scratch.exits(2, "cases lift_of").error.contains("`lift_off`"));
+    scratch.write("mine.json", scratch.run("cases lift_off").out);
+    scratch.run("run mine.json --device cpu --cells 50 --max-steps 1");
+}
+
+#[test]
+fn check_estimates_warns_and_draws_even_a_huge_grid() {
+    let scratch = Scratch::new();
+    let printed = scratch.run("check blast.json --cells 60000x40000 --out look");
+    assert!(printed.out.contains(" GB") && printed.out.contains("Steps: about"), "{}", printed.out);
+    assert!(scratch.picture("look/setup.png").width() > 500);
+    scratch.write_case("astray.json", |case| case["bodies"][0]["shape"]["rectangle"]["center"] = json!([9, 0.5]));
+    assert!(scratch.run("check astray.json --out look").error.contains("warning"));
+}
+
+#[test]
+fn converge_finds_the_order_of_a_shock_tube_and_compares_bodies() {
+    let scratch = Scratch::new();
+    let printed = scratch.run("converge tube.json --cells 90,30,700 --device cpu --out study");
+    assert!(printed.out.contains("density order"), "{}", printed.out);
+    let (header, rows) = scratch.csv("study/convergence.csv");
+    assert!(header.starts_with("cells_x,cells_y,density_error,density_order"));
+    assert_eq!([rows[0][0], rows[1][0]], [30.0, 90.0]);
+    // Jumps limit any scheme to about first order.
+    assert!((0.7..1.3).contains(&rows[1][3]), "{rows:?}");
+    assert!(scratch.picture("study/convergence.png").width() > 500);
+
+    scratch.exits(2, "converge blast.json --cells 12x8,24x16 --device cpu --out study");
+    scratch.run("converge blast.json --cells 12x8,24x16 --device cpu --out study --overwrite");
+    let [coarse, fine] = ["12x8", "24x16"].map(|grid| {
+        let body = &scratch.json(&format!("study/cells_{grid}/summary.json"))["bodies"][0];
+        glam::dvec2(body["x"].as_f64().unwrap(), body["y"].as_f64().unwrap())
+    });
+    assert_eq!(scratch.csv("study/convergence.csv").1[0][8], coarse.distance(fine));
+}
+
+#[test]
+fn without_ffmpeg_the_video_command_is_printed() {
+    let scratch = Scratch::new();
+    let mut command = scratch.command("run blast.json --device cpu --video --out result");
+    let printed = expect_exit(command.env("PATH", "").output().unwrap(), 0);
+    assert!(printed.out.contains("ffmpeg -framerate") && printed.out.contains("pressure_%05d.png"));
+}
