@@ -148,7 +148,7 @@ pub struct BenchArguments {
 pub struct CaseFlags {
     /// A case file, or the name of a built-in case (see `cutwave cases`)
     #[arg(value_name = "CASE", value_hint = ValueHint::FilePath)]
-    source: PathBuf,
+    pub source: PathBuf,
     /// Run to this time instead of the case's own end
     #[arg(long, value_name = "T", value_parser = time, allow_negative_numbers = true)]
     end_time: Option<f64>,
@@ -160,17 +160,13 @@ pub struct CaseFlags {
 impl CaseFlags {
     pub fn load(&self, cells: Option<Cells>) -> Result<Case> {
         let mut changes = self.changes.clone();
-        changes.extend(
-            self.end_time
-                .map(|end| ("time.end".to_owned(), format!("{end:?}"))),
-        );
+        changes.extend(self.end_time.map(|end| ("time.end".to_owned(), format!("{end:?}"))));
         if let Some(cells) = cells {
             let [x, y] = match cells {
                 Cells::Both(both) => both,
-                Cells::Longer(count) => in_proportion(
-                    Case::load_with(&self.source, &changes)?.setup().grid.cells,
-                    count,
-                ),
+                Cells::Longer(count) => {
+                    in_proportion(Case::load_with(&self.source, &changes)?.setup().grid.cells, count)
+                }
             };
             changes.push(("domain.cells".to_owned(), format!("[{x}, {y}]")));
         }
@@ -179,15 +175,8 @@ impl CaseFlags {
 
     /// The given folder, or a new one named after the case with this ending.
     pub fn destination(&self, out: Option<PathBuf>, overwrite: bool, ending: &str) -> Destination {
-        let name = self
-            .source
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy();
-        out.map_or_else(
-            || Destination::Fresh(format!("{name}{ending}")),
-            |path| Destination::Given { path, overwrite },
-        )
+        let name = self.source.file_stem().unwrap_or_default().to_string_lossy();
+        out.map_or_else(|| Destination::Fresh(format!("{name}{ending}")), |path| Destination::Given { path, overwrite })
     }
 }
 
@@ -228,24 +217,14 @@ pub struct DeviceFlags {
     #[arg(long, help_heading = "Device")]
     precision: Option<Precision>,
     /// Threads for the CPU path and the geometry [default: all cores]
-    #[arg(
-        long,
-        value_name = "N",
-        help_heading = "Device",
-        allow_negative_numbers = true
-    )]
+    #[arg(long, value_name = "N", help_heading = "Device", allow_negative_numbers = true)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// The shape of the GPU's sweeps [default: auto]
     #[arg(long, help_heading = "Device")]
     driver: Option<Driver>,
     /// The most bytes in one slab of the GPU's field [default: the adapter's limit]
-    #[arg(
-        long,
-        value_name = "BYTES",
-        help_heading = "Device",
-        allow_negative_numbers = true
-    )]
+    #[arg(long, value_name = "BYTES", help_heading = "Device", allow_negative_numbers = true)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     slab_bytes: Option<u64>,
 }
@@ -315,16 +294,11 @@ fn cells(text: &str) -> std::result::Result<Cells, &'static str> {
 }
 
 fn time(text: &str) -> std::result::Result<f64, &'static str> {
-    let time = text
-        .parse()
-        .ok()
-        .filter(|time: &f64| time.is_finite() && *time >= 0.0);
+    let time = text.parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0);
     time.ok_or("give a finite number that is not negative")
 }
 
 fn change(text: &str) -> std::result::Result<(String, String), &'static str> {
-    let (key, value) = text
-        .split_once('=')
-        .ok_or("give a key and its value, as in time.cfl=0.4")?;
+    let (key, value) = text.split_once('=').ok_or("give a key and its value, as in time.cfl=0.4")?;
     Ok((key.trim().to_owned(), value.to_owned()))
 }

@@ -24,13 +24,6 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     for warning in case.warnings(arguments.precision == Precision::F32) {
         Console { quiet: false }.warn(&warning);
     }
-    let picture = preview.write(&arguments.case.destination(
-        arguments.out.clone(),
-        true,
-        "_check",
-    ))?;
-    console::answer(&format!(
-        "The case is valid. Its set-up is drawn in {}",
-        picture.display()
-    ))
+    let picture = preview.write(&arguments.case.destination(arguments.out.clone(), true, "_check"))?;
+    console::answer(&format!("The case is valid. Its set-up is drawn in {}", picture.display()))
 }

@@ -6,9 +6,9 @@ use std::io::{ErrorKind, Write};
 /// Prints what a command was asked for. A reader that has had enough is no error.
 pub fn answer(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{}", text.trim_end()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Disk(format!(
-            "cannot write to standard output: {error}"
-        ))),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Disk(format!("cannot write to standard output: {error}")))
+        }
         _ => Ok(()),
     }
 }

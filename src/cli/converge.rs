@@ -9,29 +9,18 @@ use crate::output::{Convergence, Destination, Folder, GridResult, Run, Status};
 use crate::{Case, Error, Result};
 
 pub fn converge(arguments: &ConvergeArguments) -> Result<Ending> {
-    let cases = arguments
-        .cells
-        .iter()
-        .map(|cells| arguments.case.load(Some(*cells)));
+    let cases = arguments.cells.iter().map(|cells| arguments.case.load(Some(*cells)));
     let mut cases: Vec<Case> = cases.collect::<Result<_>>()?;
     let cells = |case: &Case| case.setup().grid.cells;
     cases.sort_by_key(|case| (case.setup().grid.cell_count(), cells(case)));
-    if cases.len() < 2
-        || cases
-            .windows(2)
-            .any(|pair| cells(&pair[0]) == cells(&pair[1]))
-    {
+    if cases.len() < 2 || cases.windows(2).any(|pair| cells(&pair[0]) == cells(&pair[1])) {
         let cure = "give two or more different grids, as in --cells 100,200,400";
-        return Err(Error::Input(format!(
-            "--cells: {cure}; an order takes three"
-        )));
+        return Err(Error::Input(format!("--cells: {cure}; an order takes three")));
     }
     let (flags, overwrite) = (&arguments.run, arguments.folder.overwrite);
     let console = Console { quiet: flags.quiet };
-    let destination =
-        arguments
-            .case
-            .destination(arguments.folder.out.clone(), overwrite, "_converge");
+    let destination = arguments.case.destination(arguments.folder.out.clone(), overwrite, "_converge");
+    destination.spare(&arguments.case.source)?;
     destination.check()?;
     // A case or a device that will not do is refused before old results are cleared.
     crate::Simulation::new(&cases[cases.len() - 1], flags.settings().0)?;
@@ -43,14 +32,7 @@ pub fn converge(arguments: &ConvergeArguments) -> Result<Ending> {
     for case in cases {
         let name = format!("cells_{}x{}", cells(&case)[0], cells(&case)[1]);
         folder.make_subfolder(&name)?;
-        let mut run = run::start(
-            case,
-            &Destination::Given {
-                path: folder.join(&name),
-                overwrite,
-            },
-            flags,
-        )?;
+        let mut run = run::start(case, &Destination::Given { path: folder.join(&name), overwrite }, flags)?;
         match run::complete(&mut run, flags)? {
             Status::Interrupted => return Ok(Ending::Interrupted),
             status => all_done &= status == Status::Done,
@@ -62,27 +44,15 @@ pub fn converge(arguments: &ConvergeArguments) -> Result<Ending> {
         let convergence = Convergence::new(coarser, finest);
         convergence.write(&folder)?;
         console.say(&convergence.table());
-        console.say(&format!(
-            "Results: {} (convergence.csv, convergence.png)",
-            folder.path().display()
-        ));
+        console.say(&format!("Results: {} (convergence.csv, convergence.png)", folder.path().display()));
     } else {
-        console
-            .warn("the grids are not compared, since --max-steps stopped them at different times");
+        console.warn("the grids are not compared, since --max-steps stopped them at different times");
     }
     Ok(Ending::Finished)
 }
 
 fn final_state(run: &mut Run) -> Result<GridResult> {
-    let bodies = run
-        .case()
-        .setup()
-        .bodies
-        .iter()
-        .zip(run.simulation.bodies());
+    let bodies = run.case().setup().bodies.iter().zip(run.simulation.bodies());
     let moving = bodies.filter(|(body, _)| !matches!(body.motion, Motion::Fixed));
-    Ok(GridResult {
-        bodies: moving.map(|(_, state)| *state).collect(),
-        fields: run.simulation.fields()?,
-    })
+    Ok(GridResult { bodies: moving.map(|(_, state)| *state).collect(), fields: run.simulation.fields()? })
 }

@@ -34,14 +34,8 @@ pub fn main() -> ExitCode {
     static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
     std::panic::set_hook(Box::new(|panic| {
         if let Ok(mut last) = LAST_PANIC.lock() {
-            let place = panic
-                .location()
-                .map(ToString::to_string)
-                .unwrap_or_default();
-            *last = format!(
-                "{} ({place})",
-                panic.payload_as_str().unwrap_or("no message")
-            );
+            let place = panic.location().map(ToString::to_string).unwrap_or_default();
+            *last = format!("{} ({place})", panic.payload_as_str().unwrap_or("no message"));
         }
     }));
     signals::survive_file_size_limit();

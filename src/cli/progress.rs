@@ -32,10 +32,8 @@ pub struct Meter {
 impl Meter {
     pub fn new(console: Console, case: &Case, simulation: &Simulation) -> Self {
         let style = ProgressStyle::with_template("{bar:20.cyan} {wide_msg}").ok();
-        let bar =
-            style.map(|style| ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("█▌░")));
-        let bar =
-            bar.filter(|bar| !console.quiet && std::io::stderr().is_terminal() && !bar.is_hidden());
+        let bar = style.map(|style| ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("█▌░")));
+        let bar = bar.filter(|bar| !console.quiet && std::io::stderr().is_terminal() && !bar.is_hidden());
         Self {
             console,
             silent_until: if bar.is_some() { 0.0 } else { 2.0 },
@@ -43,11 +41,7 @@ impl Meter {
             cells: case.setup().grid.cell_count() as f64,
             end_time: case.setup().end_time,
             started: Instant::now(),
-            window: [Reading {
-                seconds: 0.0,
-                time: simulation.time(),
-                steps: simulation.steps(),
-            }; 2],
+            window: [Reading { seconds: 0.0, time: simulation.time(), steps: simulation.steps() }; 2],
         }
     }
 
@@ -56,11 +50,7 @@ impl Meter {
         if self.console.quiet || seconds < self.silent_until {
             return;
         }
-        let now = Reading {
-            seconds,
-            time: simulation.time(),
-            steps: simulation.steps(),
-        };
+        let now = Reading { seconds, time: simulation.time(), steps: simulation.steps() };
         let since = self.window[0];
         if seconds - self.window[1].seconds > 10.0 {
             self.window = [self.window[1], now];

@@ -5,7 +5,7 @@ use super::arguments::{ResumeArguments, RunArguments, RunFlags};
 use super::console::{self, Console};
 use super::progress::Meter;
 use super::signals::{INTERRUPTED, catch_interrupts};
-use crate::output::{Continuation, Destination, Run, Status, Summary, Video, make_videos};
+use crate::output::{Continuation, Destination, Run, Status, Summary, Video, make_videos, shell_quoted};
 use crate::picture::brief;
 use crate::{Case, Error, Precision, Result};
 use std::sync::atomic::Ordering;
@@ -13,15 +13,10 @@ use std::time::Instant;
 
 pub fn run(arguments: &RunArguments) -> Result<Ending> {
     let (case, folder) = (arguments.case.load(arguments.cells)?, &arguments.folder);
-    let destination = arguments
-        .case
-        .destination(folder.out.clone(), folder.overwrite, "");
+    let destination = arguments.case.destination(folder.out.clone(), folder.overwrite, "");
+    destination.spare(&arguments.case.source)?;
     catch_interrupts();
-    complete(
-        &mut start(case, &destination, &arguments.run)?,
-        &arguments.run,
-    )
-    .map(Ending::from)
+    complete(&mut start(case, &destination, &arguments.run)?, &arguments.run).map(Ending::from)
 }
 
 pub fn resume(arguments: &ResumeArguments) -> Result<Ending> {
@@ -34,13 +29,9 @@ pub fn resume(arguments: &ResumeArguments) -> Result<Ending> {
     let mut notes = Vec::new();
     let resumed = Run::resume(&arguments.folder, continuation, &mut notes);
     // These tell of damaged results, so `--quiet` does not hide them.
-    notes
-        .iter()
-        .for_each(|note| console::alert(&format!("warning: {note}")));
+    notes.iter().for_each(|note| console::alert(&format!("warning: {note}")));
     let mut run = resumed.map_err(|error| match error {
-        Error::Device(problem) => {
-            Error::Device(format!("{problem}\nThe run can go on with --device cpu."))
-        }
+        Error::Device(problem) => Error::Device(format!("{problem}\nThe run can go on with --device cpu.")),
         other => other,
     })?;
     let (time, step) = (run.simulation.time(), run.simulation.steps());
@@ -53,11 +44,7 @@ pub fn resume(arguments: &ResumeArguments) -> Result<Ending> {
 
 impl From<Status> for Ending {
     fn from(status: Status) -> Self {
-        if status == Status::Interrupted {
-            Self::Interrupted
-        } else {
-            Self::Finished
-        }
+        if status == Status::Interrupted { Self::Interrupted } else { Self::Finished }
     }
 }
 
@@ -78,30 +65,18 @@ pub fn complete(run: &mut Run, flags: &RunFlags) -> Result<Status> {
     let console = Console { quiet: flags.quiet };
     let (case, simulation) = (run.case(), &run.simulation);
     let precision = format!("{:?}", simulation.options().precision).to_lowercase();
-    console.say(&format!(
-        "{}\nDevice: {}, {precision}",
-        describe(case),
-        simulation.device_name()
-    ));
+    console.say(&format!("{}\nDevice: {}, {precision}", describe(case), simulation.device_name()));
 
     let started = Instant::now();
     let mut meter = Meter::new(console, case, simulation);
-    let result = run.complete(flags.max_steps, &INTERRUPTED, &mut |simulation| {
-        meter.show(simulation)
-    });
+    let result = run.complete(flags.max_steps, &INTERRUPTED, &mut |simulation| meter.show(simulation));
     drop(meter);
     let folder = run.folder().path().display();
-    let resume = format!("`cutwave resume {folder}`");
+    let resume = format!("`cutwave resume {}`", shell_quoted(&folder.to_string()));
     let summary = result.map_err(|error| match error {
-        Error::Simulation(problem) => Error::Simulation(format!(
-            "{problem}\nThe results up to then are in {folder}."
-        )),
-        Error::Device(problem) => Error::Device(format!(
-            "{problem}\n{resume} goes on from the last checkpoint."
-        )),
-        Error::Disk(problem) => Error::Disk(format!(
-            "{problem}\n{resume} then goes on from the last checkpoint."
-        )),
+        Error::Simulation(problem) => Error::Simulation(format!("{problem}\nThe results up to then are in {folder}.")),
+        Error::Device(problem) => Error::Device(format!("{problem}\n{resume} goes on from the last checkpoint.")),
+        Error::Disk(problem) => Error::Disk(format!("{problem}\n{resume} then goes on from the last checkpoint.")),
         other => other,
     })?;
     console.say(&closing_report(&summary, started.elapsed().as_secs_f64()));
@@ -129,9 +104,7 @@ fn announce(videos: &[Video], console: Console) -> Result<()> {
         match video {
             Video::Made(path) => console.say(&format!("Video: {}", path.display())),
             Video::Command(command) => {
-                console::answer(&format!(
-                    "ffmpeg is not on the PATH. Once it is, this makes the video:\n  {command}"
-                ))?;
+                console::answer(&format!("ffmpeg is not on the PATH. Once it is, this makes the video:\n  {command}"))?;
             }
         }
     }
@@ -149,19 +122,12 @@ pub fn describe(case: &Case) -> String {
     };
     // A title must not be able to steer the terminal.
     let title = case.title().replace(char::is_control, " ");
-    format!(
-        "{title}\n{x} x {y} cells{bodies}, to t = {}",
-        brief(setup.end_time)
-    )
-    .trim_start()
-    .to_owned()
+    format!("{title}\n{x} x {y} cells{bodies}, to t = {}", brief(setup.end_time)).trim_start().to_owned()
 }
 
 fn closing_report(summary: &Summary, seconds: f64) -> String {
     let errors = summary.conservation_errors().into_iter();
-    let errors: Vec<_> = errors
-        .map(|(name, error)| format!("{name} {error:.1e}"))
-        .collect();
+    let errors: Vec<_> = errors.map(|(name, error)| format!("{name} {error:.1e}")).collect();
     let mut report = format!(
         "{:?} at t = {} after {} steps, in {} ({:.1} M cell-steps/s)\nConservation errors: {}",
         summary.status,
@@ -171,7 +137,7 @@ fn closing_report(summary: &Summary, seconds: f64) -> String {
         summary.cell_steps_per_second / 1e6,
         errors.join(", "),
     );
-    if let Some(energy) = summary.contact_dissipation.filter(|energy| *energy != 0.0) {
+    if let Some(energy) = summary.notable_dissipation {
         report += &format!("\nContact dissipated an energy of {}", brief(energy));
     }
     report

@@ -41,11 +41,7 @@ struct Summing<W> {
 
 impl<W: Write> Summing<W> {
     fn new(writer: W) -> Self {
-        Self {
-            writer,
-            sum: crc32fast::Hasher::new(),
-            failure: None,
-        }
+        Self { writer, sum: crc32fast::Hasher::new(), failure: None }
     }
 }
 
@@ -53,9 +49,7 @@ impl<W: Write> Write for Summing<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.sum.update(bytes);
         let written = self.writer.write_all(bytes);
-        written
-            .map(|()| bytes.len())
-            .map_err(|error| self.failure.insert(error).kind().into())
+        written.map(|()| bytes.len()).map_err(|error| self.failure.insert(error).kind().into())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -71,14 +65,7 @@ pub fn write(folder: &Folder, header: &Header, simulation: &mut Simulation) -> R
     draft.fill(|file| {
         let json = serde_json::to_vec(header)?;
         let mut writer = Summing::new(&mut *file);
-        writer.write_all(
-            &[
-                &MAGIC[..],
-                &VERSION.to_le_bytes(),
-                &(json.len() as u64).to_le_bytes(),
-            ]
-            .concat(),
-        )?;
+        writer.write_all(&[&MAGIC[..], &VERSION.to_le_bytes(), &(json.len() as u64).to_le_bytes()].concat())?;
         writer.write_all(&json)?;
         if header.steps > 0 {
             saved = simulation.save(&mut writer);
@@ -108,9 +95,7 @@ pub struct Checkpoint {
 
 fn read_bytes<const COUNT: usize>(reader: &mut impl Read) -> io::Result<[u8; COUNT]> {
     let mut bytes = [0; COUNT];
-    reader
-        .read_exact(&mut bytes)
-        .map_err(|_| io::Error::other("it is cut short"))?;
+    reader.read_exact(&mut bytes).map_err(|_| io::Error::other("it is cut short"))?;
     Ok(bytes)
 }
 
@@ -132,9 +117,7 @@ impl Checkpoint {
         let mut summing = Summing::new(io::sink());
         io::copy(&mut reader.by_ref().take(summed_length), &mut summing)?;
         if u32::from_le_bytes(read_bytes(&mut reader)?) != summing.sum.finalize() {
-            return Err(io::Error::other(
-                "it is damaged or cut short (its checksum is wrong)",
-            ));
+            return Err(io::Error::other("it is damaged or cut short (its checksum is wrong)"));
         }
 
         reader.rewind()?;
@@ -143,11 +126,7 @@ impl Checkpoint {
         let header_length = u64::from_le_bytes(read_bytes(&mut stream)?);
         let header: Header = serde_json::from_reader(stream.by_ref().take(header_length))?;
         let case = Case::from_json(&header.case).map_err(io::Error::other)?;
-        Ok(Self {
-            header,
-            case,
-            stream,
-        })
+        Ok(Self { header, case, stream })
     }
 
     /// The newest checkpoint that can be used and that `objection` lets pass, or failing that the
@@ -163,8 +142,7 @@ impl Checkpoint {
             match Self::open(path).map(|checkpoint| (objection(&checkpoint), checkpoint)) {
                 Ok((None, checkpoint)) => {
                     let (shown, step) = (path.display(), checkpoint.header.steps);
-                    let note =
-                        |problem| format!("{problem}; falling back on {shown}, from step {step}");
+                    let note = |problem| format!("{problem}; falling back on {shown}, from step {step}");
                     notes.extend(problems.iter().map(note));
                     return Ok((age, checkpoint));
                 }
@@ -179,10 +157,7 @@ impl Checkpoint {
         let (problem, found) = second_best.ok_or_else(|| {
             let case = folder.join(super::folder::CASE);
             let problems = problems.join("; ");
-            Error::Input(format!(
-                "{problems}; start again with `cutwave run {}`",
-                case.display()
-            ))
+            Error::Input(format!("{problems}; start again with `cutwave run {}`", case.display()))
         })?;
         notes.push(format!("{problem}; the run goes on without them"));
         Ok(found)
@@ -191,9 +166,7 @@ impl Checkpoint {
     /// Removes the checkpoints newer than the one in use, lest one of them take its place as the
     /// previous one.
     pub fn discard_newer(folder: &Folder, age: usize) -> Result<()> {
-        CHECKPOINTS[..age]
-            .iter()
-            .try_for_each(|name| files::remove(&folder.join(name)))
+        CHECKPOINTS[..age].iter().try_for_each(|name| files::remove(&folder.join(name)))
     }
 
     pub fn restore(&mut self, case: &Case, options: Options) -> Result<Simulation> {

@@ -13,16 +13,9 @@ pub fn coarsened(case: &Case, most: f64) -> Result<Case> {
     if excess <= 1.0 {
         return Ok(case.clone());
     }
-    let across = (narrow / excess.sqrt())
-        .round()
-        .max(FEWEST_ACROSS)
-        .min(narrow);
+    let across = (narrow / excess.sqrt()).round().max(FEWEST_ACROSS).min(narrow);
     let along = (most / across).round();
-    let [x, y] = if cells[0] >= cells[1] {
-        [along, across]
-    } else {
-        [across, along]
-    };
+    let [x, y] = if cells[0] >= cells[1] { [along, across] } else { [across, along] };
     case.with("domain.cells", &format!("[{x}, {y}]"))
 }
 
@@ -33,11 +26,7 @@ pub fn refinement(fine: &Case, coarse: &Case) -> f64 {
 
 /// One range for each field of the frames. Those that the case leaves open come from a rehearsal
 /// of the whole run on a coarse grid, which depends on nothing but the case.
-pub fn frame_ranges(
-    case: &Case,
-    plan: &FramesPlan,
-    simulation: &mut Simulation,
-) -> Result<Vec<[f64; 2]>> {
+pub fn frame_ranges(case: &Case, plan: &FramesPlan, simulation: &mut Simulation) -> Result<Vec<[f64; 2]>> {
     let open = plan.fields.iter().filter(|field| field.range.is_none());
     let mut gauges: Vec<Gauge> = open.map(|field| Gauge::new(case, field.quantity)).collect();
     if !gauges.is_empty() {
@@ -48,42 +37,28 @@ pub fn frame_ranges(
         gauge.read(simulation, 1.0)?;
     }
     let mut measured = gauges.iter().map(Gauge::range);
-    Ok(plan
-        .fields
-        .iter()
-        .filter_map(|field| field.range.or_else(|| measured.next()))
-        .collect())
+    Ok(plan.fields.iter().filter_map(|field| field.range.or_else(|| measured.next())).collect())
 }
 
 fn rehearse(case: &Case, gauges: &mut [Gauge]) -> Result<()> {
     const READINGS: usize = 16;
-    /// In cell-steps: about half a second.
+    /// In cell-steps: a second or so.
     const BUDGET: f64 = 2e7;
     /// Roughly what a step costs besides its cells, what a body adds and what a vertex adds, in cells.
     const COSTS: [f64; 3] = [300.0, 200.0, 3.0];
     let grid = case.setup().grid;
-    // Five times coarser is a hundredth of the work in 2D, and a twenty-fifth in 1D.
+    // A five-hundredth of the run's work in 2D, and a twenty-fifth in 1D.
     let cells = match Profile::of(grid) {
         Some(_) => (grid.cell_count() as f64 / 5.0).clamp(200.0, 1000.0),
-        None => (grid.cell_count() as f64 / 25.0).clamp(1600.0, 8000.0),
+        None => (grid.cell_count() as f64 / 64.0).clamp(1600.0, 8000.0),
     };
     let coarse = coarsened(case, cells)?;
     let setup = coarse.setup();
-    let vertices: usize = setup
-        .bodies
-        .iter()
-        .flat_map(|body| &body.outline.loops)
-        .map(Vec::len)
-        .sum();
-    let step_cost =
-        cells + COSTS[0] + COSTS[1] * setup.bodies.len() as f64 + COSTS[2] * vertices as f64;
+    let vertices: usize = setup.bodies.iter().flat_map(|body| &body.outline.loops).map(Vec::len).sum();
+    let step_cost = cells + COSTS[0] + COSTS[1] * setup.bodies.len() as f64 + COSTS[2] * vertices as f64;
     let most_steps = (BUDGET / step_cost) as u64;
 
-    let options = Options {
-        device: DeviceChoice::Cpu,
-        threads: Some(1),
-        ..Options::default()
-    };
+    let options = Options { device: DeviceChoice::Cpu, threads: Some(1), ..Options::default() };
     let mut simulation = Simulation::new(&coarse, options)?;
     for reading in 0..=READINGS {
         let time = setup.end_time * (reading as f64 / READINGS as f64);
@@ -107,11 +82,7 @@ struct Gauge {
 
 impl Gauge {
     fn new(case: &Case, quantity: Quantity) -> Self {
-        Self {
-            quantity,
-            is_line_plot: Profile::of(case.setup().grid).is_some(),
-            readings: Vec::new(),
-        }
+        Self { quantity, is_line_plot: Profile::of(case.setup().grid).is_some(), readings: Vec::new() }
     }
 
     fn read(&mut self, simulation: &mut Simulation, refinement: f64) -> Result<()> {
@@ -123,8 +94,7 @@ impl Gauge {
         };
         let is_gradient = matches!(self.quantity, Quantity::Vorticity | Quantity::Schlieren);
         let factor = if is_gradient { steepening } else { 1.0 };
-        self.readings
-            .extend(range.map(|range| range.map(|end| end * factor)));
+        self.readings.extend(range.map(|range| range.map(|end| end * factor)));
         Ok(())
     }
 
@@ -135,20 +105,9 @@ impl Gauge {
         }
         // A brief peak, such as a charge at t = 0, may saturate: it would leave the rest dark.
         let end = |end: usize, share| {
-            percentile(
-                &mut self
-                    .readings
-                    .iter()
-                    .map(|range| range[end])
-                    .collect::<Vec<_>>(),
-                share,
-            )
+            percentile(&mut self.readings.iter().map(|range| range[end]).collect::<Vec<_>>(), share)
         };
         let usual = [end(0, 0.2), end(1, 0.8)];
-        if usual[1] > usual[0] {
-            widened(Some(usual))
-        } else {
-            [low, high]
-        }
+        if usual[1] > usual[0] { widened(Some(usual)) } else { [low, high] }
     }
 }

@@ -28,26 +28,16 @@ impl GridResult {
             return [0.0; 5];
         }
         let mass = share * fields.density[cell];
-        [
-            share,
-            mass,
-            mass * fields.velocity_x[cell],
-            mass * fields.velocity_y[cell],
-            share * fields.pressure[cell],
-        ]
+        [share, mass, mass * fields.velocity_x[cell], mass * fields.velocity_y[cell], share * fields.pressure[cell]]
     }
 
     /// Mean absolute differences of density, velocity and pressure over the gas. The finer result
     /// is averaged over each cell so that its mass and momentum are kept.
     fn field_errors(&self, finer: &Self) -> [f64; 3] {
         let [columns, rows] = [0, 1].map(|axis| overlaps(self.cells()[axis], finer.cells()[axis]));
-        let primitive = |[share, mass, x, y, pressure]: [f64; 5]| {
-            (mass / share, dvec2(x, y) / mass, pressure / share)
-        };
+        let primitive = |[share, mass, x, y, pressure]: [f64; 5]| (mass / share, dvec2(x, y) / mass, pressure / share);
         let (mut sums, mut volume) = ([0.0; 3], 0.0);
-        let cells = rows
-            .iter()
-            .flat_map(|row| columns.iter().map(move |column| (column, row)));
+        let cells = rows.iter().flat_map(|row| columns.iter().map(move |column| (column, row)));
         for (cell, (column, row)) in cells.enumerate() {
             let mut mean = [0.0; 5];
             for (j, height) in row {
@@ -60,11 +50,7 @@ impl GridResult {
             let shared = own[0].min(mean[0]);
             if shared > 0.0 {
                 let (own, mean) = (primitive(own), primitive(mean));
-                let errors = [
-                    (own.0 - mean.0).abs(),
-                    own.1.distance(mean.1),
-                    (own.2 - mean.2).abs(),
-                ];
+                let errors = [(own.0 - mean.0).abs(), own.1.distance(mean.1), (own.2 - mean.2).abs()];
                 sums = std::array::from_fn(|field| sums[field] + shared * errors[field]);
                 volume += shared;
             }
@@ -74,16 +60,10 @@ impl GridResult {
 
     /// The largest difference over the bodies, in position and in angle.
     fn body_errors(&self, finer: &Self) -> [f64; 2] {
-        self.bodies
-            .iter()
-            .zip(&finer.bodies)
-            .fold([0.0; 2], |[position, angle], (own, other)| {
-                let distance = DVec2::from(own.position).distance(other.position.into());
-                [
-                    distance.max(position),
-                    (own.angle - other.angle).abs().max(angle),
-                ]
-            })
+        self.bodies.iter().zip(&finer.bodies).fold([0.0; 2], |[position, angle], (own, other)| {
+            let distance = DVec2::from(own.position).distance(other.position.into());
+            [distance.max(position), (own.angle - other.angle).abs().max(angle)]
+        })
     }
 }
 
@@ -92,12 +72,8 @@ fn overlaps(coarse: usize, fine: usize) -> Vec<Vec<(usize, f64)>> {
     // In units of 1 / (coarse * fine) of the line, every edge is a whole number.
     let met = |cell: usize| {
         let (from, to) = (cell * fine, (cell + 1) * fine);
-        let share = |other: usize| {
-            (to.min((other + 1) * coarse) - from.max(other * coarse)) as f64 / fine as f64
-        };
-        (from / coarse..to.div_ceil(coarse))
-            .map(|other| (other, share(other)))
-            .collect()
+        let share = |other: usize| (to.min((other + 1) * coarse) - from.max(other * coarse)) as f64 / fine as f64;
+        (from / coarse..to.div_ceil(coarse)).map(|other| (other, share(other))).collect()
     };
     (0..coarse).map(met).collect()
 }
@@ -120,46 +96,22 @@ impl Convergence {
     /// `coarser` goes from coarse to fine.
     pub fn new(coarser: &[GridResult], finest: &GridResult) -> Self {
         const NAMES: [&str; 5] = ["density", "velocity", "pressure", "position", "angle"];
-        let names = if finest.bodies.is_empty() {
-            &NAMES[..3]
-        } else {
-            &NAMES
-        };
-        let growth = |axis: usize| {
-            finest.cells()[axis] as f64 / coarser.first().unwrap_or(finest).cells()[axis] as f64
-        };
+        let names = if finest.bodies.is_empty() { &NAMES[..3] } else { &NAMES };
+        let growth = |axis: usize| finest.cells()[axis] as f64 / coarser.first().unwrap_or(finest).cells()[axis] as f64;
         let axis = usize::from(growth(1) > 1.1 * growth(0));
         let mut levels: Vec<Level> = Vec::new();
         for result in coarser {
             let cells = result.cells();
-            let errors = result
-                .field_errors(finest)
-                .into_iter()
-                .chain(result.body_errors(finest));
-            let measures = errors
-                .take(names.len())
-                .enumerate()
-                .map(|(measure, error)| {
-                    let order = levels.last().map(|before| {
-                        (before.measures[measure][0] / error).ln()
-                            / (cells[axis] as f64 / before.cells[axis] as f64).ln()
-                    });
-                    [
-                        error,
-                        order.filter(|order| order.is_finite()).unwrap_or(f64::NAN),
-                    ]
+            let errors = result.field_errors(finest).into_iter().chain(result.body_errors(finest));
+            let measures = errors.take(names.len()).enumerate().map(|(measure, error)| {
+                let order = levels.last().map(|before| {
+                    (before.measures[measure][0] / error).ln() / (cells[axis] as f64 / before.cells[axis] as f64).ln()
                 });
-            levels.push(Level {
-                cells,
-                measures: measures.collect(),
+                [error, order.filter(|order| order.is_finite()).unwrap_or(f64::NAN)]
             });
+            levels.push(Level { cells, measures: measures.collect() });
         }
-        Self {
-            names,
-            levels,
-            finest: finest.cells(),
-            axis,
-        }
+        Self { names, levels, finest: finest.cells(), axis }
     }
 
     pub fn table(&self) -> String {
@@ -169,11 +121,7 @@ impl Convergence {
         for level in &self.levels {
             table += &grid(level.cells);
             for [error, order] in &level.measures {
-                let order = if order.is_nan() {
-                    "-".to_owned()
-                } else {
-                    format!("{order:.2}")
-                };
+                let order = if order.is_nan() { "-".to_owned() } else { format!("{order:.2}") };
                 table += &format!("{error:>12.3e}{order:>6}");
             }
         }
@@ -182,27 +130,15 @@ impl Convergence {
 
     fn plot(&self, label: &str, measures: std::ops::Range<usize>) -> Plot {
         let curve = |measure: usize| {
-            let point =
-                |level: &Level| dvec2(level.cells[self.axis] as f64, level.measures[measure][0]);
+            let point = |level: &Level| dvec2(level.cells[self.axis] as f64, level.measures[measure][0]);
             let last_order = self.levels.last().map(|level| level.measures[measure][1]);
-            let order = last_order
-                .filter(|order| !order.is_nan())
-                .map(|order| format!(", order {order:.2}"));
+            let order = last_order.filter(|order| !order.is_nan()).map(|order| format!(", order {order:.2}"));
             let label = self.names[measure].to_owned() + &order.unwrap_or_default();
-            Series {
-                label,
-                points: self.levels.iter().map(point).collect(),
-            }
+            Series { label, points: self.levels.iter().map(point).collect() }
         };
         Plot {
-            x: Axis {
-                logarithmic: true,
-                ..Axis::new(["cells along x", "cells along y"][self.axis])
-            },
-            y: Axis {
-                logarithmic: true,
-                ..Axis::new(label)
-            },
+            x: Axis { logarithmic: true, ..Axis::new(["cells along x", "cells along y"][self.axis]) },
+            y: Axis { logarithmic: true, ..Axis::new(label) },
             series: measures.map(curve).collect(),
             dots: true,
             ..Plot::default()
@@ -210,28 +146,18 @@ impl Convergence {
     }
 
     pub fn write(&self, folder: &Folder) -> Result<()> {
-        let columns: String = self
-            .names
-            .iter()
-            .map(|name| format!(",{name}_error,{name}_order"))
-            .collect();
+        let columns: String = self.names.iter().map(|name| format!(",{name}_error,{name}_order")).collect();
         let mut text = format!("cells_x,cells_y{columns}\n").into_bytes();
         for level in &self.levels {
             text.extend(format!("{},{},", level.cells[0], level.cells[1]).bytes());
             push_row(&mut text, level.measures.as_flattened());
         }
-        files::write_with(&folder.join(CONVERGENCE_TABLE), |writer| {
-            writer.write_all(&text)
-        })?;
+        files::write_with(&folder.join(CONVERGENCE_TABLE), |writer| writer.write_all(&text))?;
         let mut plots = vec![self.plot("Mean error of the gas", 0..3)];
         if self.names.len() > 3 {
             plots.push(self.plot("Largest error of a body", 3..5));
         }
-        files::write_png(
-            &folder.join(CONVERGENCE_PICTURE),
-            &Plot::stack(&plots, [900, 480]),
-            Effort::Compact,
-        )
+        files::write_png(&folder.join(CONVERGENCE_PICTURE), &Plot::stack(&plots, [900, 480]), Effort::Compact)
     }
 }
 
@@ -246,14 +172,8 @@ mod tests {
             let (coarse, fine) = (random.usize(1..40), random.usize(1..90));
             let values: Vec<f64> = (0..fine).map(|_| random.f64()).collect();
             let overlaps = overlaps(coarse, fine);
-            let total: f64 = overlaps
-                .iter()
-                .flatten()
-                .map(|(cell, share)| share * values[*cell])
-                .sum();
-            assert!(
-                (total / coarse as f64 - values.iter().sum::<f64>() / fine as f64).abs() < 1e-13
-            );
+            let total: f64 = overlaps.iter().flatten().map(|(cell, share)| share * values[*cell]).sum();
+            assert!((total / coarse as f64 - values.iter().sum::<f64>() / fine as f64).abs() < 1e-13);
             for cell in overlaps {
                 assert!((cell.iter().map(|(_, share)| share).sum::<f64>() - 1.0).abs() < 1e-13);
             }
@@ -273,10 +193,7 @@ mod tests {
                 pressure: all(1.0),
                 solid_fraction: all(0.0),
             };
-            GridResult {
-                fields,
-                bodies: Vec::new(),
-            }
+            GridResult { fields, bodies: Vec::new() }
         };
         let convergence = Convergence::new(&[result(10, 0.9), result(30, 0.1)], &result(47, 0.0));
         let [error, order] = convergence.levels[1].measures[0];

@@ -11,12 +11,8 @@ pub const PARTIAL: &str = ".partial";
 
 pub fn disk_error(action: &str, path: &Path, error: io::Error) -> Error {
     let cure = match error.kind() {
-        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
-            "; make room on the disk"
-        }
-        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
-            "; choose a folder that you may write to"
-        }
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => "; make room on the disk",
+        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => "; choose a folder that you may write to",
         _ => "",
     };
     Error::Disk(format!("cannot {action} {}: {error}{cure}", path.display()))
@@ -46,10 +42,7 @@ impl Draft {
     pub fn new(path: &Path) -> Self {
         let mut partial = path.as_os_str().to_owned();
         partial.push(PARTIAL);
-        Self {
-            partial: partial.into(),
-            path: path.to_owned(),
-        }
+        Self { partial: partial.into(), path: path.to_owned() }
     }
 
     pub fn partial(&self) -> &Path {
@@ -63,8 +56,7 @@ impl Draft {
     }
 
     pub fn publish(self) -> Result<()> {
-        fs::rename(&self.partial, &self.path)
-            .map_err(|error| disk_error("write", &self.path, error))
+        fs::rename(&self.partial, &self.path).map_err(|error| disk_error("write", &self.path, error))
     }
 }
 
@@ -74,10 +66,7 @@ impl Drop for Draft {
     }
 }
 
-pub fn write_with(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-) -> Result<()> {
+pub fn write_with(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
     let draft = Draft::new(path);
     draft.fill(write)?;
     draft.publish()

@@ -1,13 +1,11 @@
 //! The files that show the state at which a run ended.
 
-use super::folder::{
-    BLAST_ARRAYS, BLAST_PICTURES, FINAL_ARRAYS, FINAL_PICTURE, Folder, SURFACES, table_file,
-};
-use super::stills::{Scene, quantity_style};
+use super::folder::{BLAST_ARRAYS, BLAST_PICTURES, FINAL_ARRAYS, FINAL_PICTURE, Folder, SURFACES, table_file};
+use super::stills::{Scene, contours, quantity_style};
 use super::tables::push_row;
 use super::{files, npz};
 use crate::case::FrameField;
-use crate::picture::{Effort, Palette, Profile, Scenery, Size, Style, robust_range, widened};
+use crate::picture::{Contours, Effort, Palette, Profile, Scenery, Size, Style, robust_range, widened};
 use crate::simulation::Quantity;
 use crate::{Case, Result, Simulation};
 use std::io::Write;
@@ -21,35 +19,17 @@ pub struct FinalState<'a> {
 
 impl FinalState<'_> {
     fn scene(&self) -> Scene<'_> {
-        Scene {
-            scenery: self.scenery,
-            bodies: self.simulation.bodies(),
-            time: self.simulation.time(),
-        }
+        Scene { scenery: self.scenery, bodies: self.simulation.bodies(), time: self.simulation.time() }
     }
 
     fn size(&self) -> Size {
-        self.case
-            .output()
-            .frames
-            .as_ref()
-            .and_then(|plan| plan.width)
-            .map_or(Size::Still, Size::Width)
+        self.case.output().frames.as_ref().and_then(|plan| plan.width).map_or(Size::Still, Size::Width)
     }
 
-    fn write_arrays(
-        &self,
-        file: &str,
-        [x, y]: [&[f64]; 2],
-        fields: &[(&str, &[f64])],
-    ) -> Result<()> {
+    fn write_arrays(&self, file: &str, [x, y]: [&[f64]; 2], fields: &[(&str, &[f64])]) -> Result<()> {
         let shape = [y.len(), x.len()];
         let mut arrays: Vec<npz::Array> = vec![("x", &shape[1..], x), ("y", &shape[..1], y)];
-        arrays.extend(
-            fields
-                .iter()
-                .map(|&(name, values)| (name, &shape[..], values)),
-        );
+        arrays.extend(fields.iter().map(|&(name, values)| (name, &shape[..], values)));
         npz::write(&self.folder.join(file), &arrays)
     }
 
@@ -67,25 +47,12 @@ impl FinalState<'_> {
             self.scene().state_panels(profile, &fields)
         } else {
             drop(fields);
-            let density = FrameField {
-                quantity: Quantity::Density,
-                range: None,
-                contours: 0,
-            };
-            let field = self
-                .case
-                .output()
-                .frames
-                .as_ref()
-                .and_then(|plan| plan.fields.first())
-                .unwrap_or(&density);
+            let density = FrameField { quantity: Quantity::Density, range: None, contours: 0 };
+            let field = self.case.output().frames.as_ref().and_then(|plan| plan.fields.first()).unwrap_or(&density);
             let values = self.simulation.quantity(field.quantity)?;
-            let range = field
-                .range
-                .unwrap_or_else(|| widened(robust_range(field.quantity, &values)));
+            let range = field.range.unwrap_or_else(|| widened(robust_range(field.quantity, &values)));
             let style = quantity_style(self.case, field.quantity, range);
-            self.scene()
-                .still(&values, &style, self.size(), field.contours)
+            self.scene().still(&values, &style, self.size(), contours(field, range))
         };
         files::write_png(&self.folder.join(FINAL_PICTURE), &image, Effort::Compact)
     }
@@ -95,11 +62,8 @@ impl FinalState<'_> {
             return Ok(());
         };
         let grid = self.scenery.grid;
-        let [x, y] = [0, 1].map(|axis| {
-            (0..grid.cells[axis] as i64)
-                .map(|cell| grid.center([cell; 2])[axis])
-                .collect::<Vec<_>>()
-        });
+        let [x, y] = [0, 1]
+            .map(|axis| (0..grid.cells[axis] as i64).map(|cell| grid.center([cell; 2])[axis]).collect::<Vec<_>>());
         let arrays: [(&str, &[f64]); 3] = [
             ("peak_overpressure", &maps.peak_overpressure),
             ("impulse", &maps.impulse),
@@ -111,16 +75,11 @@ impl FinalState<'_> {
             ("Impulse", Palette::Plasma, 0),
             ("Arrival time", Palette::Viridis, 16),
         ];
-        for (((_, values), (label, palette, contours)), file) in
-            arrays.into_iter().zip(looks).zip(BLAST_PICTURES)
-        {
+        for (((_, values), (label, palette, lines)), file) in arrays.into_iter().zip(looks).zip(BLAST_PICTURES) {
             let range = widened(robust_range(Quantity::Pressure, values));
-            let style = Style {
-                label: label.to_owned(),
-                palette,
-                ..quantity_style(self.case, Quantity::Pressure, range)
-            };
-            let image = self.scene().still(values, &style, self.size(), contours);
+            let style =
+                Style { label: label.to_owned(), palette, ..quantity_style(self.case, Quantity::Pressure, range) };
+            let image = self.scene().still(values, &style, self.size(), Contours::inside(lines, range));
             files::write_png(&self.folder.join(file), &image, Effort::Compact)?;
         }
         Ok(())
@@ -131,30 +90,14 @@ impl FinalState<'_> {
         let surfaces = self.simulation.wall_pressures()?;
         for (index, (body, samples)) in self.case.setup().bodies.iter().zip(surfaces).enumerate() {
             let reference = self.case.output().references.get(index).copied().flatten();
-            let free_stream =
-                reference.and_then(|given| Some((given.pressure?, given.dynamic_pressure())));
+            let free_stream = reference.and_then(|given| Some((given.pressure?, given.dynamic_pressure())));
             let mut text = b"distance,x,y,normal_x,normal_y,length,pressure".to_vec();
-            text.extend(if free_stream.is_some() {
-                &b",pressure_coefficient\n"[..]
-            } else {
-                b"\n"
-            });
+            text.extend(if free_stream.is_some() { &b",pressure_coefficient\n"[..] } else { b"\n" });
             let mut distance = 0.0;
             for sample in samples {
-                let (point, normal, middle) =
-                    (sample.point, sample.normal, distance + 0.5 * sample.length);
-                let mut row = vec![
-                    middle,
-                    point.x,
-                    point.y,
-                    normal.x,
-                    normal.y,
-                    sample.length,
-                    sample.pressure,
-                ];
-                row.extend(
-                    free_stream.map(|(pressure, dynamic)| (sample.pressure - pressure) / dynamic),
-                );
+                let (point, normal, middle) = (sample.point, sample.normal, distance + 0.5 * sample.length);
+                let mut row = vec![middle, point.x, point.y, normal.x, normal.y, sample.length, sample.pressure];
+                row.extend(free_stream.map(|(pressure, dynamic)| (sample.pressure - pressure) / dynamic));
                 push_row(&mut text, &row);
                 distance += sample.length;
             }

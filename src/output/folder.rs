@@ -31,13 +31,8 @@ pub const FRAMES: &str = "frames";
 pub const SNAPSHOTS: &str = "snapshots";
 
 const LOCK: &str = ".cutwave.lock";
-const QUANTITIES: [Quantity; 5] = [
-    Quantity::Density,
-    Quantity::Pressure,
-    Quantity::Mach,
-    Quantity::Vorticity,
-    Quantity::Schlieren,
-];
+const QUANTITIES: [Quantity; 5] =
+    [Quantity::Density, Quantity::Pressure, Quantity::Mach, Quantity::Vorticity, Quantity::Schlieren];
 
 pub fn quantity_name(quantity: Quantity) -> &'static str {
     match quantity {
@@ -59,10 +54,7 @@ pub fn video_file(quantity: Quantity) -> String {
 
 /// The fields' file and the outlines'.
 pub fn snapshot_files(number: usize) -> [String; 2] {
-    [
-        format!("{SNAPSHOTS}/fields_{number:05}.vti"),
-        format!("{SNAPSHOTS}/bodies_{number:05}.vtp"),
-    ]
+    [format!("{SNAPSHOTS}/fields_{number:05}.vti"), format!("{SNAPSHOTS}/bodies_{number:05}.vtp")]
 }
 
 /// The table of a body or a probe. A case admits only names that are plain file names.
@@ -93,6 +85,22 @@ impl Destination {
         check_contents(path, *overwrite)
     }
 
+    /// Refuses to write case.json over a case of the user's own.
+    pub fn spare(&self, source: &Path) -> Result<()> {
+        let Self::Given { path, .. } = self else {
+            return Ok(());
+        };
+        let [source, target] = [source, &path.join(CASE)].map(|file| fs::canonicalize(file).ok());
+        let is_from_a_run = [LOCK, SUMMARY].iter().any(|name| path.join(name).exists());
+        if source.is_some() && source == target && !is_from_a_run {
+            return Err(Error::Input(format!(
+                "the results in --out {} would replace your {CASE}; choose another folder, or rename the case",
+                path.display()
+            )));
+        }
+        Ok(())
+    }
+
     /// Makes the folder if it is not there, and gives its path.
     pub fn create(&self) -> Result<PathBuf> {
         let name = match self {
@@ -120,9 +128,7 @@ fn create_folders(path: &Path) -> Result<()> {
 fn check_contents(path: &Path, overwrite: bool) -> Result<()> {
     let shown = path.display();
     if path.exists() && !path.is_dir() {
-        return Err(Error::Input(format!(
-            "--out {shown} is a file; name a folder"
-        )));
+        return Err(Error::Input(format!("--out {shown} is a file; name a folder")));
     }
     if !overwrite && entries(path).iter().any(|name| name != LOCK) {
         return Err(Error::Input(format!(
@@ -135,9 +141,7 @@ fn check_contents(path: &Path, overwrite: bool) -> Result<()> {
 
 fn entries(path: &Path) -> Vec<String> {
     let entries = fs::read_dir(path).into_iter().flatten().flatten();
-    entries
-        .map(|entry| entry.file_name().to_string_lossy().into_owned())
-        .collect()
+    entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect()
 }
 
 fn lock(file: &File, folder: &Path) -> Result<()> {
@@ -179,10 +183,7 @@ impl Folder {
         let file = File::options().append(true).create(true).open(&lock_path);
         let file = file.map_err(|error| disk_error("write to", path, error))?;
         lock(&file, path)?;
-        Ok(Self {
-            path: path.to_owned(),
-            _lock: file,
-        })
+        Ok(Self { path: path.to_owned(), _lock: file })
     }
 
     pub fn path(&self) -> &Path {
@@ -206,11 +207,7 @@ impl Folder {
     pub fn remove_numbered(&self, frames: usize, snapshots: usize) -> Result<()> {
         let number = |file: &str| file.rsplit(['_', '.']).nth(1)?.parse::<usize>().ok();
         self.remove_in(FRAMES, |file| {
-            let is_frame = |number| {
-                QUANTITIES
-                    .iter()
-                    .any(|&quantity| frame_file(quantity, number) == file)
-            };
+            let is_frame = |number| QUANTITIES.iter().any(|&quantity| frame_file(quantity, number) == file);
             number(file).is_some_and(|number| number >= frames && is_frame(number))
         })?;
         self.remove_in(SNAPSHOTS, |file| {
@@ -241,22 +238,9 @@ impl Folder {
     fn clear(&self) -> Result<()> {
         // Checkpoints go first, so that a half-cleared folder cannot be resumed.
         let tables = [SUMMARY, HISTORY, CONVERGENCE_TABLE, SNAPSHOT_INDEX, REPORT];
-        let others = [
-            FINAL_ARRAYS,
-            FINAL_PICTURE,
-            BLAST_ARRAYS,
-            SPACE_TIME_ARRAYS,
-            CONVERGENCE_PICTURE,
-        ];
+        let others = [FINAL_ARRAYS, FINAL_PICTURE, BLAST_ARRAYS, SPACE_TIME_ARRAYS, CONVERGENCE_PICTURE];
         let videos = QUANTITIES.map(video_file);
-        let fixed = [
-            &CHECKPOINTS[..],
-            &tables,
-            &others,
-            &BLAST_PICTURES,
-            &SPACE_TIME_PICTURES,
-        ]
-        .concat();
+        let fixed = [&CHECKPOINTS[..], &tables, &others, &BLAST_PICTURES, &SPACE_TIME_PICTURES].concat();
         for name in fixed.into_iter().chain(videos.iter().map(String::as_str)) {
             self.remove_with_draft(name)?;
         }
@@ -266,19 +250,9 @@ impl Folder {
         let text = fs::read(self.join(CASE)).unwrap_or_default();
         let case: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
         let (bodies, probes) = (&case["bodies"], &case["output"]["probes"]);
-        for (subfolder, list) in [
-            (BODIES, bodies),
-            (COEFFICIENTS, bodies),
-            (SURFACES, bodies),
-            (PROBES, probes),
-        ] {
-            let names = list
-                .as_array()
-                .into_iter()
-                .flatten()
-                .filter_map(|item| item["name"].as_str());
-            let ours: std::collections::HashSet<_> =
-                names.map(|name| table_file(subfolder, name)).collect();
+        for (subfolder, list) in [(BODIES, bodies), (COEFFICIENTS, bodies), (SURFACES, bodies), (PROBES, probes)] {
+            let names = list.as_array().into_iter().flatten().filter_map(|item| item["name"].as_str());
+            let ours: std::collections::HashSet<_> = names.map(|name| table_file(subfolder, name)).collect();
             self.remove_in(subfolder, |file| ours.contains(file))?;
         }
         for subfolder in [BODIES, COEFFICIENTS, SURFACES, PROBES, FRAMES, SNAPSHOTS] {

@@ -27,4 +27,4 @@ pub use preview::Preview;
 pub use recorder::Preferences;
 pub use run::{Continuation, Run};
 pub use summary::{Status, Summary};
-pub use video::{Video, make_videos};
+pub use video::{Video, make_videos, shell_quoted};

@@ -10,10 +10,7 @@ use zip::write::SimpleFileOptions;
 pub type Array<'a> = (&'a str, &'a [usize], &'a [f64]);
 
 /// Hands over the values as little-endian bytes, a block at a time.
-pub fn write_doubles(
-    writer: &mut dyn Write,
-    values: impl IntoIterator<Item = f64>,
-) -> std::io::Result<()> {
+pub fn write_doubles(writer: &mut dyn Write, values: impl IntoIterator<Item = f64>) -> std::io::Result<()> {
     let mut values = values.into_iter().peekable();
     let mut block = Vec::new();
     while values.peek().is_some() {

@@ -4,9 +4,10 @@ use super::coarse::{coarsened, refinement};
 use super::files;
 use super::folder::Destination;
 use super::stills::{self, Scene};
+use crate::body::Motion;
 use crate::picture::{
-    Anchor, Canvas, Effort, INK, Image, Layout, PAPER, Profile, SERIES_COLOURS, Size, Surface,
-    extremes, text_width, widened,
+    Anchor, Canvas, Effort, INK, Image, Layout, PAPER, Profile, SERIES_COLOURS, Size, Surface, extremes, text_width,
+    widened,
 };
 use crate::setup::{Ghost, Setup};
 use crate::simulation::Quantity;
@@ -27,22 +28,10 @@ impl Preview {
     pub fn new(case: &Case) -> Result<Self> {
         const MOST_CELLS: f64 = 6e5;
         let coarse = coarsened(case, MOST_CELLS)?;
-        let mut simulation = Simulation::new(
-            &coarse,
-            Options {
-                device: DeviceChoice::Cpu,
-                ..Options::default()
-            },
-        )?;
-        let steps = (case.setup().end_time * refinement(case, &coarse) / simulation.time_step())
-            .ceil()
-            .max(1.0);
+        let mut simulation = Simulation::new(&coarse, Options { device: DeviceChoice::Cpu, ..Options::default() })?;
+        let steps = (case.setup().end_time * refinement(case, &coarse) / simulation.time_step()).ceil().max(1.0);
         let (fields, scenery) = (simulation.fields()?, stills::scenery(&coarse));
-        let scene = Scene {
-            scenery: &scenery,
-            bodies: simulation.bodies(),
-            time: 0.0,
-        };
+        let scene = Scene { scenery: &scenery, bodies: simulation.bodies(), time: 0.0 };
         let picture = match Profile::of(scenery.grid) {
             Some(profile) => scene.state_panels(profile, &fields),
             None => annotated_map(&coarse, &scene, &fields)?,
@@ -67,29 +56,20 @@ fn annotated_map(case: &Case, scene: &Scene, fields: &Fields) -> Result<Image> {
         true => (Quantity::Density, &fields.density),
         false => (Quantity::Pressure, &fields.pressure),
     };
-    let (setup, style) = (
-        case.setup(),
-        stills::quantity_style(case, quantity, widened(range(values))),
-    );
+    let (setup, style) = (case.setup(), stills::quantity_style(case, quantity, widened(range(values))));
     let layout = Layout::new(setup.grid, Size::Still);
-    let (picture, mut flow) = stills::map(
-        layout,
-        values,
-        &style,
-        0,
-        Some((scene.scenery, scene.bodies)),
-    );
+    let (picture, mut flow) = stills::map(layout, values, &style, None, Some((scene.scenery, scene.bodies)));
     draw_sides(&mut flow, setup, layout)?;
     let place = |point| layout.to_pixels().transform_point2(point);
-    let bodies = setup
-        .bodies
-        .iter()
-        .filter(|_| setup.bodies.len() <= MOST_NAMES);
+    for body in &setup.bodies {
+        if let Motion::Hinge(pivot) = body.motion {
+            flow.dot(place(pivot), 6.5, INK);
+            flow.dot(place(pivot), 4.5, PAPER);
+        }
+    }
+    let bodies = setup.bodies.iter().filter(|_| setup.bodies.len() <= MOST_NAMES);
     let bodies = bodies.map(|body| (&body.name, body.center, INK));
-    let probes = setup
-        .probes
-        .iter()
-        .map(|probe| (&probe.name, probe.at, SERIES_COLOURS[1]));
+    let probes = setup.probes.iter().map(|probe| (&probe.name, probe.at, SERIES_COLOURS[1]));
     for (name, point, colour) in bodies.chain(probes) {
         flow.dot(place(point), 5.5, PAPER);
         flow.dot(place(point), 4.0, colour);
@@ -125,9 +105,7 @@ fn draw_sides(canvas: &mut Canvas, setup: &Setup, layout: Layout) -> Result<()> 
         let place = |line: usize| {
             let mut share = DVec2::splat(line as f64 / kinds.len() as f64);
             share[axis] = end as f64;
-            layout
-                .to_pixels()
-                .transform_point2(grid.origin + share * grid.size)
+            layout.to_pixels().transform_point2(grid.origin + share * grid.size)
         };
         let mut first = 0;
         for stretch in kinds.chunk_by(|one, next| one == next) {

@@ -32,28 +32,17 @@ impl Queue {
                     let _ = done.send(result.unwrap_or_else(|_| Err(lost_thread())));
                 }
             };
-            let spawned = std::thread::Builder::new()
-                .name("output".to_owned())
-                .spawn(work);
-            spawned.map_err(|error| {
-                Error::Disk(format!("cannot start a thread for output: {error}"))
-            })?;
+            let spawned = std::thread::Builder::new().name("output".to_owned()).spawn(work);
+            spawned.map_err(|error| Error::Disk(format!("cannot start a thread for output: {error}")))?;
         }
-        Ok(Self {
-            jobs,
-            results,
-            unfinished: 0,
-        })
+        Ok(Self { jobs, results, unfinished: 0 })
     }
 
     /// Adds a job, and reports the failure of an earlier one.
     pub fn push(&mut self, job: impl FnOnce() -> Result<()> + Send + 'static) -> Result<()> {
         self.jobs.send(Box::new(job)).map_err(|_| lost_thread())?;
         self.unfinished += 1;
-        self.results
-            .try_iter()
-            .inspect(|_| self.unfinished -= 1)
-            .collect()
+        self.results.try_iter().inspect(|_| self.unfinished -= 1).collect()
     }
 
     /// Waits for all jobs, and reports the first that failed.

@@ -45,11 +45,7 @@ pub struct Progress {
 
 /// The step after `step` at which the history gets a row. Rows thin out as a run grows long.
 fn next_history_step(step: u64) -> u64 {
-    let gap = if step < 64 {
-        8
-    } else {
-        ((step + 1).next_power_of_two() / 256).max(32)
-    };
+    let gap = if step < 64 { 8 } else { ((step + 1).next_power_of_two() / 256).max(32) };
     (step + 1).next_multiple_of(gap)
 }
 
@@ -76,10 +72,7 @@ impl Recorder {
         let subfolders = [
             (folder::BODIES, !setup.bodies.is_empty()),
             (folder::SURFACES, !setup.bodies.is_empty()),
-            (
-                folder::COEFFICIENTS,
-                plan.references.iter().any(Option::is_some),
-            ),
+            (folder::COEFFICIENTS, plan.references.iter().any(Option::is_some)),
             (folder::PROBES, !setup.probes.is_empty()),
             (folder::FRAMES, plan.frames.is_some()),
             (folder::SNAPSHOTS, plan.snapshots.is_some()),
@@ -93,8 +86,7 @@ impl Recorder {
         }
         let scenery = Arc::new(stills::scenery(&case));
         let frames = plan.frames.as_ref();
-        let frames = frames
-            .map(|plan| Frames::new(&case, plan, &progress.frame_ranges, Arc::clone(&scenery)));
+        let frames = frames.map(|plan| Frames::new(&case, plan, &progress.frame_ranges, Arc::clone(&scenery)));
         Ok(Self {
             tables: Tables::new(&case, &folder),
             frames: frames.transpose()?,
@@ -118,14 +110,9 @@ impl Recorder {
         if snapshots.is_empty() {
             files::remove(&self.folder.join(folder::SNAPSHOT_INDEX))?;
         } else {
-            vtk::write_index(
-                self.folder.path(),
-                snapshots,
-                !self.case.setup().bodies.is_empty(),
-            )?;
+            vtk::write_index(self.folder.path(), snapshots, !self.case.setup().bodies.is_empty())?;
         }
-        self.folder
-            .remove_numbered(self.progress.frames.served().len(), snapshots.len())
+        self.folder.remove_numbered(self.progress.frames.served().len(), snapshots.len())
     }
 
     /// The time at which a step must next end.
@@ -133,9 +120,7 @@ impl Recorder {
         let (end, progress) = (self.case.setup().end_time, &self.progress);
         let timetables = [&progress.frames, &progress.snapshots, &progress.checkpoints];
         let times = timetables.into_iter().zip(schedules(&self.case));
-        times
-            .filter_map(|(timetable, schedule)| timetable.next(schedule, end))
-            .fold(end, f64::min)
+        times.filter_map(|(timetable, schedule)| timetable.next(schedule, end)).fold(end, f64::min)
     }
 
     /// The step after which [`Self::observe`] must next be called.
@@ -149,11 +134,7 @@ impl Recorder {
 
     /// Writes what is due now.
     pub fn observe(&mut self, simulation: &mut Simulation) -> Result<()> {
-        let (time, step, end) = (
-            simulation.time(),
-            simulation.steps(),
-            self.case.setup().end_time,
-        );
+        let (time, step, end) = (simulation.time(), simulation.steps(), self.case.setup().end_time);
         let progress = &mut self.progress;
         if step >= progress.last_history_step.map_or(0, next_history_step) {
             self.tables.push_history(time, step, &simulation.balance()?);
@@ -168,10 +149,7 @@ impl Recorder {
         {
             frames.capture(simulation, &self.folder, number)?;
         }
-        let is_scheduled = progress
-            .checkpoints
-            .take(checkpoint_schedule, end, time)
-            .is_some();
+        let is_scheduled = progress.checkpoints.take(checkpoint_schedule, end, time).is_some();
         if let Some(number) = progress.snapshots.take(snapshot_schedule, end, time) {
             self.snapshot(simulation, number)?;
         }
@@ -200,12 +178,7 @@ impl Recorder {
         let (finished, cost) = self.last_checkpoint;
         // Left to themselves, checkpoints take no more than a fiftieth of a run.
         let usual = (50.0 * cost.as_secs_f64()).max(30.0);
-        finished.elapsed().as_secs_f64()
-            >= self
-                .progress
-                .preferences
-                .checkpoint_seconds
-                .unwrap_or(usual)
+        finished.elapsed().as_secs_f64() >= self.progress.preferences.checkpoint_seconds.unwrap_or(usual)
     }
 
     /// Waits until all that has been observed is in its files.
@@ -242,26 +215,13 @@ impl Recorder {
         if let Some(balance) = balance
             && self.progress.last_history_step != Some(simulation.steps())
         {
-            self.tables
-                .push_history(simulation.time(), simulation.steps(), &balance);
+            self.tables.push_history(simulation.time(), simulation.steps(), &balance);
         }
         let drained = self.drain();
         let (case, folder) = (&self.case, &self.folder);
-        let mut state = FinalState {
-            case,
-            scenery: &self.scenery,
-            folder,
-            simulation,
-        };
-        let written = state
-            .write_fields()
-            .and(state.write_surfaces())
-            .and(state.write_blast_maps());
-        let diagram = Profile::of(self.scenery.grid).map_or(Ok(()), |profile| {
-            self.progress
-                .space_time
-                .write(case, profile, simulation, folder)
-        });
+        let mut state = FinalState { case, scenery: &self.scenery, folder, simulation };
+        let written = state.write_fields().and(state.write_surfaces()).and(state.write_blast_maps());
+        let diagram = self.progress.space_time.write(case, &self.scenery, simulation, folder);
         drained.and(written).and(diagram)
     }
 }
@@ -269,9 +229,5 @@ impl Recorder {
 /// Those of the frames, the snapshots and the checkpoints.
 pub fn schedules(case: &Case) -> [Option<&Schedule>; 3] {
     let plan = case.output();
-    [
-        plan.frames.as_ref().map(|frames| &frames.schedule),
-        plan.snapshots.as_ref(),
-        plan.checkpoints.as_ref(),
-    ]
+    [plan.frames.as_ref().map(|frames| &frames.schedule), plan.snapshots.as_ref(), plan.checkpoints.as_ref()]
 }

@@ -1,8 +1,8 @@
 //! Single pictures of values that are on the host.
 
+use crate::case::FrameField;
 use crate::picture::{
-    Canvas, Contours, FieldPicture, Image, Layout, Palette, Plot, Profile, Scenery, Size, Style,
-    brief, paint_values,
+    Canvas, Contours, FieldPicture, Image, Layout, Palette, Plot, Profile, Scenery, Size, Style, brief, paint_values,
 };
 use crate::simulation::Quantity;
 use crate::{BodyState, Case, Fields};
@@ -34,25 +34,25 @@ pub fn quantity_style(case: &Case, quantity: Quantity, range: [f64; 2]) -> Style
     }
 }
 
+pub fn contours(field: &FrameField, range: [f64; 2]) -> Option<Contours> {
+    match field.range {
+        Some(given) => Contours::new(field.contours, given),
+        None => Contours::inside(field.contours, range),
+    }
+}
+
 /// A map that can still be drawn on.
 pub fn map(
     layout: Layout,
     values: &[f64],
     style: &Style,
-    contours: usize,
+    contours: Option<Contours>,
     bodies: Option<(&Scenery, &[BodyState])>,
 ) -> (FieldPicture, Canvas) {
-    let paint = |range, palette: &[_]| {
-        paint_values(values, layout.grid.cells, layout.stride, range, palette)
-    };
-    let lines = Contours::new(contours, style.range)
-        .map(|lines| lines.trace(&paint(lines.range, &lines.palette)));
+    let paint = |range, palette: &[_]| paint_values(values, layout.grid.cells, layout.stride, range, palette);
+    let lines = contours.map(|lines| lines.trace(&paint(lines.range, &lines.palette)));
     let picture = FieldPicture::new(layout, style);
-    let flow = picture.flow(
-        paint(style.range, &style.palette.table()),
-        &lines.unwrap_or_default(),
-        bodies,
-    );
+    let flow = picture.flow(paint(style.range, &style.palette.table()), &lines.unwrap_or_default(), bodies);
     (picture, flow)
 }
 
@@ -70,9 +70,7 @@ impl Scene<'_> {
 
     /// A line plot for each labelled field of a 1D run.
     fn panels(&self, profile: Profile, fields: &[(&str, &[f64])]) -> Image {
-        let plot = |(label, values): &(&str, &[f64])| {
-            profile.plot(label, values, self.scenery, self.bodies)
-        };
+        let plot = |(label, values): &(&str, &[f64])| profile.plot(label, values, self.scenery, self.bodies);
         let mut plots: Vec<Plot> = fields.iter().map(plot).collect();
         plots[0].note = self.clock();
         Plot::stack(&plots, PANEL_SIZE)
@@ -80,29 +78,16 @@ impl Scene<'_> {
 
     pub fn state_panels(&self, profile: Profile, fields: &Fields) -> Image {
         let velocity = [&fields.velocity_x, &fields.velocity_y][profile.axis];
-        self.panels(
-            profile,
-            &[
-                ("Density", &fields.density),
-                ("Velocity", velocity),
-                ("Pressure", &fields.pressure),
-            ],
-        )
+        self.panels(profile, &[("Density", &fields.density), ("Velocity", velocity), ("Pressure", &fields.pressure)])
     }
 
     /// A map, or a line plot for a 1D run.
-    pub fn still(&self, values: &[f64], style: &Style, size: Size, contours: usize) -> Image {
+    pub fn still(&self, values: &[f64], style: &Style, size: Size, contours: Option<Contours>) -> Image {
         if let Some(profile) = Profile::of(self.scenery.grid) {
             return self.panels(profile, &[(&style.label, values)]);
         }
         let layout = Layout::new(self.scenery.grid, size);
-        let (picture, flow) = map(
-            layout,
-            values,
-            style,
-            contours,
-            Some((self.scenery, self.bodies)),
-        );
+        let (picture, flow) = map(layout, values, style, contours, Some((self.scenery, self.bodies)));
         picture.compose(&flow, &self.clock())
     }
 }

@@ -59,7 +59,10 @@ pub struct Summary {
     waits_per_step: f64,
     /// `None` if the device was lost.
     pub conservation: Option<Conservation>,
-    pub contact_dissipation: Option<f64>,
+    contact_dissipation: Option<f64>,
+    /// The same, if it is more than round-off.
+    #[serde(skip)]
+    pub notable_dissipation: Option<f64>,
     pub deepest_overlap: f64,
     pub safeguards: Safeguards,
     pub bodies: Vec<BodySummary>,
@@ -73,28 +76,23 @@ impl Summary {
         balance: Option<Balance>,
         ending: &Result<Status, Error>,
     ) -> Self {
-        let (setup, statistics, steps) =
-            (case.setup(), simulation.statistics(), simulation.steps());
+        let (setup, statistics, steps) = (case.setup(), simulation.statistics(), simulation.steps());
         let ratio = |amount: f64, per: f64| if per > 0.0 { amount / per } else { 0.0 };
         let cell_steps = setup.grid.cell_count() as f64 * steps as f64;
-        let bodies = setup
-            .bodies
-            .iter()
-            .zip(simulation.bodies())
-            .map(|(body, state)| BodySummary {
-                name: body.name.clone(),
-                mass: body.mass,
-                inertia: body.inertia,
-                x: state.position[0],
-                y: state.position[1],
-                angle: state.angle,
-                velocity_x: state.velocity[0],
-                velocity_y: state.velocity[1],
-                angular_velocity: state.angular_velocity,
-                force_x: state.force[0],
-                force_y: state.force[1],
-                torque: state.torque,
-            });
+        let bodies = setup.bodies.iter().zip(simulation.bodies()).map(|(body, state)| BodySummary {
+            name: body.name.clone(),
+            mass: body.mass,
+            inertia: body.inertia,
+            x: state.position[0],
+            y: state.position[1],
+            angle: state.angle,
+            velocity_x: state.velocity[0],
+            velocity_y: state.velocity[1],
+            angular_velocity: state.angular_velocity,
+            force_x: state.force[0],
+            force_y: state.force[1],
+            torque: state.torque,
+        });
         Self {
             version: 1,
             cutwave_version: env!("CARGO_PKG_VERSION"),
@@ -117,6 +115,9 @@ impl Summary {
             waits_per_step: ratio(statistics.waits as f64, steps as f64),
             conservation: balance.map(|balance| balance.errors),
             contact_dissipation: balance.map(|balance| balance.contact_dissipation),
+            notable_dissipation: balance
+                .filter(|balance| balance.contact_dissipation.abs() > 1e-14 * (balance.gas.w + balance.bodies.w))
+                .map(|balance| balance.contact_dissipation),
             deepest_overlap: statistics.deepest_overlap,
             safeguards: simulation.safeguards(),
             bodies: bodies.collect(),
@@ -128,25 +129,14 @@ impl Summary {
         let serde_json::Value::Object(counts) = serde_json::json!(self.safeguards) else {
             return Vec::new();
         };
-        counts
-            .into_iter()
-            .filter_map(|(name, count)| Some((name, count.as_u64()?)))
-            .collect()
+        counts.into_iter().filter_map(|(name, count)| Some((name, count.as_u64()?))).collect()
     }
 
     /// The conservation errors, each with a name for people.
     pub fn conservation_errors(&self) -> Vec<(&'static str, f64)> {
         let named = self.conservation.iter().flat_map(|errors| {
-            let momentum = [
-                ("momentum x", errors.momentum_x),
-                ("momentum y", errors.momentum_y),
-            ];
-            [
-                ("mass", errors.mass),
-                momentum[0],
-                momentum[1],
-                ("energy", errors.energy),
-            ]
+            let momentum = [("momentum x", errors.momentum_x), ("momentum y", errors.momentum_y)];
+            [("mass", errors.mass), momentum[0], momentum[1], ("energy", errors.energy)]
         });
         named.collect()
     }

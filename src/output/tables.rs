@@ -13,8 +13,7 @@ use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-const BODY_COLUMNS: &str =
-    "time,x,y,angle,velocity_x,velocity_y,angular_velocity,force_x,force_y,torque";
+const BODY_COLUMNS: &str = "time,x,y,angle,velocity_x,velocity_y,angular_velocity,force_x,force_y,torque";
 const COEFFICIENT_COLUMNS: &str = "time,drag,lift,moment";
 const PROBE_COLUMNS: &str = "time,density,velocity_x,velocity_y,pressure";
 const HISTORY_COLUMNS: &str = "time,step,mass,momentum_x,momentum_y,energy,\
@@ -44,11 +43,7 @@ impl Reference {
     /// Drag, lift and counter-clockwise moment.
     pub(super) fn coefficients(&self, body: &BodyState) -> [f64; 3] {
         let (along, force) = (self.velocity.normalize(), DVec2::from(body.force));
-        let loads = [
-            along.dot(force),
-            along.perp_dot(force),
-            body.torque / self.length,
-        ];
+        let loads = [along.dot(force), along.perp_dot(force), body.torque / self.length];
         loads.map(|load| load / (self.dynamic_pressure() * self.length))
     }
 }
@@ -89,8 +84,7 @@ impl Table {
             length = last_end as u64 + 1;
         }
         let file = File::options().write(true).open(&self.path);
-        file.and_then(|file| file.set_len(length))
-            .map_err(|error| disk_error("write", &self.path, error))
+        file.and_then(|file| file.set_len(length)).map_err(|error| disk_error("write", &self.path, error))
     }
 }
 
@@ -105,39 +99,20 @@ impl Tables {
     pub fn new(case: &Case, folder: &Folder) -> Self {
         let setup = case.setup();
         let references = case.output().references.iter().enumerate();
-        let references: Vec<_> = references
-            .filter_map(|(body, given)| Some((body, (*given)?)))
-            .collect();
-        let bodies = setup
-            .bodies
+        let references: Vec<_> = references.filter_map(|(body, given)| Some((body, (*given)?))).collect();
+        let bodies = setup.bodies.iter().map(|body| (table_file(BODIES, &body.name), BODY_COLUMNS));
+        let coefficients = references
             .iter()
-            .map(|body| (table_file(BODIES, &body.name), BODY_COLUMNS));
-        let coefficients = references.iter().map(|(body, _)| {
-            (
-                table_file(COEFFICIENTS, &setup.bodies[*body].name),
-                COEFFICIENT_COLUMNS,
-            )
-        });
-        let probes = setup
-            .probes
-            .iter()
-            .map(|probe| (table_file(PROBES, &probe.name), PROBE_COLUMNS));
+            .map(|(body, _)| (table_file(COEFFICIENTS, &setup.bodies[*body].name), COEFFICIENT_COLUMNS));
+        let probes = setup.probes.iter().map(|probe| (table_file(PROBES, &probe.name), PROBE_COLUMNS));
         let tables = [(HISTORY.to_owned(), HISTORY_COLUMNS)]
             .into_iter()
             .chain(bodies)
             .chain(coefficients)
             .chain(probes)
-            .map(|(file, columns)| Table {
-                path: folder.join(&file),
-                columns,
-                pending: Vec::new(),
-            })
+            .map(|(file, columns)| Table { path: folder.join(&file), columns, pending: Vec::new() })
             .collect();
-        Self {
-            tables,
-            references,
-            last_flush: Instant::now(),
-        }
+        Self { tables, references, last_flush: Instant::now() }
     }
 
     /// Makes each file anew, with its header.
@@ -153,53 +128,31 @@ impl Tables {
     /// A file that has lost rows since it had these lengths.
     pub fn shorter_than(&self, lengths: &[u64]) -> Option<&Path> {
         let mut tables = self.tables.iter().zip(lengths);
-        tables
-            .find(|(table, length)| table.length() < **length)
-            .map(|(table, _)| &*table.path)
+        tables.find(|(table, length)| table.length() < **length).map(|(table, _)| &*table.path)
     }
 
     /// Drops the rows that were written since the files had these lengths.
     pub fn cut_back(&self, lengths: &[u64]) -> Result<()> {
-        self.tables
-            .iter()
-            .zip(lengths)
-            .try_for_each(|(table, length)| table.cut_back(*length))
+        self.tables.iter().zip(lengths).try_for_each(|(table, length)| table.cut_back(*length))
     }
 
-    pub fn push_step(
-        &mut self,
-        StepRecord {
-            time,
-            bodies,
-            probes,
-        }: StepRecord,
-    ) {
+    pub fn push_step(&mut self, StepRecord { time, bodies, probes }: StepRecord) {
         let mut tables = self.tables.iter_mut().skip(1);
         let mut push = |parts: &[&[f64]]| {
             if let Some(table) = tables.next() {
                 table.pending.push(time);
-                parts
-                    .iter()
-                    .for_each(|part| table.pending.extend_from_slice(part));
+                parts.iter().for_each(|part| table.pending.extend_from_slice(part));
             }
         };
         for body in bodies {
             let (angle, spin, torque) = ([body.angle], [body.angular_velocity], [body.torque]);
-            push(&[
-                &body.position,
-                &angle,
-                &body.velocity,
-                &spin,
-                &body.force,
-                &torque,
-            ]);
+            push(&[&body.position, &angle, &body.velocity, &spin, &body.force, &torque]);
         }
         for (body, reference) in &self.references {
             push(&[&reference.coefficients(&bodies[*body])]);
         }
         for probe in probes {
-            let values =
-                probe.map(|gas| [gas.density, gas.velocity.x, gas.velocity.y, gas.pressure]);
+            let values = probe.map(|gas| [gas.density, gas.velocity.x, gas.velocity.y, gas.pressure]);
             push(&[&values.unwrap_or([f64::NAN; 4])]);
         }
     }
@@ -208,12 +161,7 @@ impl Tables {
         let (row, errors) = (&mut self.tables[0].pending, balance.errors);
         row.extend([time, step as f64]);
         row.extend((balance.gas + balance.bodies).to_array());
-        row.extend([
-            errors.mass,
-            errors.momentum_x,
-            errors.momentum_y,
-            errors.energy,
-        ]);
+        row.extend([errors.mass, errors.momentum_x, errors.momentum_y, errors.energy]);
         row.extend([balance.bodies.w, balance.contact_dissipation]);
     }
 
@@ -229,11 +177,7 @@ impl Tables {
         self.last_flush = Instant::now();
         let batch: Vec<Table> = (self.tables.iter_mut())
             .filter(|table| !table.pending.is_empty())
-            .map(|table| Table {
-                path: table.path.clone(),
-                pending: std::mem::take(&mut table.pending),
-                ..*table
-            })
+            .map(|table| Table { path: table.path.clone(), pending: std::mem::take(&mut table.pending), ..*table })
             .collect();
         queue.push(move || batch.iter().try_for_each(Table::append_pending))
     }
@@ -264,11 +208,7 @@ impl Rows {
             let Some(row) = line.strip_suffix('\n') else {
                 return Ok(Self { columns, rows });
             };
-            rows.push(
-                row.split(',')
-                    .map(|value| value.parse().unwrap_or(f64::NAN))
-                    .collect(),
-            );
+            rows.push(row.split(',').map(|value| value.parse().unwrap_or(f64::NAN)).collect());
             // Stop short of the end, so that the last row is among those read.
             let next = (start + length / most).min(length.saturating_sub(longest_row + 1));
             if next > position {
@@ -295,17 +235,13 @@ mod tests {
         let mut finite = || f64::from_bits(random.u64(..) & !(1 << 52));
         let rows: Vec<DVec2> = (0..5000).map(|_| DVec2::new(finite(), finite())).collect();
         let mut text = b"a,b\n".to_vec();
-        rows.iter()
-            .for_each(|row| push_row(&mut text, &row.to_array()));
+        rows.iter().for_each(|row| push_row(&mut text, &row.to_array()));
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, text).unwrap();
         let read = |most| Rows::read(file.path(), most).unwrap().points("a", "b");
         assert_eq!(read(u64::MAX), rows);
         let thinned = read(50);
         assert!((45..=55).contains(&thinned.len()), "{}", thinned.len());
-        assert_eq!(
-            (thinned.first(), thinned.last()),
-            (rows.first(), rows.last())
-        );
+        assert_eq!((thinned.first(), thinned.last()), (rows.first(), rows.last()));
     }
 }

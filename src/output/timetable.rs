@@ -36,19 +36,11 @@ impl Timetable {
         let is_ahead = |time: &f64| self.served.last().is_none_or(|last| !is_due(*time, *last));
         let time = match schedule? {
             Schedule::Count(..=1) => Some(end).filter(is_ahead),
-            Schedule::Times(times) => times
-                .get(times.partition_point(|time| !is_ahead(time)))
-                .copied(),
+            Schedule::Times(times) => times.get(times.partition_point(|time| !is_ahead(time))).copied(),
             even => {
                 let spacing = spacing(even, end);
-                let passed = self
-                    .served
-                    .last()
-                    .map_or(0.0, |last| (last / spacing).floor());
-                [0.0, 1.0, 2.0]
-                    .map(|more| (passed + more) * spacing)
-                    .into_iter()
-                    .find(is_ahead)
+                let passed = self.served.last().map_or(0.0, |last| (last / spacing).floor());
+                [0.0, 1.0, 2.0].map(|more| (passed + more) * spacing).into_iter().find(is_ahead)
             }
         }?;
         is_due(time, end).then_some(if is_due(end, time) { end } else { time })
@@ -82,10 +74,7 @@ mod tests {
             let times = serve(&mut timetable, &Schedule::Count(count), end);
             assert_eq!((times.len(), times[0], times[count - 1]), (count, 0.0, end));
             let longer = Schedule::Every(spacing(&Schedule::Count(count), end));
-            assert_eq!(
-                serve(&mut timetable, &longer, 2.0 * end).len(),
-                2 * count - 1
-            );
+            assert_eq!(serve(&mut timetable, &longer, 2.0 * end).len(), 2 * count - 1);
         }
     }
 

@@ -8,16 +8,7 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 /// H.264 in the form that browsers and slide programs play.
-const ENCODING: [&str; 8] = [
-    "-pix_fmt",
-    "yuv420p",
-    "-crf",
-    "18",
-    "-movflags",
-    "+faststart",
-    "-f",
-    "mp4",
-];
+const ENCODING: [&str; 8] = ["-pix_fmt", "yuv420p", "-crf", "18", "-movflags", "+faststart", "-f", "mp4"];
 const FRAME_RATE: &str = "24";
 
 pub enum Video {
@@ -26,11 +17,9 @@ pub enum Video {
     Command(String),
 }
 
-fn shell_quoted(word: &str) -> String {
-    if word
-        .chars()
-        .all(|character| character.is_alphanumeric() || "_-+./%:".contains(character))
-    {
+/// The word as it must be typed into a shell.
+pub fn shell_quoted(word: &str) -> String {
+    if word.chars().all(|character| character.is_alphanumeric() || "_-+./%:".contains(character)) {
         word.to_owned()
     } else {
         format!("'{}'", word.replace('\'', r"'\''"))
@@ -48,15 +37,7 @@ pub fn make_videos(case: &Case, folder: &Folder) -> Result<Vec<Video>> {
         // It runs inside the folder, whose name it might take for a pattern, a flag or a protocol.
         let output = Command::new("ffmpeg")
             .current_dir(folder.path())
-            .args([
-                "-y",
-                "-loglevel",
-                "error",
-                "-framerate",
-                FRAME_RATE,
-                "-i",
-                &pattern,
-            ])
+            .args(["-y", "-loglevel", "error", "-framerate", FRAME_RATE, "-i", &pattern])
             .args(ENCODING)
             .args(draft.partial().file_name())
             .stdin(Stdio::null())
@@ -66,24 +47,14 @@ pub fn make_videos(case: &Case, folder: &Folder) -> Result<Vec<Video>> {
                 return draft.publish().map(|()| Video::Made(path));
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {
-                let [input, output] = [&folder.join(&pattern), &path]
-                    .map(|path| shell_quoted(&path.to_string_lossy()));
+                let [input, output] = [&folder.join(&pattern), &path].map(|path| shell_quoted(&path.to_string_lossy()));
                 let encoding = ENCODING.join(" ");
-                return Ok(Video::Command(format!(
-                    "ffmpeg -framerate {FRAME_RATE} -i {input} {encoding} {output}"
-                )));
+                return Ok(Video::Command(format!("ffmpeg -framerate {FRAME_RATE} -i {input} {encoding} {output}")));
             }
-            Ok(output) => format!(
-                "{} ({})",
-                String::from_utf8_lossy(&output.stderr).trim(),
-                output.status
-            ),
+            Ok(output) => format!("{} ({})", String::from_utf8_lossy(&output.stderr).trim(), output.status),
             Err(error) => error.to_string(),
         };
-        Err(Error::Disk(format!(
-            "ffmpeg could not make {}: {problem}; all other results are written",
-            path.display()
-        )))
+        Err(Error::Disk(format!("ffmpeg could not make {}: {problem}; all other results are written", path.display())))
     };
     filmed.map(make).collect()
 }

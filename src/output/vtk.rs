@@ -10,17 +10,10 @@ use glam::DVec2;
 use std::io::{self, Write};
 use std::path::Path;
 
-fn write_document(
-    path: &Path,
-    kind: &str,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
+fn write_document(path: &Path, kind: &str, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     files::write_with(path, |writer| {
         writeln!(writer, r#"<?xml version="1.0"?>"#)?;
-        writeln!(
-            writer,
-            r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
-        )?;
+        writeln!(writer, r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#)?;
         content(writer)?;
         writeln!(writer, "</VTKFile>")
     })
@@ -43,15 +36,8 @@ fn write_doubles<const WIDTH: usize>(
     writeln!(encoder.finish()?, "</DataArray>")
 }
 
-fn write_integers(
-    writer: &mut dyn Write,
-    name: &str,
-    values: impl Iterator<Item = usize>,
-) -> io::Result<()> {
-    write!(
-        writer,
-        r#"<DataArray type="Int64" Name="{name}" format="ascii">"#
-    )?;
+fn write_integers(writer: &mut dyn Write, name: &str, values: impl Iterator<Item = usize>) -> io::Result<()> {
+    write!(writer, r#"<DataArray type="Int64" Name="{name}" format="ascii">"#)?;
     for value in values {
         write!(writer, "{value} ")?;
     }
@@ -67,43 +53,21 @@ fn write_time(writer: &mut dyn Write, time: f64) -> io::Result<()> {
 fn write_fields(writer: &mut dyn Write, grid: Grid, time: f64, fields: &Fields) -> io::Result<()> {
     let extent = format!("0 {} 0 {} 0 0", grid.cells[0], grid.cells[1]);
     let ([x, y], [dx, dy]) = (grid.origin.to_array(), grid.spacing().to_array());
-    writeln!(
-        writer,
-        r#"<ImageData WholeExtent="{extent}" Origin="{x:e} {y:e} 0" Spacing="{dx:e} {dy:e} {dx:e}">"#
-    )?;
+    writeln!(writer, r#"<ImageData WholeExtent="{extent}" Origin="{x:e} {y:e} 0" Spacing="{dx:e} {dy:e} {dx:e}">"#)?;
     write_time(writer, time)?;
-    writeln!(
-        writer,
-        r#"<Piece Extent="{extent}"><CellData Scalars="density" Vectors="velocity">"#
-    )?;
-    let scalars = [
-        ("density", &fields.density),
-        ("pressure", &fields.pressure),
-        ("solid_fraction", &fields.solid_fraction),
-    ];
+    writeln!(writer, r#"<Piece Extent="{extent}"><CellData Scalars="density" Vectors="velocity">"#)?;
+    let scalars =
+        [("density", &fields.density), ("pressure", &fields.pressure), ("solid_fraction", &fields.solid_fraction)];
     for (name, values) in scalars {
-        write_doubles(
-            writer,
-            name,
-            values.len(),
-            values.iter().map(|value| [*value]),
-        )?;
+        write_doubles(writer, name, values.len(), values.iter().map(|value| [*value]))?;
     }
-    let velocity = fields
-        .velocity_x
-        .iter()
-        .zip(&fields.velocity_y)
-        .map(|(x, y)| [*x, *y, 0.0]);
+    let velocity = fields.velocity_x.iter().zip(&fields.velocity_y).map(|(x, y)| [*x, *y, 0.0]);
     write_doubles(writer, "velocity", grid.cell_count(), velocity)?;
     writeln!(writer, "</CellData></Piece></ImageData>")
 }
 
 /// Each loop is a closed line, since VTK's polygons can have no holes.
-fn write_outlines(
-    writer: &mut dyn Write,
-    time: f64,
-    loops: &[(usize, Vec<DVec2>)],
-) -> io::Result<()> {
+fn write_outlines(writer: &mut dyn Write, time: f64, loops: &[(usize, Vec<DVec2>)]) -> io::Result<()> {
     let (mut connectivity, mut offsets, mut point_count) = (Vec::new(), Vec::new(), 0);
     for (_, points) in loops {
         connectivity.extend((point_count..point_count + points.len()).chain([point_count]));
@@ -112,15 +76,8 @@ fn write_outlines(
     }
     writeln!(writer, "<PolyData>")?;
     write_time(writer, time)?;
-    writeln!(
-        writer,
-        r#"<Piece NumberOfPoints="{point_count}" NumberOfLines="{}"><Points>"#,
-        loops.len()
-    )?;
-    let points = loops
-        .iter()
-        .flat_map(|(_, points)| points)
-        .map(|point| [point.x, point.y, 0.0]);
+    writeln!(writer, r#"<Piece NumberOfPoints="{point_count}" NumberOfLines="{}"><Points>"#, loops.len())?;
+    let points = loops.iter().flat_map(|(_, points)| points).map(|point| [point.x, point.y, 0.0]);
     write_doubles(writer, "points", point_count, points)?;
     writeln!(writer, "</Points><Lines>")?;
     write_integers(writer, "connectivity", connectivity.into_iter())?;
@@ -138,31 +95,20 @@ pub fn write_snapshot(
     bodies: &[BodyState],
 ) -> Result<()> {
     let [fields_path, outlines_path] = snapshot_files(number).map(|file| folder.join(file));
-    write_document(&fields_path, "ImageData", |writer| {
-        write_fields(writer, scenery.grid, time, fields)
-    })?;
+    write_document(&fields_path, "ImageData", |writer| write_fields(writer, scenery.grid, time, fields))?;
     if bodies.is_empty() {
         return Ok(());
     }
-    write_document(&outlines_path, "PolyData", |writer| {
-        write_outlines(writer, time, &scenery.loops(bodies))
-    })
+    write_document(&outlines_path, "PolyData", |writer| write_outlines(writer, time, &scenery.loops(bodies)))
 }
 
 pub fn write_index(folder: &Path, times: &[f64], has_bodies: bool) -> Result<()> {
-    let parts = if has_bodies {
-        &["gas", "bodies"][..]
-    } else {
-        &["gas"]
-    };
+    let parts = if has_bodies { &["gas", "bodies"][..] } else { &["gas"] };
     write_document(&folder.join(SNAPSHOT_INDEX), "Collection", |writer| {
         writeln!(writer, "<Collection>")?;
         for (number, time) in times.iter().enumerate() {
             for (part, (name, file)) in parts.iter().zip(snapshot_files(number)).enumerate() {
-                writeln!(
-                    writer,
-                    r#"<DataSet timestep="{time:?}" part="{part}" name="{name}" file="{file}"/>"#
-                )?;
+                writeln!(writer, r#"<DataSet timestep="{time:?}" part="{part}" name="{name}" file="{file}"/>"#)?;
             }
         }
         writeln!(writer, "</Collection>")

@@ -6,9 +6,8 @@ use glam::DVec2;
 use std::sync::LazyLock;
 use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, PixmapMut, Stroke, Transform};
 
-static FONT: LazyLock<FontRef> = LazyLock::new(|| {
-    FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).expect("the font is built in")
-});
+static FONT: LazyLock<FontRef> =
+    LazyLock::new(|| FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).expect("the font is built in"));
 
 /// ab_glyph scales by the height of a line, where sizes here are those of the em square.
 const LINE_HEIGHT: f64 = 1.15;
@@ -32,10 +31,7 @@ fn brush([red, green, blue]: Colour) -> Paint<'static> {
 }
 
 /// A path of several strands, or `None` if there is nothing to draw.
-pub fn path<S: IntoIterator<Item = DVec2>>(
-    strands: impl IntoIterator<Item = S>,
-    closed: bool,
-) -> Option<Path> {
+pub fn path<S: IntoIterator<Item = DVec2>>(strands: impl IntoIterator<Item = S>, closed: bool) -> Option<Path> {
     let mut builder = PathBuilder::new();
     for strand in strands {
         let mut points = strand.into_iter().map(|point| point.as_vec2());
@@ -71,11 +67,7 @@ pub fn fitted(text: &str, size: f64, room: f64) -> String {
 impl Canvas {
     pub fn new(width: usize, height: usize) -> Self {
         let pixels = vec![opaque(PAPER); width * height];
-        Self {
-            width,
-            height,
-            pixels,
-        }
+        Self { width, height, pixels }
     }
 
     fn pixmap(&mut self) -> Option<PixmapMut<'_>> {
@@ -85,24 +77,22 @@ impl Canvas {
 
     pub fn fill(&mut self, path: &Path, colour: Colour) {
         if let Some(mut pixmap) = self.pixmap() {
-            pixmap.fill_path(
-                path,
-                &brush(colour),
-                FillRule::Winding,
-                Transform::identity(),
-                None,
-            );
+            pixmap.fill_path(path, &brush(colour), FillRule::Winding, Transform::identity(), None);
         }
     }
 
     pub fn stroke(&mut self, path: &Path, width: f64, colour: Colour) {
-        let stroke = Stroke {
-            width: width as f32,
-            line_join: LineJoin::Bevel,
-            ..Stroke::default()
-        };
+        let stroke = Stroke { width: width as f32, line_join: LineJoin::Bevel, ..Stroke::default() };
         if let Some(mut pixmap) = self.pixmap() {
             pixmap.stroke_path(path, &brush(colour), &stroke, Transform::identity(), None);
+        }
+    }
+
+    /// Fills a stretch of one row, with soft ends.
+    pub fn span(&mut self, row: usize, [from, to]: [f64; 2], colour: Colour) {
+        for x in from.max(0.0) as i64..to.min(self.width as f64).ceil() as i64 {
+            let share = to.min(x as f64 + 1.0) - from.max(x as f64);
+            self.blend(x, row as i64, colour, share as f32);
         }
     }
 
@@ -125,19 +115,15 @@ impl Surface for Canvas {
 
     fn rectangle(&mut self, corner: DVec2, size: DVec2, colour: Colour) {
         let limit = DVec2::new(self.width as f64, self.height as f64);
-        let [from, to] =
-            [corner, corner + size].map(|point| point.round().clamp(DVec2::ZERO, limit));
+        let [from, to] = [corner, corner + size].map(|point| point.round().clamp(DVec2::ZERO, limit));
         for row in from.y as usize..to.y as usize {
             let start = row * self.width;
-            self.pixels[start + from.x as usize..start + to.x.max(from.x) as usize]
-                .fill(opaque(colour));
+            self.pixels[start + from.x as usize..start + to.x.max(from.x) as usize].fill(opaque(colour));
         }
     }
 
     fn dot(&mut self, center: DVec2, radius: f64, colour: Colour) {
-        if let Some(path) =
-            PathBuilder::from_circle(center.x as f32, center.y as f32, radius as f32)
-        {
+        if let Some(path) = PathBuilder::from_circle(center.x as f32, center.y as f32, radius as f32) {
             self.fill(&path, colour);
         }
     }
@@ -149,10 +135,7 @@ impl Surface for Canvas {
             Anchor::Middle => 0.5 * text_width(text, size),
             Anchor::End => text_width(text, size),
         };
-        let mut pen = ab_glyph::point(
-            (at.x - lead).round() as f32,
-            (at.y + 0.35 * size).round() as f32,
-        );
+        let mut pen = ab_glyph::point((at.x - lead).round() as f32, (at.y + 0.35 * size).round() as f32);
         for character in text.chars() {
             let mut glyph = font.scaled_glyph(character);
             glyph.position = pen;
@@ -164,10 +147,7 @@ impl Surface for Canvas {
             outline.draw(|x, y, coverage| {
                 // The face is light: weighting partly covered pixels keeps small text legible.
                 let coverage = coverage.min(1.0);
-                let (x, y) = (
-                    corner.x as i64 + i64::from(x),
-                    corner.y as i64 + i64::from(y),
-                );
+                let (x, y) = (corner.x as i64 + i64::from(x), corner.y as i64 + i64::from(y));
                 self.blend(x, y, colour, coverage * (2.0 - coverage));
             });
         }

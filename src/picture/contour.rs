@@ -28,6 +28,13 @@ impl Contours {
         })
     }
 
+    /// Lines that keep half a gap from the ends of a range that was fitted to the values. An end
+    /// is often the value of still gas, where a line would trace noise.
+    pub fn inside(count: usize, [low, high]: [f64; 2]) -> Option<Self> {
+        let inset = 0.5 * (high - low) / count.max(2) as f64;
+        Self::new(count, [low + inset, high - inset])
+    }
+
     /// The lines' segments, where the centre of the painting's pixel `[i, j]` is `[i + 0.5, j + 0.5]`.
     pub fn trace(&self, painting: &Painting) -> Vec<[DVec2; 2]> {
         let span = STEPS as f64 - 1.0 - 2.0 * MARGIN;
@@ -51,11 +58,7 @@ impl Contours {
                 let lowest = ((f64::from(least) - first) / spacing).ceil().max(0.0) as usize;
                 let levels = (lowest..self.count).map(|line| first + line as f64 * spacing);
                 for level in levels.take_while(|level| *level < f64::from(most)) {
-                    cross_square(
-                        points,
-                        steps.map(|step| f64::from(step) - level),
-                        &mut segments,
-                    );
+                    cross_square(points, steps.map(|step| f64::from(step) - level), &mut segments);
                 }
             }
         }

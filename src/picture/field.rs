@@ -42,19 +42,12 @@ impl Layout {
             Size::Still => pixel_a_cell.clamp(fit(1600.0, 800.0), fit(3200.0, 2048.0)),
             Size::Width(width) => f64::from(width).min(fit(LONGEST_SIDE, LONGEST_SIDE)),
         };
-        Self::stretched(
-            grid,
-            [width, width / aspect].map(|side| (side.round() as usize).max(2)),
-        )
+        Self::stretched(grid, [width, width / aspect].map(|side| (side.round() as usize).max(2)))
     }
 
     pub fn stretched(grid: Grid, pixels: [usize; 2]) -> Self {
         let stride = [0, 1].map(|axis| (grid.cells[axis] / pixels[axis]).max(1));
-        Self {
-            grid,
-            pixels,
-            stride,
-        }
+        Self { grid, pixels, stride }
     }
 
     fn size(&self) -> DVec2 {
@@ -101,12 +94,7 @@ impl FieldPicture {
         let (grid, flow) = (layout.grid, layout.size());
         let em = (flow.x / 86.0).max(flow.y / 50.0).max(13.0).round();
         let along = |axis: usize| [grid.origin[axis], grid.origin[axis] + grid.size[axis]];
-        let widest = |ticks: &[Tick]| {
-            ticks
-                .iter()
-                .map(|(_, label)| text_width(label, em))
-                .fold(0.0, f64::max)
-        };
+        let widest = |ticks: &[Tick]| ticks.iter().map(|(_, label)| text_width(label, em)).fold(0.0, f64::max);
         let room = widest(&linear_ticks(along(0), 10.0)) + 4.0 * em;
         let x_ticks = linear_ticks(along(0), (flow.x / room).min(10.0));
         let y_ticks = linear_ticks(along(1), (flow.y / (3.5 * em)).min(8.0));
@@ -117,44 +105,21 @@ impl FieldPicture {
         let bar = (corner + dvec2(flow.x + 1.4 * em, 0.0)).round();
         let label_end = corner.x + text_width(&style.label, 1.25 * em);
         let clock_left = (corner.x + flow.x - CLOCK_EMS * em).max(label_end + em);
-        let width =
-            (bar.x + widest(&bar_ticks) + 2.8 * em).max(clock_left + (CLOCK_EMS + 1.0) * em);
+        let width = (bar.x + widest(&bar_ticks) + 2.8 * em).max(clock_left + (CLOCK_EMS + 1.0) * em);
         let height = corner.y + bar_height + 3.4 * em;
         // Video encoders want even sides.
         let [width, height] = [width, height].map(|side| (side as usize).next_multiple_of(2));
         let mut canvas = Canvas::new(width, height);
 
-        canvas.text(
-            &style.label,
-            dvec2(corner.x, 1.7 * em),
-            Anchor::Start,
-            1.25 * em,
-            INK,
-        );
+        canvas.text(&style.label, dvec2(corner.x, 1.7 * em), Anchor::Start, 1.25 * em, INK);
         let title_room = clock_left - label_end - 2.0 * em;
         if title_room > 6.0 * em {
-            let (title, at) = (
-                fitted(&style.title, em, title_room),
-                dvec2(label_end + 1.2 * em, 1.79 * em),
-            );
+            let (title, at) = (fitted(&style.title, em, title_room), dvec2(label_end + 1.2 * em, 1.79 * em));
             canvas.text(&title, at, Anchor::Start, em, FAINT_INK);
         }
         let frame = (corner, flow);
-        draw_axes(
-            &mut canvas,
-            frame,
-            layout.to_pixels(),
-            [&x_ticks, &y_ticks],
-            style.axis_names,
-            em,
-        );
-        draw_colour_bar(
-            &mut canvas,
-            (bar, dvec2(em, bar_height)),
-            style,
-            &bar_ticks,
-            em,
-        );
+        draw_axes(&mut canvas, frame, layout.to_pixels(), [&x_ticks, &y_ticks], style.axis_names, em);
+        draw_colour_bar(&mut canvas, (bar, dvec2(em, bar_height)), style, &bar_ticks, em);
         Self {
             layout,
             background: Image::from(&canvas),
@@ -209,43 +174,19 @@ fn draw_axes(
     for (value, label) in x_ticks {
         let x = corner.x + to_pixels.transform_point2(dvec2(*value, 0.0)).x;
         canvas.rectangle(dvec2(x - 0.5, bottom), dvec2(1.0, mark), FAINT_INK);
-        canvas.text(
-            label,
-            dvec2(x, bottom + 1.2 * em),
-            Anchor::Middle,
-            em,
-            FAINT_INK,
-        );
+        canvas.text(label, dvec2(x, bottom + 1.2 * em), Anchor::Middle, em, FAINT_INK);
     }
     for (value, label) in y_ticks {
         let y = corner.y + to_pixels.transform_point2(dvec2(0.0, *value)).y;
         canvas.rectangle(dvec2(corner.x - mark, y - 0.5), dvec2(mark, 1.0), FAINT_INK);
-        canvas.text(
-            label,
-            dvec2(corner.x - 0.7 * em, y),
-            Anchor::End,
-            em,
-            FAINT_INK,
-        );
+        canvas.text(label, dvec2(corner.x - 0.7 * em, y), Anchor::End, em, FAINT_INK);
     }
     let middle = corner + 0.5 * size;
-    canvas.text(
-        x_name,
-        dvec2(middle.x, bottom + 2.4 * em),
-        Anchor::Middle,
-        em,
-        INK,
-    );
+    canvas.text(x_name, dvec2(middle.x, bottom + 2.4 * em), Anchor::Middle, em, INK);
     canvas.text(y_name, dvec2(1.2 * em, middle.y), Anchor::Middle, em, INK);
 }
 
-fn draw_colour_bar(
-    canvas: &mut Canvas,
-    (corner, size): (DVec2, DVec2),
-    style: &Style,
-    ticks: &[Tick],
-    em: f64,
-) {
+fn draw_colour_bar(canvas: &mut Canvas, (corner, size): (DVec2, DVec2), style: &Style, ticks: &[Tick], em: f64) {
     canvas.rectangle(corner - 1.0, size + 2.0, FAINT_INK);
     for row in 0..size.y as usize {
         let colour = style.palette.colour(1.0 - (row as f64 + 0.5) / size.y);
@@ -255,12 +196,6 @@ fn draw_colour_bar(
     for (value, label) in ticks {
         let at = corner + size * dvec2(1.0, (high - value) / (high - low));
         canvas.rectangle(at - dvec2(0.0, 0.5), dvec2(0.4 * em, 1.0), FAINT_INK);
-        canvas.text(
-            label,
-            at + dvec2(0.7 * em, 0.0),
-            Anchor::Start,
-            em,
-            FAINT_INK,
-        );
+        canvas.text(label, at + dvec2(0.7 * em, 0.0), Anchor::Start, em, FAINT_INK);
     }
 }

@@ -23,11 +23,7 @@ pub struct Image {
 impl From<&Canvas> for Image {
     fn from(canvas: &Canvas) -> Self {
         let (width, height) = (canvas.width, canvas.height);
-        let mut image = Self {
-            width,
-            height,
-            pixels: vec![[0; 3]; width * height],
-        };
+        let mut image = Self { width, height, pixels: vec![[0; 3]; width * height] };
         image.paste(canvas, [0, 0]);
         image
     }
@@ -38,17 +34,16 @@ impl Image {
     pub fn paste(&mut self, canvas: &Canvas, [left, top]: [usize; 2]) {
         let rows = self.pixels.chunks_exact_mut(self.width).skip(top);
         for (target, source) in rows.zip(canvas.pixels.chunks_exact(canvas.width)) {
-            for (to, &[red, green, blue, _]) in target[left..].iter_mut().zip(source) {
-                *to = [red, green, blue];
+            // Copying whole words, each over the alpha of the one before, is much the faster.
+            let (bytes, last) = (target[left..][..source.len()].as_flattened_mut(), source.len() - 1);
+            for (index, pixel) in source[..last].iter().enumerate() {
+                bytes[3 * index..3 * index + 4].copy_from_slice(pixel);
             }
+            bytes[3 * last..].copy_from_slice(&source[last][..3]);
         }
     }
 
-    pub fn write_png(
-        &self,
-        writer: &mut dyn std::io::Write,
-        effort: Effort,
-    ) -> std::io::Result<()> {
+    pub fn write_png(&self, writer: &mut dyn std::io::Write, effort: Effort) -> std::io::Result<()> {
         let compression = match effort {
             Effort::Quick => CompressionType::Fast,
             Effort::Compact => CompressionType::Level(3),
@@ -57,12 +52,7 @@ impl Image {
         // In memory first, since the encoder does not report a failure to write its last chunk.
         let mut png = Vec::new();
         PngEncoder::new_with_quality(&mut png, compression, FilterType::Up)
-            .write_image(
-                self.pixels.as_flattened(),
-                width,
-                height,
-                ExtendedColorType::Rgb8,
-            )
+            .write_image(self.pixels.as_flattened(), width, height, ExtendedColorType::Rgb8)
             .map_err(std::io::Error::other)?;
         writer.write_all(&png)
     }

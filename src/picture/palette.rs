@@ -45,10 +45,7 @@ impl Palette {
                 // Red fades first, which tints the half-tones blue.
                 let tint = [light.powf(1.25), light.powf(1.05), light.powf(0.8)];
                 std::array::from_fn(|channel| {
-                    let (ink, paper) = (
-                        f64::from(INK[channel]) * 0.5,
-                        f64::from(PAPER[channel]) - 4.0,
-                    );
+                    let (ink, paper) = (f64::from(INK[channel]) * 0.5, f64::from(PAPER[channel]) - 4.0);
                     (ink + (paper - ink) * tint[channel]).round() as u8
                 })
             }

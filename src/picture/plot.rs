@@ -22,18 +22,11 @@ pub struct Axis {
 
 impl Axis {
     pub fn new(label: &str) -> Self {
-        Self {
-            label: label.to_owned(),
-            ..Self::default()
-        }
+        Self { label: label.to_owned(), ..Self::default() }
     }
 
     fn place(&self, value: f64) -> f64 {
-        if self.logarithmic {
-            value.log10()
-        } else {
-            value
-        }
+        if self.logarithmic { value.log10() } else { value }
     }
 
     fn span(&self, values: impl Iterator<Item = f64>, padding: f64) -> [f64; 2] {
@@ -45,11 +38,7 @@ impl Axis {
     }
 
     fn ticks(&self, span: [f64; 2], count: f64) -> Vec<Tick> {
-        if self.logarithmic {
-            logarithmic_ticks(span, count)
-        } else {
-            linear_ticks(span, count)
-        }
+        if self.logarithmic { logarithmic_ticks(span, count) } else { linear_ticks(span, count) }
     }
 }
 
@@ -101,16 +90,10 @@ impl Plot {
     }
 
     fn draw(&self, surface: &mut dyn Surface, origin: DVec2, size: DVec2) {
-        let (corner, area) = (
-            (origin + MARGINS[0]).round(),
-            (size - MARGINS[0] - MARGINS[1]).round(),
-        );
+        let (corner, area) = ((origin + MARGINS[0]).round(), (size - MARGINS[0] - MARGINS[1]).round());
         let far = corner + area;
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let x_span = self.x.span(
-            points().map(|point| point.x),
-            if self.dots { 0.05 } else { 0.0 },
-        );
+        let x_span = self.x.span(points().map(|point| point.x), if self.dots { 0.05 } else { 0.0 });
         let y_span = self.y.span(points().map(|point| point.y), 0.06);
         let across = |x: f64| corner.x + area.x * (x - x_span[0]) / (x_span[1] - x_span[0]);
         let up = |y: f64| far.y - area.y * (y - y_span[0]) / (y_span[1] - y_span[0]);
@@ -118,60 +101,31 @@ impl Plot {
         for (value, label) in self.x.ticks(x_span, (area.x / (7.0 * EM)).min(10.0)) {
             let x = across(value);
             surface.rectangle(dvec2(x - 0.5, corner.y), dvec2(1.0, area.y), RULE);
-            surface.text(
-                &label,
-                dvec2(x, far.y + 1.1 * EM),
-                Anchor::Middle,
-                EM,
-                FAINT_INK,
-            );
+            surface.text(&label, dvec2(x, far.y + 1.1 * EM), Anchor::Middle, EM, FAINT_INK);
         }
         for (value, label) in self.y.ticks(y_span, (area.y / (2.6 * EM)).min(8.0)) {
             let y = up(value);
             surface.rectangle(dvec2(corner.x, y - 0.5), dvec2(area.x, 1.0), RULE);
-            surface.text(
-                &label,
-                dvec2(corner.x - 0.6 * EM, y),
-                Anchor::End,
-                EM,
-                FAINT_INK,
-            );
+            surface.text(&label, dvec2(corner.x - 0.6 * EM, y), Anchor::End, EM, FAINT_INK);
         }
         for solid in &self.solids {
             let [from, to] = solid.map(|end| across(end).clamp(corner.x, far.x));
             if to > from {
-                surface.rectangle(
-                    dvec2(from, corner.y),
-                    dvec2((to - from).max(1.0), area.y),
-                    BODY_FILL,
-                );
+                surface.rectangle(dvec2(from, corner.y), dvec2((to - from).max(1.0), area.y), BODY_FILL);
             }
         }
         surface.rectangle(dvec2(corner.x, far.y), dvec2(area.x, 1.0), FAINT_INK);
-        surface.rectangle(
-            dvec2(corner.x - 1.0, corner.y),
-            dvec2(1.0, area.y + 1.0),
-            FAINT_INK,
-        );
+        surface.rectangle(dvec2(corner.x - 1.0, corner.y), dvec2(1.0, area.y + 1.0), FAINT_INK);
 
         for (series, &colour) in self.series.iter().zip(SERIES_COLOURS.iter().cycle()) {
-            let place =
-                |point: &DVec2| dvec2(across(self.x.place(point.x)), up(self.y.place(point.y)));
+            let place = |point: &DVec2| dvec2(across(self.x.place(point.x)), up(self.y.place(point.y)));
             let placed: Vec<DVec2> = series.points.iter().map(place).collect();
-            for strand in placed
-                .split(|point| !point.is_finite())
-                .filter(|strand| !strand.is_empty())
-            {
-                let mut strand: Vec<DVec2> = strand
-                    .iter()
-                    .map(|point| point.clamp(corner, far))
-                    .collect();
+            for strand in placed.split(|point| !point.is_finite()).filter(|strand| !strand.is_empty()) {
+                let mut strand: Vec<DVec2> = strand.iter().map(|point| point.clamp(corner, far)).collect();
                 strand.dedup_by(|point, kept| point.distance_squared(*kept) < 0.25);
                 surface.line(&strand, 1.8, colour);
                 if self.dots || strand.len() == 1 {
-                    strand
-                        .iter()
-                        .for_each(|point| surface.dot(*point, 3.5, colour));
+                    strand.iter().for_each(|point| surface.dot(*point, 3.5, colour));
                 }
             }
         }
@@ -187,9 +141,7 @@ impl Plot {
             surface.text(&self.note, dvec2(right, y), Anchor::End, 1.2 * EM, INK);
         }
         let coloured = self.series.iter().zip(SERIES_COLOURS);
-        let entries: Vec<_> = coloured
-            .filter(|(series, _)| !series.label.is_empty())
-            .collect();
+        let entries: Vec<_> = coloured.filter(|(series, _)| !series.label.is_empty()).collect();
         let room = right - left - text_width(&self.y.label, 1.2 * EM) - EM;
         let room_each = room / entries.len() as f64 - 2.0 * EM;
         let mut end = right;

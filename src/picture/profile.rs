@@ -24,30 +24,15 @@ impl Profile {
         ["x", "y"][self.axis]
     }
 
-    pub fn plot(
-        &self,
-        label: &str,
-        values: &[f64],
-        scenery: &Scenery,
-        bodies: &[BodyState],
-    ) -> Plot {
+    pub fn plot(&self, label: &str, values: &[f64], scenery: &Scenery, bodies: &[BodyState]) -> Plot {
         const MOST_DOTS: usize = 50;
         let (start, length) = (self.grid.origin[self.axis], self.grid.size[self.axis]);
         let center = |cell: usize| start + length * (cell as f64 + 0.5) / values.len() as f64;
-        let points = values
-            .iter()
-            .enumerate()
-            .map(|(cell, value)| dvec2(center(cell), *value));
+        let points = values.iter().enumerate().map(|(cell, value)| dvec2(center(cell), *value));
         Plot {
-            x: Axis {
-                range: Some([start, start + length]),
-                ..Axis::new(self.axis_name())
-            },
+            x: Axis { range: Some([start, start + length]), ..Axis::new(self.axis_name()) },
             y: Axis::new(label),
-            series: vec![Series {
-                label: String::new(),
-                points: points.collect(),
-            }],
+            series: vec![Series { label: String::new(), points: points.collect() }],
             solids: scenery.spans(bodies, self.axis),
             dots: values.len() <= MOST_DOTS,
             note: String::new(),

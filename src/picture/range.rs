@@ -38,11 +38,7 @@ pub fn robust_range(quantity: Quantity, values: &[f64]) -> Option<[f64; 2]> {
         Quantity::Schlieren => [0.0, typical_size(0.98)],
         Quantity::Density | Quantity::Pressure | Quantity::Mach => {
             let [low, high] = [0.001, 0.999].map(|share| percentile(&mut finite, share));
-            if high - low > 0.02 * (greatest - least) {
-                [low, high]
-            } else {
-                [least, greatest]
-            }
+            if high - low > 0.02 * (greatest - least) { [low, high] } else { [least, greatest] }
         }
     })
 }

@@ -19,6 +19,8 @@ struct Silhouette {
     /// Two opposite quarters, shaded so that a turn shows even on a circle.
     quarters: Vec<Vec<DVec2>>,
     radius: f64,
+    /// Twice the area over the perimeter, which for a plate is its thickness.
+    thickness: f64,
     fill: Colour,
 }
 
@@ -47,10 +49,7 @@ fn clipped(points: &[DVec2], normal: DVec2) -> Vec<DVec2> {
 /// Drops points that would be drawn within a pixel or so of the one before, sparing corners.
 fn thinned(points: &[DVec2], to_pixels: DAffine2) -> Vec<DVec2> {
     const NEAR: f64 = 1.5;
-    let points: Vec<DVec2> = points
-        .iter()
-        .map(|point| to_pixels.transform_point2(*point))
-        .collect();
+    let points: Vec<DVec2> = points.iter().map(|point| to_pixels.transform_point2(*point)).collect();
     let mut kept: Vec<DVec2> = Vec::new();
     for (&point, &next) in points.iter().zip(points.iter().cycle().skip(1)) {
         let is_near = |other: DVec2| other.distance_squared(point) < NEAR * NEAR;
@@ -63,45 +62,27 @@ fn thinned(points: &[DVec2], to_pixels: DAffine2) -> Vec<DVec2> {
 
 impl Silhouette {
     fn new(body: &BodySpec) -> Self {
-        let centred =
-            |points: &Vec<DVec2>| points.iter().map(|point| *point - body.center).collect();
+        let centred = |points: &Vec<DVec2>| points.iter().map(|point| *point - body.center).collect();
         let loops: Vec<Vec<DVec2>> = body.outline.loops.iter().map(centred).collect();
         let quarters = [1.0, -1.0]
             .into_iter()
             .filter(|_| !matches!(body.motion, Motion::Fixed | Motion::Slide(_)))
             .flat_map(|sign| {
-                let quarter =
-                    move |points| clipped(&clipped(points, sign * DVec2::X), sign * DVec2::Y);
+                let quarter = move |points| clipped(&clipped(points, sign * DVec2::X), sign * DVec2::Y);
                 loops.iter().map(Vec::as_slice).map(quarter)
             })
             .collect();
-        let radius = loops
-            .iter()
-            .flatten()
-            .map(|point| point.length())
-            .fold(0.0, f64::max);
-        let fill = if matches!(body.motion, Motion::Fixed) {
-            BODY_FILL
-        } else {
-            MOVING_FILL
-        };
-        Self {
-            loops,
-            quarters,
-            radius,
-            fill,
-        }
+        let radius = loops.iter().flatten().map(|point| point.length()).fold(0.0, f64::max);
+        let fill = if matches!(body.motion, Motion::Fixed) { BODY_FILL } else { MOVING_FILL };
+        let perimeter: f64 = body.outline.edges().map(|[from, to]| from.distance(to)).sum();
+        Self { loops, quarters, radius, thickness: 2.0 * body.outline.moments().area / perimeter, fill }
     }
 }
 
 impl Scenery {
     pub fn new(grid: Grid, periodic: [bool; 2], bodies: &[BodySpec]) -> Self {
         let silhouettes = bodies.iter().map(Silhouette::new).collect();
-        Self {
-            grid,
-            periodic,
-            silhouettes,
-        }
+        Self { grid, periodic, silhouettes }
     }
 
     /// Where a body is: once, or once for each periodic image that may reach into the domain.
@@ -115,15 +96,10 @@ impl Scenery {
             let inside = center - self.grid.origin[axis];
             let first = ((-silhouette.radius - inside) / period).ceil() as i64;
             let last = ((period + silhouette.radius - inside) / period).floor() as i64;
-            (first..=last)
-                .take(MOST_IMAGES)
-                .map(|image| center + image as f64 * period)
-                .collect()
+            (first..=last).take(MOST_IMAGES).map(|image| center + image as f64 * period).collect()
         });
         let place = |x, y| DAffine2::from_angle_translation(state.angle, DVec2::new(x, y));
-        rows.iter()
-            .flat_map(|&y| columns.iter().map(move |&x| place(x, y)))
-            .collect()
+        rows.iter().flat_map(|&y| columns.iter().map(move |&x| place(x, y))).collect()
     }
 
     /// Every loop in view, with its body's index, in the case's coordinates.
@@ -132,13 +108,7 @@ impl Scenery {
         for (body, (silhouette, state)) in self.silhouettes.iter().zip(states).enumerate() {
             for placement in self.placements(silhouette, state) {
                 let placed = |points: &Vec<DVec2>| {
-                    (
-                        body,
-                        points
-                            .iter()
-                            .map(|point| placement.transform_point2(*point))
-                            .collect(),
-                    )
+                    (body, points.iter().map(|point| placement.transform_point2(*point)).collect())
                 };
                 loops.extend(silhouette.loops.iter().map(placed));
             }
@@ -148,25 +118,38 @@ impl Scenery {
 
     /// The stretches of `axis` that bodies cover, for 1D runs.
     pub fn spans(&self, states: &[BodyState], axis: usize) -> Vec<[f64; 2]> {
-        let span =
-            |(_, points): (usize, Vec<DVec2>)| extremes(points.iter().map(|point| point[axis]));
+        let span = |(_, points): (usize, Vec<DVec2>)| extremes(points.iter().map(|point| point[axis]));
         self.loops(states).into_iter().filter_map(span).collect()
     }
 
+    /// Draws the bodies of a 1D run over its x-t diagram. `states` has them for each row of pixels,
+    /// from the bottom.
+    pub fn draw_tracks(&self, canvas: &mut Canvas, axis: usize, states: impl Iterator<Item = Vec<BodyState>>) {
+        let scale = canvas.width as f64 / self.grid.size[axis];
+        for (row, states) in (0..canvas.height).rev().zip(states) {
+            for span in self.spans(&states, axis) {
+                let [from, to] = span.map(|end| (end - self.grid.origin[axis]) * scale);
+                canvas.span(row, [from, to.max(from + 1.0)], BODY_FILL);
+            }
+        }
+    }
+
     pub fn draw(&self, canvas: &mut Canvas, to_pixels: DAffine2, states: &[BodyState]) {
+        let scale = to_pixels.matrix2.determinant().abs().sqrt();
         for (silhouette, state) in self.silhouettes.iter().zip(states) {
             for placement in self.placements(silhouette, state) {
                 let shape = |loops: &[Vec<DVec2>]| {
-                    path(
-                        loops
-                            .iter()
-                            .map(|points| thinned(points, to_pixels * placement)),
-                        true,
-                    )
+                    path(loops.iter().map(|points| thinned(points, to_pixels * placement)), true)
                 };
                 let Some(outline) = shape(&silhouette.loops) else {
                     continue;
                 };
+                // The outline alone would hide a thin body against dark gas.
+                if silhouette.thickness * scale < 2.0 {
+                    canvas.stroke(&outline, 3.4, INK);
+                    canvas.stroke(&outline, 1.6, silhouette.fill);
+                    continue;
+                }
                 canvas.fill(&outline, silhouette.fill);
                 if let Some(quarters) = shape(&silhouette.quarters) {
                     canvas.fill(&quarters, QUARTER_FILL);

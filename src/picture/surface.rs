@@ -10,14 +10,8 @@ pub const INK: Colour = [28, 33, 43];
 pub const FAINT_INK: Colour = [88, 96, 110];
 pub const RULE: Colour = [228, 231, 236];
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
-pub const SERIES_COLOURS: [Colour; 6] = [
-    [0, 114, 178],
-    [213, 94, 0],
-    [0, 158, 115],
-    [204, 121, 167],
-    [230, 159, 0],
-    [86, 180, 233],
-];
+pub const SERIES_COLOURS: [Colour; 6] =
+    [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233]];
 
 /// Which part of a line of text stands at its position. It is always centred vertically.
 #[derive(Debug, Clone, Copy)]
@@ -57,10 +51,7 @@ pub struct Svg(String);
 
 impl Svg {
     pub fn finish(self, size: DVec2) -> String {
-        format!(
-            r#"<svg viewBox="0 0 {} {}" role="img">{}</svg>"#,
-            size.x, size.y, self.0
-        )
+        format!(r#"<svg viewBox="0 0 {} {}" role="img">{}</svg>"#, size.x, size.y, self.0)
     }
 }
 
@@ -82,9 +73,7 @@ impl Surface for Svg {
 
     fn rectangle(&mut self, corner: DVec2, size: DVec2, colour: Colour) {
         let ([x, y], [width, height], fill) = (corner.to_array(), size.to_array(), hex(colour));
-        self.0 += &format!(
-            r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" fill="{fill}"/>"#
-        );
+        self.0 += &format!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" fill="{fill}"/>"#);
     }
 
     fn dot(&mut self, center: DVec2, radius: f64, colour: Colour) {

@@ -25,20 +25,10 @@ pub fn linear_ticks([low, high]: [f64; 2], count: f64) -> Vec<Tick> {
     }
     let decade = 10f64.powf(rough.log10().floor());
     let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade);
-    let step = steps
-        .find(|step| *step >= 0.9 * rough)
-        .unwrap_or(10.0 * decade);
-    let (first, last) = (
-        (low / step - 1e-6).ceil() as i64,
-        (high / step + 1e-6).floor() as i64,
-    );
+    let step = steps.find(|step| *step >= 0.9 * rough).unwrap_or(10.0 * decade);
+    let (first, last) = ((low / step - 1e-6).ceil() as i64, (high / step + 1e-6).floor() as i64);
     let largest = low.abs().max(high.abs());
-    let tick = |index| {
-        (
-            index as f64 * step,
-            label(index as f64 * step, step, largest),
-        )
-    };
+    let tick = |index| (index as f64 * step, label(index as f64 * step, step, largest));
     (first..=last).take(64).map(tick).collect()
 }
 
@@ -52,11 +42,7 @@ pub fn logarithmic_ticks([low, high]: [f64; 2], count: f64) -> Vec<Tick> {
     let stride = ((high - low) / count).ceil().max(1.0) as usize;
     (low.floor() as i32..=high.ceil() as i32)
         .step_by(stride)
-        .flat_map(|decade| {
-            factors
-                .iter()
-                .map(move |factor| factor * 10f64.powi(decade))
-        })
+        .flat_map(|decade| factors.iter().map(move |factor| factor * 10f64.powi(decade)))
         .map(|value| (value.log10(), brief(value)))
         .filter(|(position, _)| (low..=high).contains(position))
         .collect()

@@ -47,6 +47,34 @@ fn a_run_names_its_device_and_a_quiet_one_says_nothing() {
 }
 
 #[test]
+fn looking_for_adapters_without_a_desktop_prints_no_error() {
+    let mut command = Scratch::new().command("devices");
+    command.current_dir(".").env_remove("XDG_RUNTIME_DIR").env_remove("NODEVICE_SELECT");
+    assert_eq!(expect_exit(command.output().unwrap(), 0).error, "");
+}
+
+#[test]
+fn a_missing_gpu_exits_4_and_auto_takes_the_cpu() {
+    let scratch = Scratch::new();
+    let run = |device: &str| {
+        let mut command = scratch.command(&format!("run tube.json --device {device} --out result"));
+        command.env("WGPU_ADAPTER_NAME", "no such card").output().unwrap()
+    };
+    assert!(expect_exit(run("gpu"), 4).error.contains("--device cpu"));
+    assert!(!scratch.has("result"));
+    assert!(expect_exit(run("auto"), 0).out.contains("Device: cpu"));
+}
+
+#[test]
+fn contact_is_reported_only_if_it_took_energy() {
+    let scratch = Scratch::new();
+    let touching = scratch.run("run lift_off --device cpu --cells 50 --set output={}");
+    assert!(!touching.out.contains("Contact"), "{}", touching.out);
+    let thrown = "--set bodies.0.velocity=[0,-3] --set bodies.0.density=100 --set bodies.0.restitution=0";
+    assert!(scratch.run(&format!("run blast.json --device cpu {thrown}")).out.contains("Contact dissipated"));
+}
+
+#[test]
 fn one_number_of_cells_keeps_the_proportions() {
     let scratch = Scratch::new();
     for (case, cells) in [("blast", [240, 160]), ("tube", [240, 1])] {

@@ -24,6 +24,16 @@ fn overwriting_removes_what_a_run_wrote_and_nothing_else() {
     scratch.assert_same_results("result", "fresh");
 }
 
+#[test]
+fn overwriting_spares_a_case_of_the_users_own() {
+    let scratch = Scratch::new();
+    scratch.write("mine/case.json", scratch.read("tube.json"));
+    assert!(scratch.exits(2, "run mine/case.json --out mine --overwrite").error.contains("your case.json"));
+    assert_eq!(scratch.read("mine/case.json"), scratch.read("tube.json"));
+    scratch.run("run tube.json --device cpu --out result");
+    scratch.run("run result/case.json --device cpu --out result --overwrite");
+}
+
 #[cfg(unix)]
 #[test]
 fn overwriting_follows_no_link_out_of_the_folder() {

@@ -2,6 +2,7 @@
 
 mod commands;
 mod folders;
+mod gpu;
 mod results;
 mod resuming;
 mod support;

@@ -9,7 +9,9 @@ fn the_files_agree_with_each_other(device: &str) {
     let scratch = Scratch::new();
     scratch.run(&format!("run blast.json --device {device} --out a"));
     let summary = scratch.json("a/summary.json");
-    for (key, value) in [("status", json!("done")), ("time", json!(0.4)), ("device", json!(device)), ("precision", json!("f32"))] {
+    for (key, value) in
+        [("status", json!("done")), ("time", json!(0.4)), ("device", json!(device)), ("precision", json!("f32"))]
+    {
         assert_eq!(summary[key], value);
     }
     for key in ["setup", "fluid", "coupling", "output"] {

@@ -47,6 +47,12 @@ fn a_signal_saves_the_run(device: &str) {
     assert!(printed.out.contains("cutwave resume parts"), "{}", printed.out);
     let summary = scratch.json("parts/summary.json");
     assert_eq!(summary["status"], "interrupted");
+    assert!(scratch.has("parts/final.npz"));
+
+    // A resumed run removes the old summary, by which time it listens for signals.
+    let running = scratch.spawn_while("resume parts", || scratch.has("parts/summary.json"));
+    crate::support::expect_exit(running.signal("INT"), 130);
+    let summary = scratch.json("parts/summary.json");
     scratch.run("resume parts --max-steps 5");
     scratch.run(&format!("{run} --out whole --max-steps {}", summary["steps"].as_u64().unwrap() + 5));
     scratch.assert_same_results("whole", "parts");

@@ -178,14 +178,19 @@ impl Scratch {
 
     /// Starts a command, and lets it go on once it has written `file`.
     pub fn spawn_until(&self, arguments: &str, file: &str) -> Running {
-        let mut child = self.command(arguments).spawn().unwrap();
-        let started = Instant::now();
-        while !self.has(file) && child.try_wait().unwrap().is_none() && started.elapsed().as_secs() < 120 {
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        let running = Running(Some(child));
+        let running = self.spawn_while(arguments, || !self.has(file));
         assert!(self.has(file), "`{arguments}` wrote no {file}");
         running
+    }
+
+    /// Starts a command, and lets it go on once there is no more need to wait.
+    pub fn spawn_while(&self, arguments: &str, must_wait: impl Fn() -> bool) -> Running {
+        let mut child = self.command(arguments).spawn().unwrap();
+        let started = Instant::now();
+        while must_wait() && child.try_wait().unwrap().is_none() && started.elapsed().as_secs() < 300 {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        Running(Some(child))
     }
 }
 

@@ -29,10 +29,7 @@ impl Page<'_> {
         let Ok(bytes) = std::fs::read(self.folder.join(file)) else {
             return String::new();
         };
-        format!(
-            r#"<img alt="{file}" src="data:image/png;base64,{}">"#,
-            BASE64_STANDARD.encode(bytes)
-        )
+        format!(r#"<img alt="{file}" src="data:image/png;base64,{}">"#, BASE64_STANDARD.encode(bytes))
     }
 
     fn rows(&self, file: &str, most: u64) -> Rows {
@@ -41,23 +38,15 @@ impl Page<'_> {
 
     /// A plot for each `(column, label)`, with a curve for each of the first few named tables.
     fn plots(&self, subfolder: &str, names: &[&str], x: &str, columns: &[(&str, &str)]) -> String {
-        let read = |name: &&str| {
-            (
-                (*name).to_owned(),
-                self.rows(&table_file(subfolder, name), 10_000),
-            )
-        };
+        let read = |name: &&str| ((*name).to_owned(), self.rows(&table_file(subfolder, name), 10_000));
         let tables: Vec<(String, Rows)> = names.iter().take(MOST_CURVES).map(read).collect();
-        let plots = columns
-            .iter()
-            .filter(|_| !names.is_empty())
-            .map(|(column, label)| {
-                let curve = |(name, rows): &(String, Rows)| Series {
-                    label: name.clone(),
-                    points: decimated(rows.points(x, column)),
-                };
-                plot(x, label, tables.iter().map(curve).collect())
-            });
+        let plots = columns.iter().filter(|_| !names.is_empty()).map(|(column, label)| {
+            let curve = |(name, rows): &(String, Rows)| Series {
+                label: name.clone(),
+                points: decimated(rows.points(x, column)),
+            };
+            plot(x, label, tables.iter().map(curve).collect())
+        });
         grid(plots) + &omission(MOST_CURVES, names.len(), &format!("files in {subfolder}/"))
     }
 
@@ -69,45 +58,21 @@ impl Page<'_> {
             ("Status", word(serde_json::json!(summary.status))),
             ("Time", brief(summary.time)),
             ("Steps", summary.steps.to_string()),
-            (
-                "Cells",
-                format!("{} × {}", summary.cells[0], summary.cells[1]),
-            ),
+            ("Cells", format!("{} × {}", summary.cells[0], summary.cells[1])),
             ("Device", summary.device_name.clone()),
             ("Precision", word(serde_json::json!(summary.precision))),
-            (
-                "Cell-steps a second",
-                format!("{:.1} M", summary.cell_steps_per_second / 1e6),
-            ),
-            (
-                "Seconds",
-                format!(
-                    "{:.1}",
-                    seconds.setup + seconds.fluid + seconds.coupling + seconds.output
-                ),
-            ),
+            ("Cell-steps a second", format!("{:.1} M", summary.cell_steps_per_second / 1e6)),
+            ("Seconds", format!("{:.1}", seconds.setup + seconds.fluid + seconds.coupling + seconds.output)),
         ]);
-        let error = summary
-            .error
-            .as_ref()
-            .map(|error| format!(r#"<p class="error">{}</p>"#, escape_markup(error)));
+        let error = summary.error.as_ref().map(|error| format!(r#"<p class="error">{}</p>"#, escape_markup(error)));
         facts + &error.unwrap_or_default() + &self.image(folder::FINAL_PICTURE)
     }
 
     fn frames(&self, count: usize) -> String {
-        let fields = self
-            .case
-            .output()
-            .frames
-            .iter()
-            .flat_map(|plan| &plan.fields);
+        let fields = self.case.output().frames.iter().flat_map(|plan| &plan.fields);
         let shown = count.min(if fields.clone().count() > 2 { 2 } else { 4 });
         let numbers = (1..=shown).map(|part| count * part / shown - 1);
-        grid(fields.flat_map(|field| {
-            numbers
-                .clone()
-                .map(|number| self.image(&frame_file(field.quantity, number)))
-        }))
+        grid(fields.flat_map(|field| numbers.clone().map(|number| self.image(&frame_file(field.quantity, number)))))
     }
 
     fn body_table(&self) -> String {
@@ -115,31 +80,12 @@ impl Page<'_> {
         if bodies.is_empty() {
             return String::new();
         }
-        let columns = [
-            "name",
-            "mass",
-            "x",
-            "y",
-            "angle",
-            "velocity x",
-            "velocity y",
-            "angular velocity",
-        ];
+        let columns = ["name", "mass", "x", "y", "angle", "velocity x", "velocity y", "angular velocity"];
         let mut table = format!("<tr><th>{}</th></tr>", columns.join("</th><th>"));
         for body in bodies.iter().take(MOST_TABLE_ROWS) {
-            let values = [
-                body.mass,
-                body.x,
-                body.y,
-                body.angle,
-                body.velocity_x,
-                body.velocity_y,
-                body.angular_velocity,
-            ];
-            let (name, values) = (
-                escape_markup(&body.name),
-                values.map(brief).join("</td><td>"),
-            );
+            let values =
+                [body.mass, body.x, body.y, body.angle, body.velocity_x, body.velocity_y, body.angular_velocity];
+            let (name, values) = (escape_markup(&body.name), values.map(brief).join("</td><td>"));
             table += &format!("<tr><td>{name}</td><td>{values}</td></tr>");
         }
         let omission = omission(MOST_TABLE_ROWS, bodies.len(), "bodies in summary.json");
@@ -161,33 +107,16 @@ impl Page<'_> {
         }
         let is_few = names.len() <= MOST_CURVES;
         let path = |name: &&str| Series {
-            label: if is_few {
-                (*name).to_owned()
-            } else {
-                String::new()
-            },
-            points: self
-                .rows(
-                    &table_file(folder::BODIES, name),
-                    if is_few { 400 } else { 40 },
-                )
-                .points("x", "y"),
+            label: if is_few { (*name).to_owned() } else { String::new() },
+            points: self.rows(&table_file(folder::BODIES, name), if is_few { 400 } else { 40 }).points("x", "y"),
         };
         let series: Vec<Series> = names.iter().take(MOST_PATHS).map(path).collect();
         let points = series.iter().flat_map(|path| &path.points);
         let corners = (domain.origin, domain.origin + domain.size);
-        let (low, high) = points.fold(corners, |(low, high), point| {
-            (low.min(*point), high.max(*point))
-        });
+        let (low, high) = points.fold(corners, |(low, high), point| (low.min(*point), high.max(*point)));
         let paths = Plot {
-            x: Axis {
-                range: Some([low.x, high.x]),
-                ..Axis::new("x")
-            },
-            y: Axis {
-                range: Some([low.y, high.y]),
-                ..Axis::new("Path of the centre of mass")
-            },
+            x: Axis { range: Some([low.x, high.x]), ..Axis::new("x") },
+            y: Axis { range: Some([low.y, high.y]), ..Axis::new("Path of the centre of mass") },
             series,
             ..Plot::default()
         };
@@ -197,10 +126,8 @@ impl Page<'_> {
             ("angle", "Angle"),
             ("angular_velocity", "Angular velocity"),
         ];
-        paths.svg(Plot::size_to_scale(
-            2.0 * PLOT_SIZE.x,
-            (high.x - low.x) / (high.y - low.y),
-        )) + &omission(MOST_PATHS, names.len(), "paths")
+        paths.svg(Plot::size_to_scale(2.0 * PLOT_SIZE.x, (high.x - low.x) / (high.y - low.y)))
+            + &omission(MOST_PATHS, names.len(), "paths")
             + &self.plots(folder::BODIES, names, "time", &columns)
     }
 
@@ -211,33 +138,14 @@ impl Page<'_> {
             points: rows.points("time", &format!("{name}_error")),
         };
         let mut plots = vec![
-            plot(
-                "time",
-                "Relative error",
-                ["mass", "energy"].map(curve).into(),
-            ),
-            plot(
-                "time",
-                "Relative error",
-                ["momentum_x", "momentum_y"].map(curve).into(),
-            ),
+            plot("time", "Relative error", ["mass", "energy"].map(curve).into()),
+            plot("time", "Relative error", ["momentum_x", "momentum_y"].map(curve).into()),
         ];
-        if self
-            .summary
-            .contact_dissipation
-            .is_some_and(|energy| energy != 0.0)
-        {
-            let series = Series {
-                points: rows.points("time", "contact_dissipation"),
-                ..Series::default()
-            };
+        if self.summary.notable_dissipation.is_some() {
+            let series = Series { points: rows.points("time", "contact_dissipation"), ..Series::default() };
             plots.push(plot("time", "Energy that contact dissipated", vec![series]));
         }
-        let errors = self
-            .summary
-            .conservation_errors()
-            .into_iter()
-            .map(|(name, error)| (name, format!("{error:.1e}")));
+        let errors = self.summary.conservation_errors().into_iter().map(|(name, error)| (name, format!("{error:.1e}")));
         "<p>Relative errors of gas plus bodies, after what crossed the boundaries and what walls, constraints, \
          contact and drives put in or took out.</p>"
             .to_owned()
@@ -254,81 +162,41 @@ impl Page<'_> {
     fn case(&self) -> String {
         let text = self.case.to_json();
         let shown: String = text.chars().take(MOST_CASE_CHARACTERS).collect();
-        let omission = omission(
-            MOST_CASE_CHARACTERS,
-            text.chars().count(),
-            "characters of case.json",
-        );
+        let omission = omission(MOST_CASE_CHARACTERS, text.chars().count(), "characters of case.json");
         format!("<pre>{}</pre>{omission}", escape_markup(&shown))
     }
 }
 
 pub fn write(case: &Case, summary: &Summary, frame_count: usize, folder: &Folder) -> Result<()> {
-    let page = Page {
-        case,
-        summary,
-        folder,
-    };
+    let page = Page { case, summary, folder };
     let (setup, references) = (case.setup(), &case.output().references);
     let names = |keep: &dyn Fn(usize) -> bool| -> Vec<&str> {
-        (0..setup.bodies.len())
-            .filter(|body| keep(*body))
-            .map(|body| &*setup.bodies[body].name)
-            .collect()
+        (0..setup.bodies.len()).filter(|body| keep(*body)).map(|body| &*setup.bodies[body].name).collect()
     };
     let all = names(&|_| true);
     let moving = names(&|body| !matches!(setup.bodies[body].motion, Motion::Fixed));
     let referenced = names(&|body| references.get(body).is_some_and(Option::is_some));
     let probes: Vec<&str> = setup.probes.iter().map(|probe| &*probe.name).collect();
 
-    let loads = [
-        ("force_x", "Force x"),
-        ("force_y", "Force y"),
-        ("torque", "Torque"),
-    ];
+    let loads = [("force_x", "Force x"), ("force_y", "Force y"), ("torque", "Torque")];
     let coefficients = [("drag", "Drag coefficient"), ("lift", "Lift coefficient")];
-    let gas = [
-        ("pressure", "Pressure"),
-        ("density", "Density"),
-        ("velocity_x", "Velocity x"),
-        ("velocity_y", "Velocity y"),
-    ];
+    let gas =
+        [("pressure", "Pressure"), ("density", "Density"), ("velocity_x", "Velocity x"), ("velocity_y", "Velocity y")];
     let sections = [
         page.overview(),
         section("Frames", &page.frames(frame_count)),
-        section(
-            "Space and time",
-            &grid(folder::SPACE_TIME_PICTURES.map(|file| page.image(file))),
-        ),
-        section(
-            "Blast maps",
-            &grid(folder::BLAST_PICTURES.map(|file| page.image(file))),
-        ),
+        section("Space and time", &grid(folder::SPACE_TIME_PICTURES.map(|file| page.image(file)))),
+        section("Blast maps", &grid(folder::BLAST_PICTURES.map(|file| page.image(file)))),
         section("Bodies", &(page.body_table() + &page.motion(&moving))),
         section("Forces", &page.plots(folder::BODIES, &all, "time", &loads)),
-        section(
-            "Coefficients",
-            &page.plots(folder::COEFFICIENTS, &referenced, "time", &coefficients),
-        ),
-        section(
-            "Outlines",
-            &page.plots(
-                folder::SURFACES,
-                &all,
-                "distance",
-                &[("pressure", "Pressure at the end")],
-            ),
-        ),
+        section("Coefficients", &page.plots(folder::COEFFICIENTS, &referenced, "time", &coefficients)),
+        section("Outlines", &page.plots(folder::SURFACES, &all, "distance", &[("pressure", "Pressure at the end")])),
         section("Probes", &page.plots(folder::PROBES, &probes, "time", &gas)),
         section("Conservation", &page.conservation()),
         section("Safeguards", &page.safeguards()),
         section("Case", &page.case()),
     ];
-    let title = escape_markup(if case.title().is_empty() {
-        "A cutwave run"
-    } else {
-        case.title()
-    });
+    let title = escape_markup(if case.title().is_empty() { "A cutwave run" } else { case.title() });
     let html = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

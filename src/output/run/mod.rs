@@ -26,18 +26,12 @@ pub struct Run {
 
 impl Run {
     /// Nothing in the destination is touched until the simulation has been set up.
-    pub fn start(
-        case: Case,
-        options: Options,
-        destination: &Destination,
-        preferences: Preferences,
-    ) -> Result<Self> {
+    pub fn start(case: Case, options: Options, destination: &Destination, preferences: Preferences) -> Result<Self> {
         destination.check()?;
         let started = Instant::now();
         let mut simulation = Simulation::new(&case, options)?;
         let mut progress = Progress::default();
-        (progress.preferences, progress.setup_seconds) =
-            (preferences, started.elapsed().as_secs_f64());
+        (progress.preferences, progress.setup_seconds) = (preferences, started.elapsed().as_secs_f64());
 
         let started = Instant::now();
         if let Some(plan) = &case.output().frames {
@@ -49,18 +43,11 @@ impl Run {
         recorder.observe(&mut simulation)?;
         recorder.checkpoint(&mut simulation)?;
         recorder.progress.output_seconds = started.elapsed().as_secs_f64();
-        Ok(Self {
-            simulation,
-            recorder,
-        })
+        Ok(Self { simulation, recorder })
     }
 
     /// Continues the run in a folder. What the user should know of its state is added to `notes`.
-    pub fn resume(
-        path: &Path,
-        continuation: Continuation,
-        notes: &mut Vec<String>,
-    ) -> Result<Self> {
+    pub fn resume(path: &Path, continuation: Continuation, notes: &mut Vec<String>) -> Result<Self> {
         if !CHECKPOINTS.iter().any(|name| path.join(name).exists()) {
             return Err(Error::Input(format!(
                 "there is no checkpoint in {}; name the output folder of a run, or start one with `cutwave run`",
@@ -72,13 +59,8 @@ impl Run {
         // Tables are not synced, so a power cut can leave them behind the newest checkpoint.
         let lost_rows = |checkpoint: &Checkpoint| {
             let tables = Tables::new(&checkpoint.case, &folder);
-            let file = tables
-                .shorter_than(&checkpoint.header.table_lengths)?
-                .display();
-            Some(format!(
-                "{file} has lost rows from before step {}",
-                checkpoint.header.steps
-            ))
+            let file = tables.shorter_than(&checkpoint.header.table_lengths)?.display();
+            Some(format!("{file} has lost rows from before step {}", checkpoint.header.steps))
         };
         let (age, mut checkpoint) = Checkpoint::find(&folder, lost_rows, notes)?;
         let case = match continuation.end_time {
@@ -99,10 +81,7 @@ impl Run {
         if continuation.end_time.is_some() || options != header.options {
             recorder.checkpoint(&mut simulation)?;
         }
-        Ok(Self {
-            simulation,
-            recorder,
-        })
+        Ok(Self { simulation, recorder })
     }
 
     pub fn case(&self) -> &Case {
@@ -125,38 +104,21 @@ impl Run {
         interrupt: &AtomicBool,
         watch: &mut dyn FnMut(&Simulation),
     ) -> Result<Summary> {
-        let last_step = max_steps.map_or(u64::MAX, |more| {
-            self.simulation.steps().saturating_add(more)
-        });
+        let last_step = max_steps.map_or(u64::MAX, |more| self.simulation.steps().saturating_add(more));
         let stepped = self.step_until(last_step, interrupt, watch);
 
         let started = Instant::now();
-        let Self {
-            simulation,
-            recorder,
-        } = self;
+        let Self { simulation, recorder } = self;
         let saved = stepped.and_then(|status| recorder.checkpoint(simulation).map(|()| status));
         let balance = simulation.balance();
         let finished = recorder.finish(simulation, balance.clone().ok());
         let ending = saved.and_then(|status| balance.clone().and(finished).map(|()| status));
         recorder.progress.output_seconds += started.elapsed().as_secs_f64();
 
-        let summarise = |ending| {
-            Summary::new(
-                &recorder.case,
-                simulation,
-                &recorder.progress,
-                balance.clone().ok(),
-                ending,
-            )
-        };
+        let summarise =
+            |ending| Summary::new(&recorder.case, simulation, &recorder.progress, balance.clone().ok(), ending);
         let frames = recorder.progress.frames.served().len();
-        let reported = report::write(
-            &recorder.case,
-            &summarise(&ending),
-            frames,
-            &recorder.folder,
-        );
+        let reported = report::write(&recorder.case, &summarise(&ending), frames, &recorder.folder);
         let ending = ending.clone().and_then(|status| reported.map(|()| status));
         let summary = summarise(&ending);
         let path = recorder.folder.join(SUMMARY);
@@ -172,10 +134,7 @@ impl Run {
     ) -> Result<Status> {
         /// How long an interruption may have to wait.
         const CHUNK_SECONDS: f64 = 0.1;
-        let Self {
-            simulation,
-            recorder,
-        } = self;
+        let Self { simulation, recorder } = self;
         let mut chunk = 1;
         loop {
             let step = simulation.steps();
@@ -188,9 +147,8 @@ impl Run {
             }
             let steps = chunk.min(last_step.min(recorder.next_step()) - step);
             let started = Instant::now();
-            let advanced = simulation.advance(recorder.next_time(), steps, &mut |record| {
-                recorder.tables.push_step(record)
-            });
+            let advanced =
+                simulation.advance(recorder.next_time(), steps, &mut |record| recorder.tables.push_step(record));
             let seconds = started.elapsed().as_secs_f64();
             recorder.progress.stepping_seconds += seconds;
             advanced?;
@@ -209,78 +167,22 @@ impl Run {
 fn ending_at(case: &Case, end: f64, now: f64) -> Result<Case> {
     let old_end = case.setup().end_time;
     if end < now {
-        return Err(Error::Input(format!(
-            "--end-time {end} has passed: the run is at t = {now}; give a later time"
-        )));
+        return Err(Error::Input(format!("--end-time {end} has passed: the run is at t = {now}; give a later time")));
     } else if end == old_end {
         return Ok(case.clone());
     }
     let mut json: serde_json::Value = serde_json::from_str(&case.to_json()).unwrap_or_default();
     json["time"]["end"] = end.into();
-    for (key, schedule) in ["frames", "snapshots", "checkpoints"]
-        .into_iter()
-        .zip(schedules(case))
-    {
+    for (key, schedule) in ["frames", "snapshots", "checkpoints"].into_iter().zip(schedules(case)) {
         if let Some(schedule @ Schedule::Count(2..)) = schedule
             && let Some(entry) = json["output"][key].as_object_mut()
         {
             entry.remove("count");
-            entry.insert(
-                "every".to_owned(),
-                timetable::spacing(schedule, old_end).into(),
-            );
+            entry.insert("every".to_owned(), timetable::spacing(schedule, old_end).into());
         }
     }
     Case::from_json(&json.to_string())
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::DeviceChoice;
-    use crate::output::folder::FINAL_ARRAYS;
-
-    #[test]
-    fn a_lost_device_leaves_a_summary_and_a_run_that_resumes() {
-        let case = Case::from_json(include_str!("../../tests/fixtures/case_v1.json")).unwrap();
-        let options = Options {
-            device: DeviceChoice::Gpu,
-            ..Options::default()
-        };
-        let scratch = tempfile::tempdir().unwrap();
-        let [lost, whole] = ["lost", "whole"].map(|name| scratch.path().join(name));
-        let start = |path: &Path| {
-            let destination = Destination::Given {
-                path: path.to_owned(),
-                overwrite: false,
-            };
-            Run::start(case.clone(), options, &destination, Preferences::default()).unwrap()
-        };
-        let calm = AtomicBool::new(false);
-        let complete = |mut run: Run| run.complete(None, &calm, &mut |_| {});
-        complete(start(&whole)).unwrap();
-
-        let mut run = start(&lost);
-        run.step_until(5, &calm, &mut |_| {}).unwrap();
-        run.recorder.checkpoint(&mut run.simulation).unwrap();
-        run.step_until(9, &calm, &mut |_| {}).unwrap();
-        run.simulation.lose_device();
-        assert!(matches!(complete(run), Err(Error::Device(_))));
-        let summary = std::fs::read_to_string(lost.join(SUMMARY)).unwrap();
-        assert!(summary.contains(r#""status": "failed""#), "{summary}");
-
-        let continuation = Continuation {
-            end_time: None,
-            adjust: &|_, _| {},
-        };
-        let run = Run::resume(&lost, continuation, &mut Vec::new()).unwrap();
-        assert_eq!(run.simulation.steps(), 5);
-        assert_eq!(complete(run).unwrap().status, Status::Done);
-        for file in [FINAL_ARRAYS, "bodies/block.csv", "history.csv"] {
-            assert!(
-                std::fs::read(lost.join(file)).unwrap() == std::fs::read(whole.join(file)).unwrap(),
-                "{file}"
-            );
-        }
-    }
-}
+mod tests;
