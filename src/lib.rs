@@ -1,5 +1,22 @@
 //! Shock waves that push, spin and throw rigid bodies.
-#![allow(dead_code)]
+//!
+//! Load a [`Case`], start a [`Simulation`] of it, step, and read the gas and the bodies:
+//!
+//! ```
+//! use cutwave::{Case, Options, Simulation};
+//!
+//! let case = Case::load("lift_off")?.with("domain.cells", "[100, 20]")?;
+//! let mut simulation = Simulation::new(&case, Options::default())?;
+//! simulation.advance_to(0.1)?;
+//!
+//! let cylinder = simulation.bodies()[0];
+//! assert!(cylinder.position[0] > 0.2 && cylinder.velocity[1] > 0.0);
+//! let highest_pressure = simulation.fields()?.pressure.into_iter().fold(0.0, f64::max);
+//! assert!(highest_pressure > 10.0);
+//! assert!(simulation.conservation()?.energy < 1e-5);
+//! # Ok::<(), cutwave::Error>(())
+//! ```
+#![warn(missing_docs)]
 
 mod body;
 mod case;
