@@ -1,5 +1,7 @@
 """Standard problems that are not in the paper, and every case on both devices."""
 
+import subprocess
+
 import exact
 import numpy as np
 from figures import contours, figure, shown
@@ -103,3 +105,14 @@ def both_devices() -> str:
 
     head = ["Case", "Cells", "Mean relative difference of density", "Conservation, CPU", "Conservation, GPU"]
     return table(head, [compare(path.stem) for path in sorted((ROOT / "cases").glob("*.json"))])
+
+
+def random_scenes() -> str:
+    def results(flags: str) -> list[str]:
+        command = ["cargo", "run", "--quiet", "--release", "--example", "random_scenes", "--", *flags.split()]
+        lines = subprocess.run(command, cwd=ROOT, check=False, capture_output=True, text=True).stdout.splitlines()[-5:]
+        return [f"`{flags}`", lines[0].split(" scenes")[0], *(line.split(": ")[1] for line in lines[1:])]
+
+    choices = ["--count 1000", "--precision f32", "--device gpu --count 100", "--device gpu --count 100 --precision f32"]
+    head = ["Flags", "Passed", "Mass error", "Momentum or energy error", "Scenes that remixed", "That joined a pocket"]
+    return table(head, map(results, choices))

@@ -42,6 +42,5 @@ mod workers;
 pub use case::Case;
 pub use error::{Error, Result};
 pub use simulation::{
-    BodyState, Conservation, DeviceChoice, Driver, Fields, Options, Precision, Safeguards,
-    Simulation,
+    BodyState, Conservation, DeviceChoice, Driver, Fields, Options, Precision, Safeguards, Simulation,
 };

@@ -33,12 +33,6 @@ impl Lattice {
         [(cell & ((1 << self.shift) - 1)) as usize, (cell >> self.shift) as usize]
     }
 
-    /// Where a cell stands in an array that goes row by row.
-    pub fn position(&self, cell: CellId) -> usize {
-        let [column, row] = self.index(cell);
-        row * self.cells[0] + column
-    }
-
     #[inline]
     pub fn wrap_along(&self, axis: usize, index: i32) -> Option<usize> {
         let count = self.cells[axis] as i32;
@@ -65,10 +59,6 @@ impl Lattice {
     pub fn boundary_face(&self, side: Side, line: usize) -> usize {
         let [columns, rows] = self.cells;
         line + [0, rows, 2 * rows, 2 * rows + columns][side.index()]
-    }
-
-    pub fn boundary_faces(&self) -> usize {
-        2 * (self.cells[0] + self.cells[1])
     }
 }
 

@@ -44,6 +44,12 @@ fn cells(mesh: &CutMesh) -> impl Iterator<Item = CellId> {
     (0..CELLS[1]).flat_map(move |row| (0..CELLS[0]).map(move |column| mesh.lattice.id([column, row])))
 }
 
+/// Where a cell stands in an array that goes row by row.
+fn position(mesh: &CutMesh, cell: CellId) -> usize {
+    let [column, row] = mesh.lattice.index(cell);
+    row * mesh.lattice.cells[0] + column
+}
+
 fn gas_in(mesh: &CutMesh, cell: CellId) -> f64 {
     mesh.spots_in(cell).map(|spot| mesh.volume_of(spot)).sum()
 }
@@ -79,12 +85,12 @@ fn each_cell_loses_the_area_that_clipping_finds() {
         AreaSharer::default().share(&polygon, |index, area| {
             total += area;
             if let Some(cell) = mesh.lattice.wrap(index) {
-                solid[mesh.lattice.position(cell)] += area;
+                solid[position(&mesh, cell)] += area;
             }
         });
         assert!((total - signed_area(&polygon)).abs() < 1e-12);
         for cell in cells(&mesh) {
-            assert!((gas_in(&mesh, cell) + solid[mesh.lattice.position(cell)] - 1.0).abs() < 1e-11, "seed {seed}");
+            assert!((gas_in(&mesh, cell) + solid[position(&mesh, cell)] - 1.0).abs() < 1e-11, "seed {seed}");
         }
     }
 }

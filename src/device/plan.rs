@@ -106,10 +106,9 @@ pub struct Slots {
 impl Slots {
     /// Always zero.
     pub const ZERO: u32 = 0;
-    /// What the band took in through the sides of the domain.
-    pub const INFLOW: u32 = 1;
 
-    /// A piece's state. It is the only thing that outlasts a step.
+    /// A piece's state. It is the only thing that outlasts a step. The shaders keep their inflow in
+    /// the slot before the first.
     pub fn piece(piece: usize) -> u32 {
         2 + piece as u32
     }

@@ -106,3 +106,41 @@ impl Real {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::kernels;
+    use std::mem::offset_of;
+    use wgpu::naga;
+
+    /// The size of a struct of `common.wgsl`, and where one of its members is.
+    fn in_wgsl(real: Real, name: &str, member: &str) -> [usize; 2] {
+        let module = naga::front::wgsl::parse_str(&kernels::source(real, "")).unwrap();
+        let (_, found) = module.types.iter().find(|(_, found)| found.name.as_deref() == Some(name)).unwrap();
+        let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is no struct") };
+        let offset = members.iter().find(|found| found.name.as_deref() == Some(member)).unwrap().offset;
+        [*span as usize, offset as usize]
+    }
+
+    macro_rules! assert_same_layout {
+        ($real:expr, $name:ident: $($member:ident)*) => {$(
+            let in_rust = [size_of::<$name>(), offset_of!($name, $member)];
+            assert_eq!(in_wgsl($real, stringify!($name), stringify!($member)), in_rust, stringify!($member));
+        )*};
+    }
+
+    #[test]
+    fn the_shaders_lay_out_their_structs_as_the_host_does() {
+        for real in [false, true].map(|double| Real { double }) {
+            assert_same_layout!(real, Job: axis is_first first_row rows lines length segment origin line_stride
+                cell_stride faces);
+            assert_same_layout!(real, Places: columns rows row_shift ghost_slot first_slot pieces piece_index probes
+                probe_index log_length gathered gathered_index gathered_slot groups group_index term_index stores
+                store_index result_slot source_slot weight_slot tape_entries tape_index mirror_slot flux_slot);
+            assert_eq!(in_wgsl(real, "Clock", "next_time")[1], 8);
+            assert_eq!(in_wgsl(real, "Clock", "rate")[1], real.rate_offset());
+            assert_eq!(in_wgsl(real, "Clock", "unphysical")[1], real.rate_offset() + 4);
+        }
+    }
+}

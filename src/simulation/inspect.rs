@@ -84,14 +84,7 @@ impl Simulation {
             momentum_y: error.z / momentum_size,
             energy: error.w / size.w,
         };
-        Ok(Balance {
-            gas,
-            bodies,
-            boundary_inflow: progress.boundary_inflow,
-            external,
-            contact_dissipation: ledger.contact_dissipation,
-            errors,
-        })
+        Ok(Balance { gas, bodies, contact_dissipation: ledger.contact_dissipation, errors })
     }
 
     /// A quantity's number on the device, and the device's unit for it.

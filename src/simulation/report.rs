@@ -64,11 +64,7 @@ pub struct Balance {
     pub gas: Conserved,
     /// The momentum and kinetic energy of the free, hinged and sliding bodies; the mass is zero.
     pub bodies: Conserved,
-    /// What came in through the sides of the domain, the push of its walls included.
-    pub boundary_inflow: Conserved,
-    /// What fixed bodies, constraints, drives, springs, gravity and contact put in.
-    pub external: Conserved,
-    /// The part of `external`'s energy that contact took out, as a positive number.
+    /// The energy that contact took out, as a positive number.
     pub contact_dissipation: f64,
     pub errors: Conservation,
 }

@@ -15,8 +15,9 @@ const FILLER: Conserved = Conserved::new(1.0, 0.0, 0.0, 1.0);
 impl Simulation {
     /// Sets a case up at t = 0. A grid that cannot fit is refused at once.
     pub fn new(case: &Case, options: Options) -> Result<Self> {
-        let mut simulation = Self::assemble(case, options, choose_scale(case.setup()), |_| Ok(()))?;
-        simulation.fill_with_gas()?;
+        let locate = |error| case.locate(error);
+        let mut simulation = Self::assemble(case, options, choose_scale(case.setup()), |_| Ok(())).map_err(locate)?;
+        simulation.fill_with_gas().map_err(locate)?;
         simulation.read_back()?;
         let loads = simulation.pressure_loads()?;
         stepping::describe_bodies(

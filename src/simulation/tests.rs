@@ -1,1 +1,106 @@
+//! What the public surface does not show, on both devices.
 
+use super::*;
+use crate::Case;
+use serde_json::{Value, json};
+
+fn on_both_devices(keys: Value, check: impl Fn(&Case, Simulation)) {
+    let mut case = json!({
+        "version": 1,
+        "domain": {"x": [0, 2], "y": [0, 1], "cells": [40, 30]},
+        "boundaries": {"left": "outflow", "right": "outflow", "bottom": "wall", "top": "wall"},
+        "time": {"end": 1},
+    });
+    case.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
+    let case = Case::from_json(&case.to_string()).unwrap();
+    for device in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
+        check(&case, Simulation::new(&case, Options { device, ..Options::default() }).unwrap());
+    }
+}
+
+#[test]
+fn paint_shows_each_quantity_and_leaves_solids_clear() {
+    let keys = json!({
+        "initial": [{"density": "exp(0.5 * x)", "velocity": ["-2 * y", "x"], "pressure": "1 + y"}],
+        "bodies": [{"shape": {"rectangle": {"center": [1.7, 0.8], "size": [0.2, 0.2]}}}],
+    });
+    let [x, y] = [0.525_f64, 0.35];
+    let (density, pressure) = ((0.5 * x).exp(), 1.0 + y);
+    let exact = [
+        (Quantity::Density, density),
+        (Quantity::Pressure, pressure),
+        (Quantity::Mach, x.hypot(2.0 * y) / (1.4 * pressure / density).sqrt()),
+        (Quantity::Vorticity, 3.0),
+        (Quantity::Schlieren, 0.5),
+    ];
+    let palette: Vec<_> = (0..=255).map(|level| [level, 0, 0, 255]).collect();
+    on_both_devices(keys, |_, mut simulation| {
+        let (in_gas, in_solid) = (10 * 40 + 10, 24 * 40 + 34);
+        for (quantity, value) in exact {
+            let found = simulation.quantity(quantity).unwrap()[in_gas];
+            assert!((found / value - 1.0).abs() < 1e-3, "{quantity:?}: {found} against {value}");
+            let paint = Paint { quantity, range: [0.0, 4.0 * value], palette: &palette, stride: [1, 1] };
+            let pixels = simulation.paint(paint).unwrap().pixels;
+            assert!(pixels[in_gas][0].abs_diff(64) <= 1, "{quantity:?}: {:?}", pixels[in_gas]);
+            assert_eq!(pixels[in_solid], [0; 4]);
+        }
+    });
+}
+
+#[test]
+fn blast_maps_record_a_plane_shock() {
+    let keys = json!({
+        "domain": {"x": [0, 2], "y": [0, 1], "cells": [200, 3]},
+        "boundaries": {"left": "initial", "right": "outflow", "bottom": "wall", "top": "wall"},
+        "initial": [{"density": 1.4, "pressure": 1}, {"shock": {"mach": 2, "point": [0.2, 0], "direction": [1, 0]}}],
+        "output": {"blast_maps": {}},
+    });
+    on_both_devices(keys, |_, mut simulation| {
+        simulation.advance_to(0.7).unwrap();
+        let maps = simulation.blast_maps().unwrap().unwrap();
+        let (passed, ahead, arrival) = (300, 390, (1.005 - 0.2) / 2.0);
+        assert!((maps.peak_overpressure[passed] / 3.5 - 1.0).abs() < 0.02, "{}", maps.peak_overpressure[passed]);
+        assert!((maps.arrival_time[passed] - arrival).abs() < 0.012, "{}", maps.arrival_time[passed]);
+        assert!((maps.impulse[passed] / (3.5 * (0.7 - arrival)) - 1.0).abs() < 0.01, "{}", maps.impulse[passed]);
+        assert!(maps.arrival_time[ahead].is_nan() && maps.peak_overpressure[ahead] < 1e-5);
+    });
+}
+
+fn blast_on_a_blade() -> Value {
+    json!({
+        "initial": [{"density": 1, "pressure": 1}, {"where": "x < 0.7", "density": 3, "pressure": 30}],
+        "bodies": [{"motion": "free", "density": 9,
+            "shape": {"rectangle": {"center": [0.9, 0.4], "size": [0.01, 0.5], "angle": 0.3}}}],
+    })
+}
+
+#[test]
+fn a_restored_run_goes_on_bit_for_bit_and_a_cut_stream_is_refused() {
+    on_both_devices(blast_on_a_blade(), |case, mut simulation| {
+        let mut saved = Vec::new();
+        simulation.advance(1.0, 25, &mut |_| {}).unwrap();
+        simulation.save(&mut saved).unwrap();
+        let mut restored = Simulation::restore(case, simulation.options(), &mut &saved[..]).unwrap();
+        let [one, other] = [&mut simulation, &mut restored].map(|run| {
+            run.advance(1.0, 25, &mut |_| {}).unwrap();
+            format!("{:?}", (run.time(), run.fields().unwrap(), run.bodies(), run.safeguards()))
+        });
+        assert!(one == other);
+        let cut = Simulation::restore(case, simulation.options(), &mut &saved[..saved.len() - 1]);
+        assert!(matches!(cut, Err(Error::Input(_))));
+    });
+}
+
+#[test]
+fn an_unphysical_cell_is_remixed_conservatively_and_counted() {
+    on_both_devices(json!({"initial": [{"density": 1, "pressure": 1}]}), |_, mut simulation| {
+        let mut row = simulation.device.read_rows(7..8).unwrap();
+        row[5].state.w *= -0.5;
+        simulation.device.write_rows(7, &row).unwrap();
+        let before = simulation.balance().unwrap().gas;
+        simulation.repair().unwrap();
+        assert_eq!(simulation.safeguards().remixed, 1);
+        assert!(simulation.fields().unwrap().pressure.iter().all(|&pressure| pressure > 0.5));
+        assert!((simulation.balance().unwrap().gas - before).length() < 1e-7 * before.w);
+    });
+}

@@ -167,6 +167,29 @@ fn blast_keeps_light_and_heavy_discs_apart(device: Device) {
     assert_at_most!(32.0 * largest(history.iter().map(|(_, discs)| overlap(discs, 0.1, 1.0))), 0.25);
 }
 
-fn shock_scatters_the_grain_heap(_: Device) {}
-fn blast_topples_the_block_stack(_: Device) {}
-fn flap_valve_opens_and_shuts(_: Device) {}
+fn shock_scatters_the_grain_heap(device: Device) {
+    let history = history(&built_in("grain_heap", [128, 48]), device.single(), 0.25);
+    let (before, after) = (&history[0].1, &history[history.len() - 1].1);
+    assert_eq!(before.len(), 200);
+    assert_at_most!(64.0 * largest(history.iter().map(|(_, grains)| overlap(grains, 0.01, 0.75))), 0.25);
+    assert_at_most!(0.02, mean(before.iter().zip(after).map(|(from, to)| to.position[0] - from.position[0])));
+}
+
+fn blast_topples_the_block_stack(device: Device) {
+    let stack = built_in("block_stack", [60, 30]);
+    let [before, after] = [Run::start(&stack, device.single()), Run::finish(&stack, device.single())];
+    let heights = |run: &Run| run.simulation.bodies().iter().map(|block| block.position[1]).collect::<Vec<_>>();
+    assert_at_most!(mean(heights(&after)), 0.5 * mean(heights(&before)));
+    // No block is thinner than 0.12, and the floor holds them up as far as it goes.
+    for block in after.simulation.bodies().iter().filter(|block| (0.0..6.0).contains(&block.position[0])) {
+        assert_at_most!(0.06 - block.position[1], 0.025);
+    }
+}
+
+fn flap_valve_opens_and_shuts(device: Device) {
+    let history = history(&built_in("flap_valve", [96, 24]), device.single(), 3.0);
+    let angles: Vec<_> = history.iter().map(|(_, bodies)| bodies[2].angle).collect();
+    let widest = angles.iter().position(|&angle| angle == largest(angles.iter().copied())).unwrap();
+    assert!((0.5..80.1_f64.to_radians()).contains(&angles[widest]), "{}", angles[widest]);
+    assert_at_most!(angles[widest..].iter().copied().fold(f64::MAX, f64::min).abs(), 1e-3);
+}
