@@ -117,7 +117,7 @@ impl Impulses {
                 Law::Held
             };
             let wrenches = sides.iter().map(|side| (side.body, -side.squeeze / length));
-            self.solver.add(law, 0.0, 0.0, wrenches);
+            self.solver.add(law, -film.outflow / length, 0.0, wrenches);
             self.film_lengths.push(length);
         }
         self.contact_rows.clear();
@@ -158,7 +158,7 @@ impl Impulses {
     pub fn collide(&mut self, problem: &Problem, pressed: &mut Vec<Pressed>, flights: &mut [Flight]) -> DVec2 {
         let films = self.film_lengths.len();
         for row in &mut self.solver.rows[..films] {
-            row.law = Law::Held;
+            (row.law, row.target) = (Law::Held, 0.0);
         }
         let mut is_any_closed = false;
         for (contact, &row) in problem.contacts.iter().zip(&self.contact_rows) {

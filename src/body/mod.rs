@@ -99,13 +99,15 @@ pub struct Cushions {
     pub sides: Vec<FilmSide>,
 }
 
-/// Its extra pressure is `resistance` times the sum of `squeeze . travel` over its sides, and
-/// loads each side's body with `-pressure * squeeze`.
+/// Its extra pressure is `resistance` times the sum of `squeeze . travel` over its sides, less
+/// `outflow`. It loads each side's body with `-pressure * squeeze`.
 #[derive(Debug, Clone)]
 pub struct Film {
     /// Its part of `Cushions::sides`, in which no body stands twice.
     pub sides: std::ops::Range<usize>,
     pub resistance: f64,
+    /// The area of gas that leaves it in unit time.
+    pub outflow: f64,
     /// Set by [`World::step`] to the value that the bodies really felt.
     pub pressure: f64,
 }

@@ -6,7 +6,7 @@
 use super::mixing::THINNEST_FILM;
 use super::{Frame, Pools, velocity_at};
 use crate::body::{Body, Cushions, Film, FilmSide, GasLoad, Stride};
-use crate::cut::CutMesh;
+use crate::cut::{CutMesh, Port};
 use crate::gas::Conserved;
 use glam::{DMat3, DVec2, DVec3, Vec2Swizzles};
 
@@ -31,6 +31,10 @@ fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
 /// A force or a direction at `arm`, with its moment.
 fn with_moment(vector: DVec2, arm: DVec2) -> DVec3 {
     vector.extend(arm.perp_dot(vector))
+}
+
+fn inward_area(frame: &Frame, port: &Port) -> DVec2 {
+    -port.side.step().as_dvec2() * port.width * frame.grid.spacing().yx()
 }
 
 /// One facet and the gas on it, in the user's units.
@@ -103,6 +107,8 @@ pub struct Loads {
     films: Vec<Option<usize>>,
     /// `(pool, body, facet)` of the facets in films.
     in_films: Vec<(u32, u32, u32)>,
+    /// For each pool, the normal times the length of the domain's walls that bound it.
+    domain_walls: Vec<DVec2>,
 }
 
 impl Loads {
@@ -226,17 +232,32 @@ impl Loads {
                 self.in_films.push((pool, facet.body, index as u32));
             }
         }
+        if self.in_films.is_empty() {
+            return;
+        }
+        self.domain_walls.clear();
+        self.domain_walls.resize(pools.pools.len(), DVec2::ZERO);
+        for (piece, &pool) in pools.by_piece.iter().enumerate() {
+            let is_wall = |port: &&Port| port.beyond.is_none() && !frame.is_open(mesh.pieces[piece].cell, port);
+            for port in mesh.ports_of(piece).iter().filter(is_wall) {
+                self.domain_walls[pool as usize] += inward_area(frame, port);
+            }
+        }
         self.in_films.sort_unstable();
         for film in self.in_films.chunk_by(|a, b| a.0 == b.0) {
             let (pool, first) = (pools.pools[film[0].0 as usize], self.cushions.sides.len());
-            let mut opening = 0.0;
+            let (mut opening, mut enclosure) = (0.0, DVec2::ZERO);
             for side in film.chunk_by(|a, b| a.1 == b.1) {
                 let touches = side.iter().map(|&(.., facet)| &self.touches[facet as usize]);
                 let squeeze: DVec3 = touches.map(|touch| with_moment(touch.area, touch.arm)).sum();
                 opening -= dt * squeeze.dot(bodies[side[0].1 as usize].velocity);
+                enclosure += squeeze.truncate();
                 self.cushions.sides.push(FilmSide { body: side[0].1 as usize, squeeze });
             }
-            let [.., pressure_x, pressure_y] = samples[pool.piece as usize];
+            // Gas that moves with the walls, as in the notch of a drifting body, is not squeezed.
+            let [_, u, v, pressure_x, pressure_y] = samples[pool.piece as usize];
+            let outflow = (enclosure + self.domain_walls[film[0].0 as usize]).dot(DVec2::new(u, v)) * scale.speed;
+            opening += dt * outflow;
             let stiffness = frame.gas.gamma * 0.5 * (pressure_x + pressure_y).abs() * scale.pressure();
             let least = THINNEST_FILM * pool.wall * cell_area.sqrt();
             // The last term keeps an opening film from sucking harder than a vacuum.
@@ -245,6 +266,7 @@ impl Loads {
             self.cushions.films.push(Film {
                 sides: first..self.cushions.sides.len(),
                 resistance: ramp(thinness(pool.piece as usize).sqrt(), THIN) * stiffness * dt / volume,
+                outflow,
                 pressure: 0.0,
             });
         }
@@ -281,8 +303,7 @@ impl Loads {
         }
         for (piece, source) in self.sources.iter_mut().enumerate() {
             for port in mesh.ports_of(piece).iter().filter(|port| port.beyond.is_none()) {
-                let area = -port.side.step().as_dvec2() * port.width * frame.grid.spacing().yx();
-                let impulse = dt * film_pressure(piece) * area;
+                let impulse = dt * film_pressure(piece) * inward_area(frame, port);
                 let gain = Conserved::new(0.0, impulse.x, impulse.y, 0.0);
                 *source += gain * to_device;
                 external += gain;

@@ -1,4 +1,5 @@
-//! The OSMP11 flux of Daru and Tenaud, with its limiter and safeguards: `shaders/flux.wgsl`'s twin.
+//! The OSMP11 flux of Daru and Tenaud, with its safeguards: with `correction.rs`, the twin of
+//! `shaders/flux.wgsl`.
 //!
 //! States are density, momentum along the sweep, momentum across it, and energy. Speeds and fluxes
 //! are multiplied by `sigma`, the time step over the cell's size. The waves are, in order, the slow
@@ -30,13 +31,12 @@ pub struct Primitive<P> {
     pub root_density: P,
 }
 
-/// Roe's average at a face, and the strengths of the waves there.
+/// Roe's average at a face.
 #[derive(Clone, Copy)]
 pub struct Face<P> {
     pub along: P,
     pub across: P,
     pub sound: P,
-    pub strengths: [P; 4],
 }
 
 /// A state that the first sweep left unphysical still gives finite numbers; the step's end finds it.
@@ -49,8 +49,14 @@ pub fn primitive<P: Lanes>(medium: &Medium<P>, state: &[P; 5]) -> Primitive<P> {
     Primitive { along, across, pressure, sound, root_density: state[0].abs().sqrt() }
 }
 
+/// Also gives the strengths of the waves.
 #[inline(always)]
-pub fn roe_face<P: Lanes>(medium: &Medium<P>, left: &Primitive<P>, right: &Primitive<P>, density_jump: P) -> Face<P> {
+pub fn roe_face<P: Lanes>(
+    medium: &Medium<P>,
+    left: &Primitive<P>,
+    right: &Primitive<P>,
+    density_jump: P,
+) -> (Face<P>, [P; 4]) {
     let one = density_jump.all(1.0);
     let total = one / (left.root_density + right.root_density);
     let (from_left, from_right) = (left.root_density * total, right.root_density * total);
@@ -63,96 +69,20 @@ pub fn roe_face<P: Lanes>(medium: &Medium<P>, left: &Primitive<P>, right: &Primi
     let density = left.root_density * right.root_density;
     let compression = (right.pressure - left.pressure) * slowness * slowness;
     let stretch = density * along_jump * slowness;
-    Face {
+    let face = Face {
         along: from_left * left.along + from_right * right.along,
         across: from_left * left.across + from_right * right.across,
         sound,
-        strengths: [
+    };
+    (
+        face,
+        [
             (compression - stretch) * 0.5,
             density_jump - compression,
             density * across_jump,
             (compression + stretch) * 0.5,
         ],
-    }
-}
-
-/// The partial sums of psi for one wave, as faces stream past.
-///
-/// The paper's even terms make a sum at each face, and its odd terms a sum at each cell, which a
-/// face takes from the cell upwind of it. So nothing but that last choice depends on direction.
-#[derive(Clone, Copy)]
-pub struct Correction<P> {
-    even: [P; 9],
-    odd: [P; 10],
-}
-
-impl<P: Lanes> Correction<P> {
-    #[inline(always)]
-    pub fn new(zero: P) -> Self {
-        Self { even: [zero; 9], odd: [zero; 10] }
-    }
-
-    /// Takes in a face, and gives psi at the face five before it, whose wave runs `forwards`.
-    #[inline(always)]
-    pub fn feed(&mut self, courant: P, strength: P, forwards: P::Mask) -> P {
-        // The paper's c_q times the strength, for q from 2 to 11.
-        let mut terms = [courant * strength * (courant.all(1.0) - courant); 10];
-        for index in 1..10 {
-            let order = index as f64 + 2.0;
-            let offset = if index % 2 == 1 { (order - 1.0) / 2.0 } else { -order / 2.0 };
-            terms[index] = terms[index - 1] * courant.scale_add(1.0 / order, courant.all(offset / order));
-        }
-        let [e2, e3, e4, e5, e6, e7, e8, e9, e10, e11] = terms;
-        // Their binomial weights, by distance from the face.
-        let even = [
-            e10.scale_add(70.0, e8.scale_add(-20.0, e6.scale_add(6.0, e4.scale_add(-2.0, e2)))),
-            e10.scale_add(-56.0, e8.scale_add(15.0, e6.scale_add(-4.0, e4))),
-            e10.scale_add(28.0, e8.scale_add(-6.0, e6)),
-            e10.scale_add(-8.0, e8),
-            e10,
-        ];
-        let odd = [
-            e11.scale_add(126.0, e9.scale_add(-35.0, e7.scale_add(10.0, e5.scale_add(-3.0, e3)))),
-            e11.scale_add(-84.0, e9.scale_add(21.0, e7.scale_add(-5.0, e5))),
-            e11.scale_add(36.0, e9.scale_add(-7.0, e7)),
-            e11.scale_add(-9.0, e9),
-            e11,
-        ];
-        let (centered, behind) = (self.even[0], self.odd[0]);
-        for index in 0..8 {
-            self.even[index] = self.even[index + 1] + even[index.abs_diff(4)];
-        }
-        for index in 0..5 {
-            self.odd[index] = self.odd[index + 1] + odd[4 - index];
-        }
-        for index in 5..9 {
-            self.odd[index] = self.odd[index + 1] - odd[index - 5];
-        }
-        (self.even[8], self.odd[9]) = (even[4], -odd[4]);
-        P::choose(forwards, centered - behind, centered + self.odd[0])
-    }
-}
-
-/// The limiter's measure of curvature, from the changes of strength on the two sides of a face.
-#[inline(always)]
-pub fn curvature<P: Lanes>(before: P, after: P) -> P {
-    let (first, second) = (before.scale_add(4.0, -after), after.scale_add(4.0, -before));
-    let least = first.min(second).min(before.min(after));
-    let most = first.max(second).max(before.max(after));
-    least.max(most.min(before.zero()))
-}
-
-/// Clamps psi to the monotonicity-preserving bounds. Curvatures are taken downwind.
-#[inline(always)]
-pub fn limit<P: Lanes>(psi: P, courant: P, [upwind, strength]: [P; 2], [upwind_curvature, curvature]: [P; 2]) -> P {
-    let zero = psi.zero();
-    let room = (psi.all(1.0) - courant).max(zero);
-    let (half_top, half_upper) = (courant * strength, room * upwind);
-    let (top, median) = (half_top + half_top, half_top - courant * curvature);
-    let (upper, large) = (half_upper + half_upper, room.mul_add(upwind_curvature, half_upper));
-    let lowest = top.min(median).max(upper.min(large)).min(zero);
-    let highest = top.max(median).min(upper.max(large)).max(zero);
-    psi.max(lowest).min(highest)
+    )
 }
 
 /// How far a wave is inside the fan of a sonic point: positive only where Harten's fix acts.

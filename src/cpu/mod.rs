@@ -4,11 +4,13 @@
 #![allow(clippy::needless_range_loop)]
 
 mod band;
+mod correction;
 mod field;
 mod flux;
 mod ghost;
 mod lanes;
 mod march;
+mod safeguards;
 mod survey;
 mod sweep;
 

@@ -10,7 +10,9 @@ const BYTES_PER_CELL: u64 = 36;
 
 /// The adapters that `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` allow, the best first.
 fn candidates() -> Vec<wgpu::Adapter> {
-    let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    // A debug build would put the WGSL source into the SPIR-V, which older validation layers refuse.
+    descriptor.flags = (descriptor.flags - wgpu::InstanceFlags::DEBUG).with_env();
     let backends = descriptor.backends;
     let mut adapters = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
     let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();

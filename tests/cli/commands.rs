@@ -70,7 +70,7 @@ fn contact_is_reported_only_if_it_took_energy() {
     let scratch = Scratch::new();
     let touching = scratch.run("run lift_off --device cpu --cells 50 --set output={}");
     assert!(!touching.out.contains("Contact"), "{}", touching.out);
-    let thrown = "--set bodies.0.velocity=[0,-3] --set bodies.0.density=100 --set bodies.0.restitution=0";
+    let thrown = "--set bodies.0.velocity=[0,-3] --set bodies.0.density=100 --set contact.restitution=0";
     assert!(scratch.run(&format!("run blast.json --device cpu {thrown}")).out.contains("Contact dissipated"));
 }
 

@@ -120,7 +120,10 @@ fn a_cushion_has_the_pressure_of_its_squeeze() {
     let specs = [block([20.0, 50.0], [2.0, 2.0]).moving([0.3, 0.0, 0.0]), block([30.0, 50.0], [2.0, 2.0])];
     let mut rig = Rig::new(&specs, mechanics(0.0, 0.0, 0.0), open([100, 100]));
     let sides = [(0, 2.0), (1, -2.0)].map(|(body, area)| FilmSide { body, squeeze: area * DVec3::X });
-    rig.cushions = Cushions { films: vec![Film { sides: 0..2, resistance: 0.4, pressure: 0.0 }], sides: sides.into() };
+    rig.cushions = Cushions {
+        films: vec![Film { sides: 0..2, resistance: 0.4, outflow: 0.0, pressure: 0.0 }],
+        sides: sides.into(),
+    };
     rig.watch(30.0, |rig| {
         let closing = rig.world.strides()[0].travel.x - rig.world.strides()[1].travel.x;
         assert_near(rig.cushions.films[0].pressure, 0.4 * 2.0 * closing, 1e-12);

@@ -1,0 +1,114 @@
+//! The correction psi that raises Roe's flux to order 11, and its limiter, for one wave at a time.
+//!
+//! The paper's binomial sums are nested second differences, as in Horner's rule: with `e_q` its
+//! `c_q` times the strength, the even terms are `e_2 + D(e_4 + D(e_6 + D(e_8 + D e_10)))`. The odd
+//! terms nest alike, and a face takes their last difference from upwind.
+
+use super::lanes::Lanes;
+use crate::grid::HALO;
+
+/// The faces on each side of one that its psi depends on.
+pub const REACH: usize = HALO - 1;
+
+/// A wave at a face.
+#[derive(Clone, Copy)]
+pub struct Wave<P> {
+    /// The signed Courant number.
+    pub speed: P,
+    pub strength: P,
+}
+
+/// What the first loop leaves for the second, at each face.
+#[derive(Clone, Copy)]
+pub struct Terms<P> {
+    /// `e_2` to `e_10`.
+    even: [P; 5],
+    courant: P,
+}
+
+impl<P: Lanes> Terms<P> {
+    #[inline(always)]
+    pub fn new(Wave { speed, strength }: Wave<P>) -> Self {
+        let courant = speed.abs();
+        let product = courant.mul_add(-courant, courant);
+        let mut even = [product * strength; 5];
+        for n in 1..5 {
+            let scale = -1.0 / ((2 * n + 1) * (2 * n + 2)) as f64;
+            even[n] = even[n - 1] * product.scale_add(scale, product.all((n * (n + 1)) as f64 * scale));
+        }
+        Self { even, courant }
+    }
+
+    /// What turns `even[n]` into the odd term after it.
+    #[inline(always)]
+    fn odd_factor(&self, n: usize) -> P {
+        let order = (2 * n + 3) as f64;
+        self.courant.scale_add(1.0 / order, self.courant.all((n + 1) as f64 / order))
+    }
+}
+
+/// Sets `amounts` to the limited psi less the upwind term. `waves` has `REACH` more at each end.
+#[inline(always)]
+pub fn correct<P: Lanes>(waves: &[Wave<P>], terms: &mut [Terms<P>], sums: &mut [[P; 2]], amounts: &mut [P]) {
+    let (zero, count) = (waves[0].speed.zero(), waves.len());
+    let (terms, sums) = (&mut terms[..count + 4], &mut sums[..count]);
+    for (terms, &wave) in terms[4..].iter_mut().zip(waves) {
+        *terms = Terms::new(wave);
+    }
+    // Each difference lags a face behind its input, so `sums` lags four behind `waves`.
+    let mut recent = [[zero; 2]; 4];
+    for (sums, terms) in sums.iter_mut().zip(terms.array_windows::<5>()) {
+        let mut sum = terms[4].even[4];
+        for n in (0..4).rev() {
+            let [before, here] = recent[n];
+            recent[n] = [here, sum];
+            sum = sum + here.scale_add(-2.0, before + terms[n].even[n]);
+        }
+        sums[0] = sum;
+    }
+    let mut recent = [[zero; 2]; 4];
+    for (sums, terms) in sums.iter_mut().zip(terms.array_windows::<5>()) {
+        let mut sum = terms[4].even[4] * terms[4].odd_factor(4);
+        for n in (0..4).rev() {
+            let [before, here] = recent[n];
+            recent[n] = [here, sum];
+            sum = sum + here.scale_add(-2.0, terms[n].even[n].mul_add(terms[n].odd_factor(n), before));
+        }
+        sums[1] = sum;
+    }
+
+    let waves = &waves[REACH - 2..];
+    let change = |from: usize| waves[from + 1].strength - waves[from].strength;
+    let mut bends = [curvature(change(0), change(1)), curvature(change(1), change(2))];
+    let stencils = waves[1..].array_windows::<4>().zip(sums[2 * REACH - 2..].array_windows::<3>());
+    for (amount, ([before, here, after, beyond], sums)) in amounts.iter_mut().zip(stencils) {
+        let next_bend = curvature(after.strength - here.strength, beyond.strength - after.strength);
+        let (courant, forwards) = (here.speed.abs(), here.speed.above(zero));
+        let psi = sums[1][0] + (P::choose(forwards, sums[0][1], sums[2][1]) - sums[1][1]);
+        let strengths = [P::choose(forwards, before.strength, after.strength), here.strength];
+        let upwind_bend = P::choose(forwards, bends[0], -next_bend);
+        *amount = limit(psi, here.speed, strengths, [upwind_bend, bends[1]]) - courant * here.strength;
+        bends = [bends[1], next_bend];
+    }
+}
+
+/// The limiter's measure of curvature, from the changes of strength on the two sides of a face.
+#[inline(always)]
+fn curvature<P: Lanes>(before: P, after: P) -> P {
+    let (low, high) = (before.min(after), before.max(after));
+    let (least, most) = (low.scale_add(4.0, -high).min(low), high.scale_add(4.0, -low).max(high));
+    least.max(most.min(before.zero()))
+}
+
+/// Clamps psi to the monotonicity-preserving bounds. The upwind curvature is taken downwind.
+#[inline(always)]
+fn limit<P: Lanes>(psi: P, speed: P, [upwind, strength]: [P; 2], [upwind_curvature, curvature]: [P; 2]) -> P {
+    let (zero, courant) = (psi.zero(), speed.abs());
+    let room = (psi.all(1.0) - courant).max(zero);
+    let (half_top, half_upper) = (courant * strength, room * upwind);
+    let (top, median) = (half_top + half_top, speed.mul_add(-curvature, half_top));
+    let (upper, large) = (half_upper + half_upper, room.mul_add(upwind_curvature, half_upper));
+    let lowest = top.min(median).max(upper.min(large)).min(zero);
+    let highest = top.max(median).min(upper.max(large)).max(zero);
+    psi.max(lowest).min(highest)
+}

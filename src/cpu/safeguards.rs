@@ -1,0 +1,72 @@
+//! Puts a face's flux together, and applies the safeguards to it.
+
+use super::correction::Wave;
+use super::field::{MARK, Site, is_swept, shock_of};
+use super::flux::*;
+use super::lanes::Lanes;
+use crate::device::FULL_SHOCK;
+
+/// A face and the cells on its two sides.
+pub struct Meeting<'a, P> {
+    pub sites: [&'a Site<P>; 2],
+    pub gases: [&'a Primitive<P>; 2],
+    pub face: &'a Face<P>,
+    /// The slow and the fast wave.
+    pub acoustic: [&'a Wave<P>; 2],
+}
+
+/// `amounts` is psi after the limiter, less the upwind term. `counts` are those of the entropy fix,
+/// the positivity blend and the shock fix.
+#[inline(always)]
+pub fn safeguarded_flux<P: Lanes>(
+    medium: &Medium<P>,
+    at: Meeting<P>,
+    mut amounts: [P; 4],
+    counts: &mut [u64; 3],
+) -> [P; 4] {
+    let Meeting { sites: [left, right], gases, face, acoustic } = at;
+    let (zero, counted) = (face.sound.zero(), is_swept(right[MARK]));
+
+    let (stretch, warming) = (gases[1].along - gases[0].along, gases[1].sound - gases[0].sound);
+    let spreads = [stretch - warming, stretch + warming];
+    let depths = [sonic_depth(face.along - face.sound, spreads[0]), sonic_depth(face.along + face.sound, spreads[1])];
+    let sonic = depths[0].max(depths[1]).above(zero);
+    if P::any(sonic) {
+        counts[0] += u64::from(P::bits(sonic & counted).count_ones());
+        amounts[0] = amounts[0] - medium.sigma * entropy_fix(depths[0], spreads[0]) * acoustic[0].strength;
+        amounts[3] = amounts[3] - medium.sigma * entropy_fix(depths[1], spreads[1]) * acoustic[1].strength;
+    }
+
+    let mut dissipation = combine_waves(medium, face, &amounts);
+    let (from_left, from_right) = (physical_flux(medium, left, gases[0]), physical_flux(medium, right, gases[1]));
+    let mut jump = from_right;
+    for component in 0..4 {
+        jump[component] = from_right[component] - from_left[component];
+    }
+    let donors = [
+        Donor::new(medium, left, gases[0].pressure, &jump, -1.0),
+        Donor::new(medium, right, gases[1].pressure, &jump, 1.0),
+    ];
+    let shock = shock_of(left[MARK]).max(shock_of(right[MARK]));
+    if P::any(shock.above(zero) | !(donors[0].is_safe(&dissipation) & donors[1].is_safe(&dissipation))) {
+        let fastest = medium.sigma * (gases[0].along.abs() + gases[0].sound).max(gases[1].along.abs() + gases[1].sound);
+        let mut rusanov = dissipation;
+        for component in 0..4 {
+            rusanov[component] = fastest * (left[component] - right[component]);
+        }
+        let one = zero.all(1.0);
+        dissipation = blend(&rusanov, &dissipation, shock.scale_add(-1.0 / f64::from(FULL_SHOCK), one));
+        let for_density = safe_share(donors[0].spare_density(&rusanov), donors[0].spare_density(&dissipation))
+            .min(safe_share(donors[1].spare_density(&rusanov), donors[1].spare_density(&dissipation)));
+        dissipation = blend(&rusanov, &dissipation, for_density);
+        let for_energy = safe_share(donors[0].spare_energy(&rusanov), donors[0].spare_energy(&dissipation))
+            .min(safe_share(donors[1].spare_energy(&rusanov), donors[1].spare_energy(&dissipation)));
+        dissipation = blend(&rusanov, &dissipation, for_energy);
+        counts[1] += u64::from(P::bits(one.above(for_density.min(for_energy)) & counted).count_ones());
+        counts[2] += u64::from(P::bits(shock.above(zero) & counted).count_ones());
+    }
+    for component in 0..4 {
+        dissipation[component] = (from_left[component] + from_right[component] + dissipation[component]) * 0.5;
+    }
+    dissipation
+}
