@@ -109,7 +109,7 @@ impl Nodes {
     /// Lists the gas, old and new, within `reach` ports of a set. The nearest comes first.
     pub fn list_nearby(&self, list: &mut Vec<(usize, Spot)>, meshes: [&CutMesh; 2], root: usize, reach: usize) {
         // A set that runs along a whole film would make the search quadratic.
-        const MOST: usize = 256;
+        const MOST: usize = 512;
         let add_set = |list: &mut Vec<_>, root| {
             let members = [OLD, NEW].into_iter().flat_map(|time| self.spots(root, time).map(move |spot| (time, spot)));
             list.extend(members.take(MOST));

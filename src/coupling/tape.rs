@@ -5,7 +5,7 @@
 
 use super::Frame;
 use crate::body::Body;
-use crate::cut::{CellId, CutMesh, Port, Side, Spot, Volume};
+use crate::cut::{CellId, CutMesh, Facet, Port, Side, Spot, Volume};
 use crate::device::{Action, GhostKind, TapeEntry};
 use crate::grid::HALO;
 use glam::{DVec2, DVec4};
@@ -297,20 +297,25 @@ impl Scene<'_> {
     /// The wall that closes one side of a piece: the mean of its facets, by how much each blocks.
     fn mirror(&self, piece: usize, side: Side) -> DVec4 {
         let spacing = self.frame.grid.spacing();
+        let velocity_of = |facet: &Facet| {
+            let body = &self.bodies[facet.body as usize];
+            super::velocity_at(body.velocity, facet.middle(spacing) - body.position) / self.frame.scale.speed
+        };
         let (mut normal, mut velocity, mut total) = (DVec2::ZERO, DVec2::ZERO, 0.0);
         for facet in self.mesh.facets_of(piece) {
             let area = facet.normal(spacing);
             let blocked = -side.sign() * area[side.axis()];
             if blocked > 0.0 {
-                let body = &self.bodies[facet.body as usize];
                 normal += blocked * area.normalize_or_zero();
-                velocity += blocked * super::velocity_at(body.velocity, facet.middle(spacing) - body.position);
+                velocity += blocked * velocity_of(facet);
                 total += blocked;
             }
         }
-        match normal.try_normalize() {
-            Some(normal) => normal.extend(velocity.dot(normal) / (total * self.frame.scale.speed)).extend(0.0),
-            None => side.step().as_dvec2().extend(0.0).extend(0.0),
-        }
+        // A shallow notch is one facet, whose chord blocks neither side.
+        let (normal, velocity) = match normal.try_normalize() {
+            Some(normal) => (normal, velocity / total),
+            None => (side.step().as_dvec2(), self.mesh.facets_of(piece).next().map_or(DVec2::ZERO, velocity_of)),
+        };
+        normal.extend(velocity.dot(normal)).extend(0.0)
     }
 }

@@ -17,8 +17,8 @@ use crate::gas::Conserved;
 const INFLOW: u32 = 0;
 /// A smaller shortfall, in cells, is round-off.
 const LEAST_SHORTFALL: f64 = 1e-11;
-/// How many ports apart two groups may be that settle up.
-const SETTLING_REACH: usize = 4;
+/// How many ports apart two groups may be that settle up, at first and then at most.
+const SETTLING_REACH: [usize; 2] = [4, 12];
 
 /// All that decides an update.
 pub struct Ingredients<'a> {
@@ -174,11 +174,20 @@ impl UpdateWriter {
     /// Round a corner, a quad can lie in a cell whose gas its facet does not lead to. That leaves
     /// one group short of volume and another nearby with as much to spare.
     fn settle_shortfalls(&mut self, update: &Update, with: &Ingredients) {
+        self.settle_within(SETTLING_REACH[0], update, with);
+        // Along a thin spike, the ends of a chain can be left. Where walls meet nothing would
+        // cancel, and a long search would be in vain.
+        if self.accounts[1..].iter().map(|account| account.shortfall).sum::<f64>().abs() < LEAST_SHORTFALL {
+            self.settle_within(SETTLING_REACH[1], update, with);
+        }
+    }
+
+    fn settle_within(&mut self, reach: usize, update: &Update, with: &Ingredients) {
         for taker in 1..self.accounts.len() {
             if self.accounts[taker].shortfall <= LEAST_SHORTFALL {
                 continue;
             }
-            with.nodes.list_nearby(&mut self.nearby, with.meshes, self.roots[taker], SETTLING_REACH);
+            with.nodes.list_nearby(&mut self.nearby, with.meshes, self.roots[taker], reach);
             for index in 0..self.nearby.len() {
                 let (time, spot) = self.nearby[index];
                 let Some(giver) = with.nodes.root_of(time, spot).map(|root| self.groups[root]) else {

@@ -3,7 +3,11 @@
 use crate::support::*;
 use serde_json::json;
 
-on_both_devices!(body_moving_with_the_flow_leaves_no_trace, gas_slips_along_an_inclined_wall);
+on_both_devices!(
+    body_moving_with_the_flow_leaves_no_trace,
+    random_stars_moving_with_the_flow_leave_no_trace,
+    gas_slips_along_an_inclined_wall
+);
 
 fn body_moving_with_the_flow_leaves_no_trace(device: Device) {
     let shapes = [
@@ -28,6 +32,29 @@ fn body_moving_with_the_flow_leaves_no_trace(device: Device) {
                 "for {shape} at {velocity:?}"
             );
         }
+    }
+}
+
+/// Stars have spikes thinner than a cell, and notches both sharp and shallow.
+fn random_stars_moving_with_the_flow_leave_no_trace(device: Device) {
+    let count = if device.0 == cutwave::DeviceChoice::Cpu { 300 } else { 6 };
+    for seed in 0..count {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (corners, velocity) = (random.u32(4..15), [0; 2].map(|_| 6.0 * random.f64() - 3.0));
+        let corner = |index| {
+            let angle = std::f64::consts::TAU * (f64::from(index) + 0.7 * random.f64()) / f64::from(corners);
+            let radius = 0.02 + 0.25 * random.f64();
+            [0.5 + radius * angle.cos(), 0.5 + radius * angle.sin()]
+        };
+        let shape = json!({"polygon": (0..corners).map(corner).collect::<Vec<_>>()});
+        let drift = case(json!({
+            "domain": {"x": [0, 1], "y": [0, 1], "cells": [32, 36]},
+            "boundaries": all_sides("periodic"),
+            "initial": [{"density": 1.3, "velocity": velocity, "pressure": 1}],
+            "bodies": [{"motion": "free", "density": 2, "velocity": velocity, "shape": shape}],
+            "time": {"end": 0.4},
+        }));
+        assert_at_most!(Run::finish(&drift, device.double()).pressure_error(1.0), 1e-11, "for seed {seed}");
     }
 }
 

@@ -7,7 +7,7 @@ on_both_devices!(random_scenes_stay_sound);
 
 fn random_scenes_stay_sound(device: Device) {
     for seed in 0..12 {
-        let outcome = check(&scene(seed), device.precisions()[seed as usize % 2])
+        let outcome = check(&scene(seed), device.precisions()[seed as usize / 4 % 2])
             .unwrap_or_else(|error| panic!("scene {seed}: {error}"));
         println!(
             "scene {seed}: {} steps, errors {:e} and {:e}, {:?}",

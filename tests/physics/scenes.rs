@@ -96,7 +96,35 @@ impl Dice {
         body
     }
 
-    fn bodies(&mut self) -> Vec<Value> {
+    /// Blocks and discs on a lattice of grid lines, touching each other and the sides.
+    fn packed_bodies(&mut self) -> Vec<Value> {
+        let cells = self.spacing.map(|spacing| (1.0 / spacing).round() as usize);
+        let size = [0, 1].map(|axis| self.rng.usize(2..cells[axis] / 3) as f64 * self.spacing[axis]);
+        let first = if self.chance(0.5) { 0.0 } else { self.between(0.0, 1.0 - 3.0 * size[0]) };
+        let places: Vec<_> = (0..9).filter(|&place| place == 0 || self.chance(0.6)).collect();
+        let body = |place: usize| {
+            let center = [first + ((place % 3) as f64 + 0.5) * size[0], ((place / 3) as f64 + 0.5) * size[1]];
+            let shape = match self.chance(0.6) {
+                true => json!({"rectangle": {"center": center, "size": size}}),
+                false => json!({"circle": {"center": center, "radius": 0.5 * size[0].min(size[1])}}),
+            };
+            let motion = if self.chance(0.2) { "fixed" } else { "free" };
+            json!({"shape": shape, "motion": motion, "density": self.spread(1e-3, 1e3)})
+        };
+        places.into_iter().map(body).collect()
+    }
+
+    /// Anywhere, so that they may overlap and reach through the sides.
+    fn strewn_bodies(&mut self) -> Vec<Value> {
+        let count = self.rng.usize(1..6);
+        let body = |index| {
+            let (center, radius) = ([self.rng.f64(), self.rng.f64()], self.between(0.04, 0.25));
+            self.body(index, center, radius, false)
+        };
+        (0..count).map(body).collect()
+    }
+
+    fn separate_bodies(&mut self) -> Vec<Value> {
         let (wanted, margin) = (self.rng.usize(1..7), self.spacing[0].max(self.spacing[1]));
         let mut circles: Vec<([f64; 2], f64)> = Vec::new();
         for _ in 0..100 {
@@ -146,6 +174,11 @@ pub fn scene(seed: u64) -> String {
     let mut dice = Dice { rng, spacing: cells.map(|count| 1.0 / count as f64) };
     let ([left, right], [bottom, top]) = (dice.sides(), dice.sides());
     let gravity = if dice.chance(0.3) { [0.0, -dice.spread(1.0, 50.0)] } else { [0.0; 2] };
+    let bodies = match seed % 4 {
+        0 => dice.packed_bodies(),
+        1 => dice.strewn_bodies(),
+        _ => dice.separate_bodies(),
+    };
     let scene = json!({
         "version": 1,
         "title": format!("Random scene {seed}"),
@@ -153,7 +186,7 @@ pub fn scene(seed: u64) -> String {
         "domain": {"x": [0, 1], "y": [0, 1], "cells": cells},
         "boundaries": {"left": left, "right": right, "bottom": bottom, "top": top},
         "initial": dice.gas(),
-        "bodies": dice.bodies(),
+        "bodies": bodies,
         "gravity": gravity,
         "contact": {"restitution": dice.rng.f64(), "friction": dice.rng.f64()},
         "time": {"end": 0.4},
