@@ -10,6 +10,9 @@ override RARE_BRANCHES = true;
 
 // A flux may take a cell down to this share of its density or internal energy, and no further.
 const FLOOR = 0.1;
+// Nor may it leave a cell with less than this share of its neighbour's density. Roe's flux is
+// unstable in such a hole, and deepens it.
+const HOLE = 0.01;
 // The relative jumps of pressure at which the shock sensor starts, and is at full strength.
 const SHOCK_START = 0.45;
 const SHOCK_FULL = 0.9;
@@ -150,9 +153,9 @@ fn safeguarded_flux(left: Neighbour, right: Neighbour, face: Face, limited: Wave
     let from_right = physical_flux(right.state, right.gas, sigma);
     let left_base = left.state - (from_right - from_left);
     let right_base = right.state - (from_right - from_left);
-    let floors = FLOOR * vec2(1.0, physics.energy_per_pressure);
-    let left_least = floors * vec2(left.state.x, left.gas.pressure);
-    let right_least = floors * vec2(right.state.x, right.gas.pressure);
+    let energy_floor = FLOOR * physics.energy_per_pressure;
+    let left_least = vec2(max(FLOOR * left.state.x, HOLE * right.state.x), energy_floor * left.gas.pressure);
+    let right_least = vec2(max(FLOOR * right.state.x, HOLE * left.state.x), energy_floor * right.gas.pressure);
     let shock = max(shock_of(left.mark, 1u - job.axis), shock_of(right.mark, 1u - job.axis));
     if !all(vec3(shock == 0u, is_safe(left_base - dissipation, left_least), is_safe(right_base + dissipation, right_least))) {
         safeguards |= min(shock, 1u) << 20u;

@@ -12,6 +12,8 @@ use glam::IVec2;
 /// A group's volume must exceed this share of its widest side. For a lone wall that is the
 /// paper's rule, half a cell; it is a hair over so that exact halves all fall on one side.
 const LEAST_DEPTH: f64 = 0.5 + 1e-6;
+/// Below this depth, the dissipation of a side's flux overshoots.
+const FRINGE_DEPTH: f64 = 0.25;
 /// A film thinner than this, in cells, is too stiff to carry a pressure of its own.
 pub const THINNEST_FILM: f64 = 0.01;
 /// A group whose volume changes by more than this factor in a step needs more gas.
@@ -24,6 +26,7 @@ pub struct Mixer {
     /// The nodes of groups that hang on an open side of the domain with no room to grow. They keep
     /// their state, and the side makes up the difference.
     pub held: Vec<usize>,
+    fringe: Vec<usize>,
     unsettled: Vec<usize>,
     choices: Vec<(usize, usize, Spot)>,
     exits: Vec<(usize, Port)>,
@@ -33,9 +36,28 @@ impl Mixer {
     /// Returns how many sealed pockets had to be joined to the nearest gas.
     pub fn group(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], frame: &Frame) -> Result<u64> {
         self.held.clear();
+        self.find_fringe(nodes, meshes[OLD], frame);
         self.widen(nodes, meshes, frame);
         self.feed(nodes, meshes);
-        self.join_pockets(nodes, meshes, frame)
+        let pockets = self.join_pockets(nodes, meshes, frame)?;
+        self.held.extend(&self.fringe);
+        Ok(pockets)
+    }
+
+    /// A film along an open side is held from the start: however far its group grew, the side's
+    /// fluxes would overwhelm it.
+    fn find_fringe(&mut self, nodes: &mut Nodes, mesh: &CutMesh, frame: &Frame) {
+        self.fringe.clear();
+        for (index, piece) in mesh.pieces.iter().enumerate() {
+            let spans_open_side = |port: &Port| port.width > 1.0 - TIE && frame.is_open(piece.cell, port);
+            if piece.volume < FRINGE_DEPTH && mesh.ports_of(index).iter().any(spans_open_side) {
+                let root = nodes.sets.find(nodes.piece(OLD, index));
+                if nodes.totals[root].volumes[OLD] < FRINGE_DEPTH {
+                    nodes.totals[root].sound = true;
+                    self.fringe.push(root);
+                }
+            }
+        }
     }
 
     /// Lists the ports that lead out of a set, at the given times.

@@ -212,10 +212,19 @@ impl TapeWriter {
         let mut reflects = [0; 2];
         for (end, (next, missing)) in ends.into_iter().enumerate().filter(|(_, (_, missing))| *missing > 0) {
             let (side, edge) = (Side::new(scene.axis, end), self.entries[edges[end]].source);
-            if let Next::Wall(piece) = next {
+            // Between a wall and a copy of itself, nothing would stop gas that runs into the wall.
+            let faces_its_copy = || {
+                let face = scene.frame.face_of(scene.mesh.cell_of(edge), side);
+                edges[0] == edges[1] && scene.frame.boundaries[face] == GhostKind::Outflow
+            };
+            let wall = match (next, ends[1 - end].0) {
+                (Next::Wall(piece), _) => Some((piece, side)),
+                (_, Next::Wall(piece)) if faces_its_copy() => Some((piece, side.opposite())),
+                _ => None,
+            };
+            if let Some((piece, side)) = wall {
                 let action = Action::mirror(self.mirrors.len());
                 self.mirrors.push(scene.mirror(piece as usize, side));
-
                 for depth in 0..missing {
                     let inwards = depth.min(edges[1] - edges[0]) as isize;
                     let source = self.entries[outwards(end, -inwards)].source;

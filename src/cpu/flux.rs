@@ -10,6 +10,9 @@ use crate::device::FULL_SHOCK;
 
 /// A flux may take a cell down to this share of its density or internal energy, and no further.
 const FLOOR: f64 = 0.1;
+/// Nor may it leave a cell with less than this share of its neighbour's density. Roe's flux is
+/// unstable in such a hole, and deepens it.
+const HOLE: f64 = 0.01;
 /// The relative jumps of pressure at which the shock sensor starts, and is at full strength.
 const SHOCK_JUMP: [f64; 2] = [0.45, 0.9];
 
@@ -126,11 +129,11 @@ pub struct Donor<P> {
 
 impl<P: Lanes> Donor<P> {
     #[inline(always)]
-    pub fn new(medium: &Medium<P>, state: &[P; 5], pressure: P, flux_jump: &[P; 4], sign: f64) -> Self {
+    pub fn new(medium: &Medium<P>, [state, other]: [&[P; 5]; 2], pressure: P, flux_jump: &[P; 4], sign: f64) -> Self {
         Self {
             base: [state[0] - flux_jump[0], state[1] - flux_jump[1], state[2] - flux_jump[2], state[3] - flux_jump[3]],
             sign,
-            least_density: state[0] * FLOOR,
+            least_density: (state[0] * FLOOR).max(other[0] * HOLE),
             least_energy: pressure * (medium.energy_per_pressure * FLOOR),
         }
     }

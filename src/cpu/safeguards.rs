@@ -44,8 +44,8 @@ pub fn safeguarded_flux<P: Lanes>(
         jump[component] = from_right[component] - from_left[component];
     }
     let donors = [
-        Donor::new(medium, left, gases[0].pressure, &jump, -1.0),
-        Donor::new(medium, right, gases[1].pressure, &jump, 1.0),
+        Donor::new(medium, [left, right], gases[0].pressure, &jump, -1.0),
+        Donor::new(medium, [right, left], gases[1].pressure, &jump, 1.0),
     ];
     let shock = shock_of(left[MARK]).max(shock_of(right[MARK]));
     if P::any(shock.above(zero) | !(donors[0].is_safe(&dissipation) & donors[1].is_safe(&dissipation))) {

@@ -11,7 +11,7 @@ use crate::device::{Cell, Cover, signal_rate};
 use std::collections::BTreeMap;
 
 /// No mixing reaches further than this many cells: beyond it the answer would be made up.
-const WIDEST_REACH: i32 = 12;
+const WIDEST_REACH: i32 = 24;
 /// The mix keeps at least this share of the least density and pressure that went into it sound.
 const MARGIN: f64 = 0.05;
 

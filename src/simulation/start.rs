@@ -58,7 +58,7 @@ impl Simulation {
         let (mut device, device_name) = open_device(constants, !setup.bodies.is_empty(), &mut options, &workers)?;
 
         let enclosure = Enclosure { grid, periodic, walls: setup.boundaries.walls(&grid) };
-        let mut world = World::new(&setup.bodies, setup.mechanics, enclosure)?;
+        let mut world = workers.install(|| World::new(&setup.bodies, setup.mechanics, enclosure))?;
         place(&mut world)?;
         let mut ghosts = GhostTable::default();
         ghosts.fill(&setup, &scale, 0.0)?;

@@ -196,7 +196,7 @@ impl Simulation {
             return Ok(());
         }
         Err(Error::Simulation(format!(
-            "the time step has fallen to {dt:.3e}; the fastest gas is at {}. Look there for gas that a body crushes, or for a body that is driven ever faster",
+            "the time step has fallen to {dt:.3e}; the fastest gas is at {}. Look there for gas that a body crushes, a body that is driven ever faster, or an outflow side that sucks gas in (make it a far_field)",
             self.fastest_place()?
         )))
     }

@@ -9,6 +9,8 @@ on_both_devices!(
     awkward_bodies_survive_a_blast,
     body_leaves_through_an_outflow,
     fast_body_limits_the_step,
+    film_along_an_open_side_is_stable,
+    wall_next_to_an_outflow_stops_the_gas,
     wall_on_a_grid_line_acts_as_the_domains
 );
 
@@ -133,4 +135,34 @@ fn wall_on_a_grid_line_acts_as_the_domains(device: Device) {
         reflection(1.5, json!([{"name": "plug", "shape": block([1.5, 0.5], [1.0, 1.0])}])),
     );
     assert_at_most!(mean(side.cells().zip(body.cells()).map(|(a, b)| (a.pressure / b.pressure - 1.0).abs())), 5e-3);
+}
+
+fn film_along_an_open_side_is_stable(device: Device) {
+    for (side, cells_deep) in [("initial", 1e-3), ("far_field", 0.05), ("outflow", 0.2), ("initial", 0.3)] {
+        let slab = json!({"rectangle": {"center": [0.55, 0.1 + cells_deep / 30.0], "size": [0.71, 0.2]}});
+        let ledge = case(json!({
+            "domain": {"x": [0, 1], "y": [0, 1], "cells": [30, 30]},
+            "boundaries": {"bottom": side},
+            "initial": [{"density": 1, "pressure": 1}, {"where": "y > 0.5", "density": 1, "pressure": 1.2}],
+            "bodies": [{"shape": slab}],
+            "time": {"end": 1},
+        }));
+        let run = Run::finish(&ledge, device.single());
+        assert_at_most!(run.pressure_error(1.0), 0.25, "{cells_deep} cells from {side}");
+        assert_eq!(run.simulation.safeguards().remixed, 0);
+    }
+}
+
+fn wall_next_to_an_outflow_stops_the_gas(device: Device) {
+    let tube = case(json!({
+        "domain": {"x": [0, 1], "y": [0, 1], "cells": [10, 1]},
+        "boundaries": tube_ends("outflow"),
+        "initial": [{"density": 1, "velocity": [1, 0], "pressure": 1}],
+        "bodies": [{"shape": {"rectangle": {"center": [1.07, 0.5], "size": [2, 2]}}}],
+        "time": {"end": 2},
+    }));
+    let gas = Run::finish(&tube, device.single()).cell(0, 0);
+    assert_at_most!(gas.velocity[0].abs(), 1e-3);
+    // The reflected shock would leave 2.93.
+    assert_at_most!((gas.pressure / 2.93).ln().abs(), 0.5);
 }

@@ -11,7 +11,8 @@ on_both_devices!(
     sedov_blast_has_its_radius,
     aligned_shock_does_not_break_up,
     mach_twenty_has_no_carbuncle,
-    piston_outruns_the_gas
+    piston_outruns_the_gas,
+    one_very_light_cell_does_not_ring
 );
 
 fn hard_shock_tubes_match_exact_solutions(device: Device) {
@@ -109,4 +110,18 @@ fn piston_outruns_the_gas(device: Device) {
         let exact = |x: f64| 1.4 * ((5.0 - (x - 2.0) / 0.9) / 6.0).clamp(0.0, 1.0).powi(5);
         assert_at_most!(mean(run.cells().map(|cell| (cell.density - exact(cell.x)).abs())), 4e-3);
     }
+}
+
+fn one_very_light_cell_does_not_ring(device: Device) {
+    let tube = case(json!({
+        "domain": {"x": [0, 1], "y": [0, 1], "cells": [20, 1]},
+        "initial": [
+            {"density": 1, "pressure": 1},
+            {"where": "abs(x - 0.525) < 0.025", "density": 1e-5, "velocity": [0.01, 0], "pressure": 1},
+        ],
+        "time": {"end": 0.05},
+    }));
+    let run = Run::finish(&tube, device.double());
+    assert_at_most!(largest(run.cells().map(|cell| cell.velocity[0])), 1e-3);
+    assert_at_most!(run.pressure_error(1.0), 1e-3);
 }

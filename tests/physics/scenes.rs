@@ -161,8 +161,8 @@ impl Dice {
         layers
     }
 
-    fn sides(&mut self) -> [&'static str; 2] {
-        let kinds = ["wall", "wall", "outflow", "initial", "far_field"];
+    fn sides(&mut self, may_be_outflow: bool) -> [&'static str; 2] {
+        let kinds = ["wall", "wall", if may_be_outflow { "outflow" } else { "far_field" }, "initial", "far_field"];
         if self.chance(0.3) { ["periodic"; 2] } else { [0; 2].map(|_| kinds[self.rng.usize(..kinds.len())]) }
     }
 }
@@ -172,7 +172,9 @@ pub fn scene(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let cells = [rng.usize(16..48), rng.usize(16..48)];
     let mut dice = Dice { rng, spacing: cells.map(|count| 1.0 / count as f64) };
-    let ([left, right], [bottom, top]) = (dice.sides(), dice.sides());
+    // Gas that blows in through a zero-gradient side, into a pocket between bodies, has no bounded solution.
+    let is_packed = seed.is_multiple_of(4);
+    let ([left, right], [bottom, top]) = (dice.sides(!is_packed), dice.sides(!is_packed));
     let gravity = if dice.chance(0.3) { [0.0, -dice.spread(1.0, 50.0)] } else { [0.0; 2] };
     let bodies = match seed % 4 {
         0 => dice.packed_bodies(),
