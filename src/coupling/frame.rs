@@ -11,6 +11,8 @@ use glam::DVec2;
 pub struct Frame {
     pub gas: Gas,
     pub grid: Grid,
+    /// The grid's, which takes two divisions to find.
+    pub spacing: DVec2,
     pub lattice: Lattice,
     pub scale: Scale,
     /// For each boundary face.
@@ -35,6 +37,7 @@ impl Frame {
         Self {
             gas: setup.gas,
             grid: setup.grid,
+            spacing: setup.grid.spacing(),
             lattice,
             scale,
             boundaries: ghosts.faces.iter().map(|face| face.0).collect(),

@@ -34,7 +34,7 @@ fn with_moment(vector: DVec2, arm: DVec2) -> DVec3 {
 }
 
 fn inward_area(frame: &Frame, port: &Port) -> DVec2 {
-    -port.side.step().as_dvec2() * port.width * frame.grid.spacing().yx()
+    -port.side.step().as_dvec2() * port.width * frame.spacing.yx()
 }
 
 /// One facet and the gas on it, in the user's units.
@@ -134,7 +134,7 @@ impl Loads {
     }
 
     fn touch(&mut self, Situation { frame, mesh, pools, bodies, samples, dt }: Situation) {
-        let (spacing, scale, cell_area) = (frame.grid.spacing(), frame.scale, frame.grid.cell_area());
+        let (spacing, scale, cell_area) = (frame.spacing, frame.scale, frame.grid.cell_area());
         self.touches.clear();
         self.touches.extend(mesh.facets.iter().map(|facet| {
             let (body, piece) = (facet.body as usize, facet.piece as usize);
@@ -185,7 +185,7 @@ impl Loads {
     /// Where an outline runs through another solid or outside the domain, it gets the pressure of
     /// its two wet ends. Otherwise still air would glue a block to the floor.
     fn close_dry_stretches(&mut self, Situation { frame, mesh, bodies, .. }: Situation) {
-        let spacing = frame.grid.spacing();
+        let spacing = frame.spacing;
         self.dry.clear();
         self.dry.resize(bodies.len(), DVec3::ZERO);
         let facet = |index: &u32| &mesh.facets[*index as usize];

@@ -33,7 +33,7 @@ use tape::{Scene, TapeWriter};
 use update::{Ingredients, UpdateWriter};
 
 /// With fewer pieces than this, handing work to another thread costs more than it saves.
-const PIECES_WORTH_THREADS: usize = 2048;
+const PIECES_WORTH_THREADS: usize = 512;
 
 /// The velocity of a body's point at `arm` from its centre.
 fn velocity_at(velocity: DVec3, arm: DVec2) -> DVec2 {
@@ -115,7 +115,7 @@ impl Coupling {
         };
         let Self { frame, mesh, workers, tapes, band, regrouping, cutter, stencils, poses, update, pools, .. } =
             &mut coupling;
-        cutter.cut(mesh, stencils, poses, frame.grid.spacing(), workers);
+        cutter.cut(mesh, stencils, poses, frame.spacing, workers);
         write_tapes(tapes, frame, mesh, bodies, workers);
         publish(band, tapes, frame, mesh);
         regrouping.nodes.reset([mesh; 2]);
@@ -156,7 +156,7 @@ impl Coupling {
     /// Returns how many sealed pockets were joined to other gas.
     pub fn move_walls(&mut self, bodies: &[Body]) -> Result<u64> {
         let Self { frame, workers, regrouping, update, pools, next_tapes, shifts, .. } = self;
-        let spacing = frame.grid.spacing();
+        let spacing = frame.spacing;
         shifts.clear();
         for (pose, body) in self.poses.iter_mut().zip(bodies) {
             let (from, to) = (std::mem::replace(pose, pose_of(body)), pose_of(body));
@@ -256,7 +256,7 @@ impl Regrouping {
         pools.pools.extend(writer.roots.iter().map(|root| Pool { volume: volume(root), wall: 0.0, piece: 0 }));
         for facet in moving_facets() {
             let pool = &mut pools.pools[pools.by_piece[facet.piece as usize] as usize];
-            pool.wall += facet.normal(frame.grid.spacing()).length();
+            pool.wall += facet.normal(frame.spacing).length();
             pool.piece = facet.piece;
         }
         Ok(pockets)

@@ -7,7 +7,7 @@
 use super::nodes::{NEW, Nodes, OLD};
 use super::shift::Shift;
 use super::succession::{LONGEST_REACH, Succession};
-use crate::cut::{AreaSharer, CutMesh, Facet, Spot, Volume};
+use crate::cut::{AreaSharer, CutMesh, Facet, Spot, Volume, spill};
 use crate::workers::Workers;
 use glam::{DVec2, IVec2};
 
@@ -48,7 +48,6 @@ struct Share {
 impl Swept {
     pub fn clear(&mut self, pieces: usize) {
         self.transfers.clear();
-
         self.areas.clear();
         self.areas.resize(pieces, 0.0);
     }
@@ -88,20 +87,20 @@ impl Share {
         let points = meshes[OLD].points_of(facet);
         self.quad.clear();
         self.quad.extend(points.iter().map(|&point| shift.moved(facet.image, point)));
-        let reach = self.quad.iter().fold(0.0, |reach: f64, point| reach.max(point.abs().max_element()));
-        if reach > f64::from(LONGEST_REACH) {
-            return;
-        }
-        self.quad.extend(points.iter().rev());
         let piece = facet.piece as usize;
-        self.sharer.share(&self.quad, |offset, area| {
+        let mut add = |offset: IVec2, area: f64| {
             if area != 0.0 {
                 let owner =
                     if offset == IVec2::ZERO { None } else { owner(meshes, facet, offset, succession.guides[piece]) };
-
                 self.parts.push(Part { piece, area, owner });
             }
-        });
+        };
+        if let Some(parts) = spill(points, &self.quad) {
+            parts.into_iter().for_each(|(offset, area)| add(offset, area));
+        } else if self.quad.iter().all(|point| point.abs().max_element() <= f64::from(LONGEST_REACH)) {
+            self.quad.extend(points.iter().rev());
+            self.sharer.share(&self.quad, add);
+        }
     }
 }
 

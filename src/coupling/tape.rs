@@ -225,10 +225,16 @@ impl TapeWriter {
             if let Some((piece, side)) = wall {
                 let action = Action::mirror(self.mirrors.len());
                 self.mirrors.push(scene.mirror(piece as usize, side));
-                for depth in 0..missing {
-                    let inwards = depth.min(edges[1] - edges[0]) as isize;
-                    let source = self.entries[outwards(end, -inwards)].source;
-                    self.entries[outwards(end, depth as isize + 1)] = TapeEntry { source, action };
+                let (low, rest) = self.entries[start..].split_at_mut(ends[0].1);
+                let (gas, high) = rest.split_at_mut(edges[1] - edges[0] + 1);
+                if end == 0 {
+                    for (depth, ghost) in low.iter_mut().rev().enumerate() {
+                        *ghost = TapeEntry { source: gas[depth.min(gas.len() - 1)].source, action };
+                    }
+                } else {
+                    for (depth, ghost) in high.iter_mut().enumerate() {
+                        *ghost = TapeEntry { source: gas[gas.len().saturating_sub(depth + 1)].source, action };
+                    }
                 }
                 continue;
             }
@@ -305,11 +311,18 @@ impl Scene<'_> {
 
     /// The wall that closes one side of a piece: the mean of its facets, by how much each blocks.
     fn mirror(&self, piece: usize, side: Side) -> DVec4 {
-        let spacing = self.frame.grid.spacing();
+        let (spacing, slowness) = (self.frame.spacing, self.frame.scale.speed.recip());
         let velocity_of = |facet: &Facet| {
             let body = &self.bodies[facet.body as usize];
-            super::velocity_at(body.velocity, facet.middle(spacing) - body.position) / self.frame.scale.speed
+            super::velocity_at(body.velocity, facet.middle(spacing) - body.position) * slowness
         };
+        if let [facet] = self.mesh.facets_in(self.mesh.pieces[piece].cut_cell as usize)
+            && let area = facet.normal(spacing)
+            && side.step().as_dvec2().dot(area) < 0.0
+            && let Some(normal) = area.try_normalize()
+        {
+            return DVec4::new(normal.x, normal.y, velocity_of(facet).dot(normal), 0.0);
+        }
         let (mut normal, mut velocity, mut total) = (DVec2::ZERO, DVec2::ZERO, 0.0);
         for facet in self.mesh.facets_of(piece) {
             let area = facet.normal(spacing);

@@ -171,6 +171,7 @@ impl Walls {
     }
 
     /// The cut-cell update and the mixing. Returns what came in through the domain's sides.
+    #[inline(always)]
     pub fn mix<P: Lanes>(&mut self, field: &mut Field<P>, slots: Slots, tally: &mut Tally) -> Conserved {
         let Self { update, work, constants, .. } = self;
         for (index, &cell) in update.gathered.iter().enumerate() {
@@ -213,7 +214,7 @@ impl Walls {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn measure(constants: &Constants, state: Conserved, tally: &mut Tally) {
     let gas = Gas { gamma: constants.gamma };
     if state.x > LEAST_DENSITY && gas.state(state).is_physical() {

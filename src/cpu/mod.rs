@@ -315,7 +315,10 @@ impl<P: Lanes> Device for Cpu<P> {
 
     fn finish_step(&mut self) -> Result<()> {
         if std::mem::take(&mut self.is_stepping) {
-            self.inflow += self.walls.mix(&mut self.field, self.walls.band.slots(), &mut self.tally);
+            self.inflow += self.zero.vectorize(
+                #[inline(always)]
+                || self.walls.mix(&mut self.field, self.walls.band.slots(), &mut self.tally),
+            );
         }
         Ok(())
     }

@@ -289,8 +289,16 @@ impl CutMesh {
         }
         for axis in (0..2).filter(|&axis| offset[axis] != 0) {
             let side = Side::new(axis, usize::from(offset[axis] > 0));
-            for next in self.ports_on(start, side).filter_map(|port| port.beyond) {
-                self.reach(next, offset - side.step(), visit);
+            let mut pass = |port: &Port| match (port.beyond, offset - side.step()) {
+                (Some(next), IVec2::ZERO) => visit(next),
+                (Some(next), rest) => self.reach(next, rest, visit),
+                (None, _) => {}
+            };
+            match start.volume() {
+                Volume::Whole(cell) => self.whole_port(cell, side).iter().for_each(pass),
+                Volume::Piece(piece) => {
+                    self.ports_of(piece).iter().filter(|port| port.side == side).for_each(&mut pass)
+                }
             }
         }
     }

@@ -8,6 +8,7 @@ mod placement;
 mod rim;
 mod sets;
 mod slices;
+mod spill;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -18,3 +19,4 @@ pub use lattice::{CellId, Lattice, Side, Spot, Volume};
 pub use mesh::{Content, CutMesh, Facet, Piece, Port};
 pub use placement::{Pose, Stencil};
 pub use sets::Sets;
+pub use spill::spill;

@@ -175,7 +175,7 @@ impl Store {
 #[derive(Debug, Clone, Default)]
 pub struct Update {
     pub gathered: Vec<CellId>,
-    /// The first is no gas: its sum goes to [`Slots::INFLOW`].
+    /// The first is no gas: its sum is what came in through the domain's sides.
     pub groups: Vec<Group>,
     pub sources: Vec<Conserved>,
     pub terms: Vec<Term>,
