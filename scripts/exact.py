@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+
 from manual import Array
 
 GAMMA = 1.4
@@ -48,4 +49,4 @@ def pitot_ratio(mach: float) -> float:
 
 def supersonic_vortex_density(radius: Array) -> Array:
     """With density 1 and Mach number 2.25 at radius 1."""
-    return np.asarray((1 + 0.2 * 2.25**2 * (1 - radius**-2.0)) ** 2.5)
+    return np.asarray((1 + 0.2 * 2.25**2 * (1 - np.maximum(radius, 0.9) ** -2.0)) ** 2.5)

@@ -7,8 +7,9 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from manual import ROOT, Array
 from PIL import Image
+
+from manual import ROOT, Array
 
 plt.switch_backend("agg")
 plt.rcParams.update({"font.size": 9, "lines.linewidth": 1.1, "legend.frameon": False})

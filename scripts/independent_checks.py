@@ -2,8 +2,9 @@
 
 import subprocess
 
-import exact
 import numpy as np
+
+import exact
 from figures import contours, figure, shown
 from manual import NO_OUTPUT, ROOT, Array, Run, paragraphs, run, table
 
@@ -75,7 +76,9 @@ def steady_shocks() -> str:
 def vortex_errors(result: Run) -> Array:
     """Of density in the volume, and of pressure on the walls."""
     fields = result.arrays()
-    errors = np.abs(fields["density"] - exact.supersonic_vortex_density(np.hypot(*np.meshgrid(fields["x"], fields["y"]))))
+    errors = np.abs(
+        fields["density"] - exact.supersonic_vortex_density(np.hypot(*np.meshgrid(fields["x"], fields["y"])))
+    )
     walls = [result.columns(f"surfaces/{side}_wall") for side in ["inner", "outer"]]
     wall = {name: np.concatenate([part[name] for part in walls]) for name in walls[0]}
     pressure = exact.supersonic_vortex_density(np.hypot(wall["x"], wall["y"])) ** exact.GAMMA / exact.GAMMA
@@ -113,6 +116,11 @@ def random_scenes() -> str:
         lines = subprocess.run(command, cwd=ROOT, check=False, capture_output=True, text=True).stdout.splitlines()[-5:]
         return [f"`{flags}`", lines[0].split(" scenes")[0], *(line.split(": ")[1] for line in lines[1:])]
 
-    choices = ["--count 1000", "--precision f32", "--device gpu --count 100", "--device gpu --count 100 --precision f32"]
+    choices = [
+        "--count 1000",
+        "--precision f32",
+        "--device gpu --count 100",
+        "--device gpu --count 100 --precision f32",
+    ]
     head = ["Flags", "Passed", "Mass error", "Momentum or energy error", "Scenes that remixed", "That joined a pocket"]
     return table(head, map(results, choices))

@@ -1,6 +1,7 @@
 """The benchmarks of Monasse et al., on their grids."""
 
 import numpy as np
+
 from figures import contours, figure, shown
 from manual import NO_OUTPUT, ROOT, Array, Run, paragraphs, run, table
 
@@ -21,8 +22,9 @@ def piston_reference(name: str) -> Array:
     return np.loadtxt(ROOT / "tests" / "reference" / f"piston_{name}.csv", delimiter=",", skiprows=1).T
 
 
-def piston_errors(result: Run) -> tuple[float, float]:
-    """The largest error of position, and the mean error of pressure in whole cells."""
+def piston_errors(result: Run) -> tuple[float, float, float]:
+    """The largest error of position, and the mean error of pressure in whole cells: against the reference's cell
+    means, and against its values at the centres."""
     (times, places, speeds), path, final = piston_reference("position"), result.path(), result.arrays()
     step = times[1]
     row = np.minimum(path["time"] // step, len(times) - 2).astype(int)
@@ -30,9 +32,13 @@ def piston_errors(result: Run) -> tuple[float, float]:
     rise = places[row + 1] - places[row]
     bend = (1 - part) * (step * speeds[row] - rise) + part * (rise - step * speeds[row + 1])
     whole = final["solid_fraction"][0] == 0
-    pressure_errors = final["pressure"][0] - np.interp(final["x"], *piston_reference("pressure"))
+    within = final["x"][:, None] + np.linspace(-32, 32, 65) / 65 * (final["x"][1] - final["x"][0])
+    exact = np.interp(within, *piston_reference("pressure"))
+    by_means, by_centers = (
+        np.abs(final["pressure"][0] - cells)[whole].mean() for cells in [exact.mean(1), exact[:, 32]]
+    )
     position_errors = path["x"] - (places[row] + part * rise + part * (1 - part) * bend)
-    return float(np.abs(position_errors).max()), float(np.abs(pressure_errors[whole]).mean())
+    return float(np.abs(position_errors).max()), float(by_means), float(by_centers)
 
 
 def piston() -> str:
@@ -52,21 +58,21 @@ def piston() -> str:
         diagram.set_facecolor("#9db4cc")
         diagram.pcolormesh(history["x"], history["time"], history["pressure"], cmap="inferno")
         diagram.set(xlabel="x, m", ylabel="t, s", title="Pressure in x and t, 1,600 cells")
-        for error, bound, unit, name in zip(errors, bounds, [1, 1e6], ["position, m", "pressure, MPa"], strict=True):
+        for error, bound, unit, name in zip(
+            errors[:2], bounds, [1, 1e6], ["position, m", "pressure, MPa"], strict=True
+        ):
             (line,) = convergence.loglog(counts, error / unit, "o-", label=name)
             convergence.loglog(counts, bound / unit, ":", color=line.get_color())
         convergence.set(xlabel="cells", title="Errors; dotted, 350 / N² m and 3e6 / N^1.2 Pa")
         for axes in [pressure, path, convergence]:
             axes.legend()
     rows = [
-        [count, f"{position:.1e}", f"{most:.1e}", f"{pressure:.0f}", f"{greatest:.0f}"]
-        for count, position, most, pressure, greatest in zip(
-            counts, errors[0], bounds[0], errors[1], bounds[1], strict=True
-        )
+        [count, f"{position:.1e}", f"{most:.1e}", f"{by_means:.0f}", f"{by_centers:.0f}", f"{greatest:.0f}"]
+        for count, position, by_means, by_centers, most, greatest in zip(counts, *errors, *bounds, strict=True)
     ]
-    orders = [-np.polyfit(np.log(counts[1:-1]), np.log(error[1:-1]), 1)[0] for error in errors]
-    rows.append(["Order, 200 to 6,400", f"{orders[0]:.2f}", "paper: 2", f"{orders[1]:.2f}", "paper: 1.2"])
-    head = ["Cells", "Largest position error, m", "350 / N²", "Mean pressure error, Pa", "3e6 / N^1.2"]
+    orders = [f"{-np.polyfit(np.log(counts[1:-1]), np.log(error[1:-1]), 1)[0]:.2f}" for error in errors]
+    rows.append(["Order, 200 to 6,400", orders[0], "paper: 2", *orders[1:], "paper: 1.2"])
+    head = ["Cells", "Largest position error, m", "350 / N²", "Mean pressure error, Pa", "At centres", "3e6 / N^1.2"]
     return paragraphs(table(head, rows), shown("piston", "The piston's pressure, path, x-t diagram and errors"))
 
 
@@ -89,7 +95,9 @@ def double_mach() -> str:
         contours(axes[0], aligned, "density", np.linspace(1.73, 21, 30), "The wall on the grid")
         contours(axes[1], wedge, "density", np.linspace(1.73, 21, 30), "An embedded wedge")
         axes[0].get_gridspec().set_height_ratios([1 / 3.2, 1.8 / 2.8])
-    places = zip(["Mach stem's foot", "Jet's tip"], stem_and_jet(aligned, 0), stem_and_jet(wedge, np.pi / 6), strict=True)
+    places = zip(
+        ["Mach stem's foot", "Jet's tip"], stem_and_jet(aligned, 0), stem_and_jet(wedge, np.pi / 6), strict=True
+    )
     rows = [[name, f"{first:.3f}", f"{second:.3f}", f"{abs(second / first - 1):.2%}"] for name, first, second in places]
     head = ["Along the wall", "On the grid", "Embedded", "Difference"]
     return paragraphs(table(head, rows), shown("double_mach", "30 contours of density from 1.73 to 21"))
@@ -105,7 +113,9 @@ def lift_off() -> str:
     references["1600x320"] = "0.635, 0.146"
     rows = []
     for cells, reference in references.items():
-        runs = [run("lift_off", f"lift_off_{n}", f"--cells {cells} {flags}") for n, flags in enumerate([SINGLE, DOUBLE])]
+        runs = [
+            run("lift_off", f"lift_off_{n}", f"--cells {cells} {flags}") for n, flags in enumerate([SINGLE, DOUBLE])
+        ]
         centers = ["{x:.4f}, {y:.4f}".format(**result.summary["bodies"][0]) for result in runs]
         rows.append([cells, *centers, reference, *(f"{conservation_errors(result)[1].max():.1e}" for result in runs)])
     early = run("lift_off", "lift_off_early", f"--cells 1600x320 --end-time 0.14 {SINGLE}").arrays()

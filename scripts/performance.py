@@ -9,10 +9,9 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+
 import pyclaw_peer
 from manual import NO_OUTPUT, ROOT, Run, binary, hardware, one_thread_environment, renew, run, table
-
-
 
 
 def bench(flags: str) -> float:
@@ -136,7 +135,9 @@ def frames() -> str:
         return time.perf_counter() - start
 
     shown, bare = (median(times) for times in zip(*((seconds(""), seconds(NO_OUTPUT)) for _ in range(5)), strict=True))
-    return table(["With frames, s", "Without, s", "Added"], [[f"{shown:.2f}", f"{bare:.2f}", f"{shown / bare - 1:.0%}"]])
+    return table(
+        ["With frames, s", "Without, s", "Added"], [[f"{shown:.2f}", f"{bare:.2f}", f"{shown / bare - 1:.0%}"]]
+    )
 
 
 def skipping() -> str:
@@ -151,7 +152,12 @@ def skipping() -> str:
 
 
 def scale() -> str:
-    wheel = {"name": "wheel", "motion": "free", "density": 2, "shape": {"circle": {"center": [0.5, 0.5], "radius": 0.4}}}
+    wheel = {
+        "name": "wheel",
+        "motion": "free",
+        "density": 2,
+        "shape": {"circle": {"center": [0.5, 0.5], "radius": 0.4}},
+    }
     case = {
         "domain": {"x": [0, 1], "y": [0, 1], "cells": [4096, 4096]},
         "boundaries": dict.fromkeys(["left", "right", "bottom", "top"], "periodic"),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from clawpack import pyclaw, riemann
+
 from exact import GAMMA, sod_density
 from manual import Array
 
