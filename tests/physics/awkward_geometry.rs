@@ -22,8 +22,11 @@ fn disc(center: [f64; 2], radius: f64) -> Value {
     json!({"circle": {"center": center, "radius": radius}})
 }
 
-/// Named scenes in a unit box of 20 x 20 cells: the sides, and each body's motion and shape.
-fn scenes() -> Vec<(&'static str, &'static str, Vec<(&'static str, Value)>)> {
+/// A motion and a shape.
+type Body = (&'static str, Value);
+
+/// Named scenes in a unit box of 20 x 20 cells, with their sides and bodies.
+fn scenes() -> Vec<(&'static str, &'static str, Vec<Body>)> {
     let diamond = json!({"polygon": [[0.5, 0.3], [0.7, 0.5], [0.5, 0.7], [0.3, 0.5]]});
     vec![
         ("edges on grid lines", "wall", vec![("free", block([0.5, 0.5], [0.2, 0.3]))]),
