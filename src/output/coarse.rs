@@ -45,7 +45,7 @@ fn rehearse(case: &Case, gauges: &mut [Gauge]) -> Result<()> {
     /// In cell-steps: a second or so.
     const BUDGET: f64 = 2e7;
     /// Roughly what a step costs besides its cells, what a body adds and what a vertex adds, in cells.
-    const COSTS: [f64; 3] = [300.0, 200.0, 3.0];
+    const COSTS: [f64; 3] = [300.0, 1500.0, 3.0];
     let grid = case.setup().grid;
     // A five-hundredth of the run's work in 2D, and a twenty-fifth in 1D.
     let cells = match Profile::of(grid) {
