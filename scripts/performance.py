@@ -31,12 +31,12 @@ def throughput() -> str:
         "lavapipe, f32, the driver for hardware": "--device gpu --driver tiled",
     }
     # Rounds, so that a slow minute of the machine falls on all alike.
-    rounds = [[pyclaw_peer.throughput(512), *map(bench, paths.values())] for _ in range(3)]
-    rates = np.median(rounds, axis=0)
+    rounds = [[pyclaw_peer.throughput(512), *map(bench, paths.values())] for _ in range(7)]
+    rates = np.array(rounds).T
     names = ["PyClaw classic, f64", *paths]
     flags = ["", *(f"`{flags}`" for flags in paths.values())]
     rows = [
-        [name, flag, f"{rate / 1e6:.1f}", f"{rate / rates[0]:.2f}", f"{rate / rates[1]:.2f}"]
+        [name, flag, f"{np.median(rate) / 1e6:.1f}", *(f"{np.median(rate / peer):.2f}" for peer in rates[:2])]
         for name, flag, rate in zip(names, flags, rates, strict=True)
     ]
     head = ["Path", "`cutwave bench`", "Million cell-steps/s", "Over PyClaw", "Over CPU, f32"]

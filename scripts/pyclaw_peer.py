@@ -83,12 +83,13 @@ DIAGONAL_SOD = Problem(
 
 
 def prepare(scheme: str, content: Array, boundary: int) -> tuple[Any, Any]:
-    """Each scheme has PyClaw's defaults; the classic one has the MC limiter."""
+    """The classic scheme has the MC limiter. SharpClaw has half its default step, which is too long for diagonal flow."""
     if scheme == "classic":
         solver = pyclaw.ClawSolver2D(riemann.euler_4wave_2D)
         solver.limiters = pyclaw.limiters.tvd.MC
     else:
         solver = pyclaw.SharpClawSolver2D(riemann.euler_4wave_2D)
+        solver.cfl_desired, solver.cfl_max = 1.2, 1.25
     solver.all_bcs, solver.max_steps = boundary, 10**6
     solution = pyclaw.Solution(4, pyclaw.Domain([0.0, 0.0], [1.0, 1.0], list(content.shape[1:])))
     solution.problem_data["gamma"] = GAMMA

@@ -23,6 +23,10 @@ impl Grid {
         self.spacing().element_product()
     }
 
+    pub fn centers(&self, axis: usize) -> Vec<f64> {
+        (0..self.cells[axis] as i64).map(|index| self.center([index; 2])[axis]).collect()
+    }
+
     pub fn cell_count(&self) -> usize {
         self.cells[0] * self.cells[1]
     }

@@ -53,7 +53,7 @@ pub fn open(constants: Constants, double: bool, workers: &Workers) -> Result<(Bo
         Ok((device, format!("{instructions}, {} thread{plural}", workers.count())))
     }
     let cells = constants.lattice.cells;
-    // The final fields are five more numbers a cell, in f64.
+    // A snapshot is five more numbers a cell, in f64.
     let needed = memory_needed(cells, double, constants.blast_gauge.is_some()) + 40 * (cells[0] * cells[1]) as u64;
     check_fit(cells, needed, free_host_memory(), "this machine")?;
     dispatch!(Level::new(), simd => with(simd, constants, double, workers))

@@ -5,10 +5,13 @@ use super::stills::{Scene, contours, quantity_style};
 use super::tables::push_row;
 use super::{files, npz};
 use crate::case::FrameField;
+use crate::grid::Grid;
 use crate::picture::{Contours, Effort, Palette, Profile, Scenery, Size, Style, robust_range, widened};
 use crate::simulation::Quantity;
 use crate::{Case, Result, Simulation};
+use std::borrow::Cow;
 use std::io::Write;
+use std::path::Path;
 
 pub struct FinalState<'a> {
     pub case: &'a Case,
@@ -26,27 +29,14 @@ impl FinalState<'_> {
         self.case.output().frames.as_ref().and_then(|plan| plan.width).map_or(Size::Still, Size::Width)
     }
 
-    fn write_arrays(&self, file: &str, [x, y]: [&[f64]; 2], fields: &[(&str, &[f64])]) -> Result<()> {
-        let shape = [y.len(), x.len()];
-        let mut arrays: Vec<npz::Array> = vec![("x", &shape[1..], x), ("y", &shape[..1], y)];
-        arrays.extend(fields.iter().map(|&(name, values)| (name, &shape[..], values)));
-        npz::write(&self.folder.join(file), &arrays)
-    }
-
     pub fn write_fields(&mut self) -> Result<()> {
-        let fields = self.simulation.fields()?;
-        let arrays: [(&str, &[f64]); 5] = [
-            ("density", &fields.density),
-            ("velocity_x", &fields.velocity_x),
-            ("velocity_y", &fields.velocity_y),
-            ("pressure", &fields.pressure),
-            ("solid_fraction", &fields.solid_fraction),
-        ];
-        self.write_arrays(FINAL_ARRAYS, [&fields.x, &fields.y], &arrays)?;
+        let arrays = Simulation::FIELDS.into_iter();
+        let arrays = arrays.map(|(name, pick)| Ok((name, self.simulation.field(pick)?.into())));
+        write_arrays(&self.folder.join(FINAL_ARRAYS), self.scenery.grid, arrays)?;
         let image = if let Some(profile) = Profile::of(self.scenery.grid) {
+            let fields = self.simulation.fields()?;
             self.scene().state_panels(profile, &fields)
         } else {
-            drop(fields);
             let density = FrameField { quantity: Quantity::Density, range: None, contours: 0 };
             let field = self.case.output().frames.as_ref().and_then(|plan| plan.fields.first()).unwrap_or(&density);
             let values = self.simulation.quantity(field.quantity)?;
@@ -61,15 +51,16 @@ impl FinalState<'_> {
         let Some(maps) = self.simulation.blast_maps()? else {
             return Ok(());
         };
-        let grid = self.scenery.grid;
-        let [x, y] = [0, 1]
-            .map(|axis| (0..grid.cells[axis] as i64).map(|cell| grid.center([cell; 2])[axis]).collect::<Vec<_>>());
         let arrays: [(&str, &[f64]); 3] = [
             ("peak_overpressure", &maps.peak_overpressure),
             ("impulse", &maps.impulse),
             ("arrival_time", &maps.arrival_time),
         ];
-        self.write_arrays(BLAST_ARRAYS, [&x, &y], &arrays)?;
+        write_arrays(
+            &self.folder.join(BLAST_ARRAYS),
+            self.scenery.grid,
+            arrays.map(|(name, values)| Ok((name, values.into()))),
+        )?;
         let looks = [
             ("Peak overpressure", Palette::Inferno, 0),
             ("Impulse", Palette::Plasma, 0),
@@ -106,4 +97,15 @@ impl FinalState<'_> {
         }
         Ok(())
     }
+}
+
+/// Writes named fields after the cells' centres.
+fn write_arrays<'a>(
+    path: &Path,
+    grid: Grid,
+    fields: impl IntoIterator<Item = Result<(&'a str, Cow<'a, [f64]>)>>,
+) -> Result<()> {
+    let axes = [("x", 0), ("y", 1)].map(|(name, axis)| Ok((name, vec![grid.cells[axis]], grid.centers(axis).into())));
+    let shaped = |(name, values)| (name, vec![grid.cells[1], grid.cells[0]], values);
+    npz::write(path, axes.into_iter().chain(fields.into_iter().map(|field| field.map(shaped))))
 }

@@ -2,12 +2,13 @@
 
 use super::files;
 use crate::Result;
+use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 use zip::write::SimpleFileOptions;
 
 /// A name, a shape and the values, last axis fastest.
-pub type Array<'a> = (&'a str, &'a [usize], &'a [f64]);
+pub type Array<'a> = (&'a str, Vec<usize>, Cow<'a, [f64]>);
 
 /// Hands over the values as little-endian bytes, a block at a time.
 pub fn write_doubles(writer: &mut dyn Write, values: impl IntoIterator<Item = f64>) -> std::io::Result<()> {
@@ -32,18 +33,24 @@ fn header(shape: &[usize]) -> Vec<u8> {
     [MAGIC, &(length as u16).to_le_bytes(), padded.as_bytes()].concat()
 }
 
-pub fn write(path: &Path, arrays: &[Array]) -> Result<()> {
-    files::write_with(path, |writer| {
+/// Takes one array at a time, so a caller need hold no more than one.
+pub fn write<'a>(path: &Path, arrays: impl IntoIterator<Item = Result<Array<'a>>>) -> Result<()> {
+    let mut failure = Ok(());
+    let draft = files::Draft::new(path);
+    draft.fill(|writer| {
         let mut archive = zip::ZipWriter::new(writer);
-        for (name, shape, values) in arrays {
+        for (name, shape, values) in
+            arrays.into_iter().map_while(|array| array.map_err(|error| failure = Err(error)).ok())
+        {
             let options = SimpleFileOptions::default()
                 .compression_method(zip::CompressionMethod::Stored)
-                .large_file(size_of_val(*values) > i32::MAX as usize);
+                .large_file(size_of_val(&*values) > i32::MAX as usize);
             archive.start_file(format!("{name}.npy"), options)?;
-            archive.write_all(&header(shape))?;
+            archive.write_all(&header(&shape))?;
             write_doubles(&mut archive, values.iter().copied())?;
         }
         archive.finish()?;
         Ok(())
-    })
+    })?;
+    failure.and_then(|()| draft.publish())
 }

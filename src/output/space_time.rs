@@ -104,15 +104,15 @@ impl SpaceTime {
         let centers: Vec<f64> = (0..columns).map(center).collect();
         let times: Vec<f64> = rows.iter().map(|row| row.time).collect();
         let fields = [0, 1].map(|field| rows.iter().flat_map(|row| row.values(field)).collect::<Vec<_>>());
-        let shape = [rows.len(), columns];
+        let arrays = [
+            (profile.axis_name(), vec![columns], &centers),
+            ("time", vec![rows.len()], &times),
+            ("density", vec![rows.len(), columns], &fields[0]),
+            ("pressure", vec![rows.len(), columns], &fields[1]),
+        ];
         npz::write(
             &folder.join(SPACE_TIME_ARRAYS),
-            &[
-                (profile.axis_name(), &[columns], &centers),
-                ("time", &[rows.len()], &times),
-                ("density", &shape, &fields[0]),
-                ("pressure", &shape, &fields[1]),
-            ],
+            arrays.map(|(name, shape, values)| Ok((name, shape, values.into()))),
         )?;
 
         let plane = Grid { origin: dvec2(start, 0.0), size: dvec2(length, last.time), cells: [columns, PIXELS[1]] };

@@ -6,30 +6,40 @@ use crate::device::shade::{self, Planes};
 use crate::device::{Cover, Shading};
 use glam::{DVec2, DVec3};
 
+/// Takes a number from a cell's gas and the share of the cell that it fills.
+type Pick = fn(State, f64) -> f64;
+
 impl Simulation {
+    /// The arrays of [`Fields`], by name.
+    pub(crate) const FIELDS: [(&str, Pick); 5] = [
+        ("density", |gas, _| gas.density),
+        ("velocity_x", |gas, _| gas.velocity.x),
+        ("velocity_y", |gas, _| gas.velocity.y),
+        ("pressure", |gas, _| gas.pressure),
+        ("solid_fraction", |_, volume| 1.0 - volume),
+    ];
+
     /// Copies the gas from the device. A cell with several pieces of gas shows their mean.
     pub fn fields(&mut self) -> Result<Fields> {
-        let (grid, gas, unit) = (self.setup.grid, self.setup.gas, self.progress.scale.conserved());
-        let centers = |axis: usize| (0..grid.cells[axis] as i64).map(|index| grid.center([index; 2])[axis]).collect();
-        let array = || Vec::with_capacity(grid.cell_count());
-        let mut fields = Fields {
-            x: centers(0),
-            y: centers(1),
-            density: array(),
-            velocity_x: array(),
-            velocity_y: array(),
-            pressure: array(),
-            solid_fraction: array(),
-        };
+        let [density, velocity_x, velocity_y, pressure, solid_fraction] =
+            self.arrays(Self::FIELDS.map(|(_, pick)| pick))?;
+        let [x, y] = [0, 1].map(|axis| self.setup.grid.centers(axis));
+        Ok(Fields { x, y, density, velocity_x, velocity_y, pressure, solid_fraction })
+    }
+
+    /// One of [`Self::FIELDS`], in a fifth of the memory.
+    pub(crate) fn field(&mut self, pick: Pick) -> Result<Vec<f64>> {
+        self.arrays([pick]).map(|[array]| array)
+    }
+
+    fn arrays<const COUNT: usize>(&mut self, picks: [Pick; COUNT]) -> Result<[Vec<f64>; COUNT]> {
+        let (gas, unit) = (self.setup.gas, self.progress.scale.conserved());
+        let mut arrays = picks.map(|_| Vec::with_capacity(self.setup.grid.cell_count()));
         self.for_each_cell(|state, volume| {
             let state = gas.state(state * unit);
-            fields.density.push(state.density);
-            fields.velocity_x.push(state.velocity.x);
-            fields.velocity_y.push(state.velocity.y);
-            fields.pressure.push(state.pressure);
-            fields.solid_fraction.push(1.0 - volume);
+            arrays.iter_mut().zip(picks).for_each(|(array, pick)| array.push(pick(state, volume)));
         })?;
-        Ok(fields)
+        Ok(arrays)
     }
 
     /// Row by row, each cell's state (NaN with no gas) and its volume of gas.
