@@ -13,7 +13,7 @@ pub const WHOLE_CELL: [DVec2; 4] =
 const STRAIGHT_ENOUGH: f64 = 4e-6;
 /// These two bound the work on an edge that never gets straight: a corner, a jump or noise.
 const MOST_LEVELS: usize = 16;
-const MOST_SQUARES: usize = 512;
+const MOST_SQUARES: usize = 1024;
 
 /// A cell, with coordinates in which it spans -0.5 to 0.5.
 pub struct Window {
