@@ -13,6 +13,8 @@ const FLOOR = 0.1;
 // Nor may it leave a cell with less than this share of its neighbour's density. Roe's flux is
 // unstable in such a hole, and deepens it.
 const HOLE = 0.01;
+// A minimum of density whose second difference is this share of it does not count as smooth.
+const STEEPEST_DIP = 0.5;
 // The relative jumps of pressure at which the shock sensor starts, and is at full strength.
 const SHOCK_START = 0.45;
 const SHOCK_FULL = 0.9;
@@ -58,6 +60,14 @@ fn curvature(before: Waves, after: Waves) -> Waves {
     let least = min(min(first, second), min(before, after));
     let most = max(max(first, second), max(before, after));
     return max(least, min(most, Waves()));
+}
+
+// Fades the entropy wave's curvature out as a dip of density gets steep. The limiter would take such
+// a dip for a smooth minimum, and let every passing sound wave pump it emptier. `sense` is -1 if the
+// curvature is taken against the axis.
+fn resolved_dip(bend: Waves, sense: real, density: real) -> Waves {
+    let dip = sense * bend.y;
+    return Waves(bend.x, sense * min(dip, max(STEEPEST_DIP * density - dip, 0.0)), bend.zw);
 }
 
 // Whether psi is within the TVD bounds, which the limiter's own always contain.
@@ -139,12 +149,19 @@ fn safeguarded_flux(left: Neighbour, right: Neighbour, face: Face, limited: Wave
     // Harten's fix, within the fan of a sonic point.
     let signs = vec2<real>(-1.0, 1.0);
     let spreads = (right.gas.velocity.x - left.gas.velocity.x) + signs * (right.gas.sound - left.gas.sound);
-    let depths = spreads + spreads - abs(face.velocity.x + signs * face.sound);
-    if max(depths.x, depths.y) > 0.0 {
-        safeguards = 1u;
+    let speeds = abs(face.velocity.x + signs * face.sound);
+    let excess = spreads + spreads - speeds;
+    if max(excess.x, excess.y) > 0.0 {
         if RARE_BRANCHES {
-            let fix = select(vec2<real>(), sigma * depths * depths / (4.0 * spreads), depths > vec2<real>());
+            // The speed of sound also jumps at a contact, which is no fan: each wave's strength bounds its spread.
+            let widest = physics.gamma * face.sound / (left.gas.root_density * right.gas.root_density);
+            let fans = min(spreads, widest * abs(face.strengths.xw));
+            let depths = fans + fans - speeds;
+            let fix = select(vec2<real>(), sigma * depths * depths / (4.0 * fans), depths > vec2<real>());
             amounts -= Waves(fix.x * face.strengths.x, 0.0, 0.0, fix.y * face.strengths.w);
+            safeguards = u32(max(depths.x, depths.y) > 0.0);
+        } else {
+            safeguards = 1u;
         }
     }
 

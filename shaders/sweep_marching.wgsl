@@ -83,13 +83,15 @@ fn sweep(thread: Thread) {
         let speeds = wave_speeds(face, sigma);
         let forwards = speeds > Waves();
         let next_bend = curvature(strengths[3] - strengths[4], strengths[2] - strengths[3]);
+        let density = min(left.state.x, right.state.x);
+        let sense = select(real(-1.0), real(1.0), forwards.y);
         let psi = limit(
             centered + select(odd[0], -behind, forwards),
             abs(speeds),
             select(strengths[3], before, forwards),
             strengths[4],
-            select(-next_bend, bends[1], forwards),
-            select(-bends[0], bends[0], forwards),
+            resolved_dip(select(-next_bend, bends[1], forwards), sense, density),
+            resolved_dip(select(-bends[0], bends[0], forwards), sense, density),
         );
         let flux = safeguarded_flux(left, right, face, psi - abs(speeds) * strengths[4], sigma);
         if place >= 2u * HALO {

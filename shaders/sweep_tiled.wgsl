@@ -55,8 +55,8 @@ fn term(at: vec3<i32>, w: Polynomial) -> Waves {
     return (((middle * x + w[2] * UNIT) * x + w[1] * UNIT) * x + w[0] * UNIT) * fma(-x, x, x) * face.strengths;
 }
 
-// Psi after the limiter, less the upwind term, at the face kept in `slot`.
-fn limited_amounts(slot: u32) -> Waves {
+// Psi after the limiter, less the upwind term, at the face kept in `slot`, after the cell at `position`.
+fn limited_amounts(slot: u32, position: u32) -> Waves {
     let origin = vec3(i32(slot));
     let downwind = select(vec3(-1), vec3(1), vec3(slow[slot].x, middle[slot].x, fast[slot].x) > vec3<real>());
     var psi = term(origin - 5 * downwind, WEIGHTS[0]);
@@ -76,7 +76,11 @@ fn limited_amounts(slot: u32) -> Waves {
             let rise = here.strengths - upwind;
             let upwind_bend = curvature(upwind - sample(origin - 2 * downwind).strengths, rise);
             let bend = curvature(rise, sample(origin + downwind).strengths - here.strengths);
-            psi = limit(psi, here.courant, upwind, here.strengths, upwind_bend, bend);
+            let density = min(input[position].x, input[position + job.cell_stride].x);
+            let sense = real(downwind.y);
+            psi = limit(
+                psi, here.courant, upwind, here.strengths, resolved_dip(upwind_bend, sense, density), resolved_dip(bend, sense, density),
+            );
         } else {
             psi = Waves();
         }
@@ -136,8 +140,8 @@ fn sweep(thread: Thread) {
         }
         // The face five places back has its whole stencil.
         let own = slot - (HALO - 1u);
-        let amounts = limited_amounts(own);
         let position = origin + (max(place, HALO) - HALO) * job.cell_stride;
+        let amounts = limited_amounts(own, position);
         let left = neighbour(position);
         let right = neighbour(position + job.cell_stride);
         var face = roe_face(left.gas, right.gas, 0.0);

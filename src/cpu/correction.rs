@@ -9,6 +9,8 @@ use crate::grid::HALO;
 
 /// The faces on each side of one that its psi depends on.
 pub const REACH: usize = HALO - 1;
+/// A minimum of density whose second difference is this share of it does not count as smooth.
+const STEEPEST_DIP: f64 = 0.5;
 
 /// A wave at a face.
 #[derive(Clone, Copy)]
@@ -48,8 +50,15 @@ impl<P: Lanes> Terms<P> {
 }
 
 /// Sets `amounts` to the limited psi less the upwind term. `waves` has `REACH` more at each end.
+/// `trusted` says how much of a curvature the limiter may go by, at a face of `amounts`.
 #[inline(always)]
-pub fn correct<P: Lanes>(waves: &[Wave<P>], terms: &mut [Terms<P>], sums: &mut [[P; 2]], amounts: &mut [P]) {
+pub fn correct<P: Lanes>(
+    waves: &[Wave<P>],
+    terms: &mut [Terms<P>],
+    sums: &mut [[P; 2]],
+    amounts: &mut [P],
+    trusted: impl Fn(usize, P) -> P,
+) {
     let (zero, count) = (waves[0].speed.zero(), waves.len());
     let (terms, sums) = (&mut terms[..count + 4], &mut sums[..count]);
     for (terms, &wave) in terms[4..].iter_mut().zip(waves) {
@@ -81,13 +90,13 @@ pub fn correct<P: Lanes>(waves: &[Wave<P>], terms: &mut [Terms<P>], sums: &mut [
     let change = |from: usize| waves[from + 1].strength - waves[from].strength;
     let mut bends = [curvature(change(0), change(1)), curvature(change(1), change(2))];
     let stencils = waves[1..].array_windows::<4>().zip(sums[2 * REACH - 2..].array_windows::<3>());
-    for (amount, ([before, here, after, beyond], sums)) in amounts.iter_mut().zip(stencils) {
+    for (face, (amount, ([before, here, after, beyond], sums))) in amounts.iter_mut().zip(stencils).enumerate() {
         let next_bend = curvature(after.strength - here.strength, beyond.strength - after.strength);
         let (courant, forwards) = (here.speed.abs(), here.speed.above(zero));
         let psi = sums[1][0] + (P::choose(forwards, sums[0][1], sums[2][1]) - sums[1][1]);
         let strengths = [P::choose(forwards, before.strength, after.strength), here.strength];
-        let upwind_bend = P::choose(forwards, bends[0], -next_bend);
-        *amount = limit(psi, here.speed, strengths, [upwind_bend, bends[1]]) - courant * here.strength;
+        let upwind_bend = P::choose(forwards, trusted(face, bends[0]), -trusted(face, next_bend));
+        *amount = limit(psi, here.speed, strengths, [upwind_bend, trusted(face, bends[1])]) - courant * here.strength;
         bends = [bends[1], next_bend];
     }
 }
@@ -98,6 +107,13 @@ fn curvature<P: Lanes>(before: P, after: P) -> P {
     let (low, high) = (before.min(after), before.max(after));
     let (least, most) = (low.scale_add(4.0, -high).min(low), high.scale_add(4.0, -low).max(high));
     least.max(most.min(before.zero()))
+}
+
+/// The entropy wave's curvature, fading out as a dip of density gets steep. The limiter
+/// would take such a dip for a smooth minimum, and let every passing sound wave pump it emptier.
+#[inline(always)]
+pub fn resolved_dip<P: Lanes>(curvature: P, density: P) -> P {
+    curvature.min(density.scale_add(STEEPEST_DIP, -curvature).max(curvature.zero()))
 }
 
 /// Clamps psi to the monotonicity-preserving bounds. The upwind curvature is taken downwind.

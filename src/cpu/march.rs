@@ -3,7 +3,7 @@
 //! The work goes in blocks, with one short loop for each stage, so that it stays in the cache and
 //! the registers, and the loops' iterations overlap.
 
-use super::correction::{REACH, Terms, Wave, correct};
+use super::correction::{REACH, Terms, Wave, correct, resolved_dip};
 use super::field::{MARK, Site, is_swept};
 use super::flux::*;
 use super::lanes::Lanes;
@@ -82,9 +82,7 @@ impl<P: Lanes> Marcher<P> {
             let line = &line[block * length..][..output.len() + 2 * HALO];
             let fluxes = &mut fluxes[block * length..][..output.len() + 1];
             self.split_into_waves(pass, line);
-            for (waves, amounts) in self.waves.iter().zip(&mut self.amounts) {
-                correct(&waves[..line.len() - 1], &mut self.terms, &mut self.sums, &mut amounts[..fluxes.len()]);
-            }
+            self.correct_waves(line);
             self.find_fluxes(&pass.medium, &line[REACH..], fluxes);
             self.update(pass, &line[HALO..], fluxes, output);
             self.measure(pass, output);
@@ -114,6 +112,24 @@ impl<P: Lanes> Marcher<P> {
                 *jump = shock_jump(left, right, face.sound);
             }
         }
+    }
+
+    #[inline(always)]
+    fn correct_waves(&mut self, line: &[Site<P>]) {
+        let (all, inner) = (line.len() - 1, line.len() - 1 - 2 * REACH);
+        let Self { waves, terms, sums, amounts, .. } = self;
+        for wave in [0, 2, 3] {
+            correct(&waves[wave][..all], terms, sums, &mut amounts[wave][..inner], |_, curvature| curvature);
+        }
+        let sites = &line[REACH..][..inner + 1];
+        correct(
+            &waves[1][..all],
+            terms,
+            sums,
+            &mut amounts[1][..inner],
+            #[inline(always)]
+            |face, curvature| resolved_dip(curvature, sites[face][0].min(sites[face + 1][0])),
+        );
     }
 
     /// `line` starts with the cell before the first face.

@@ -29,10 +29,14 @@ pub fn safeguarded_flux<P: Lanes>(
 
     let (stretch, warming) = (gases[1].along - gases[0].along, gases[1].sound - gases[0].sound);
     let spreads = [stretch - warming, stretch + warming];
-    let depths = [sonic_depth(face.along - face.sound, spreads[0]), sonic_depth(face.along + face.sound, spreads[1])];
-    let sonic = depths[0].max(depths[1]).above(zero);
-    if P::any(sonic) {
-        counts[0] += u64::from(P::bits(sonic & counted).count_ones());
+    let speeds = [face.along - face.sound, face.along + face.sound];
+    if P::any(sonic_depth(speeds[0], spreads[0]).max(sonic_depth(speeds[1], spreads[1])).above(zero)) {
+        // The speed of sound also jumps at a contact, which is no fan: each wave's strength bounds its spread.
+        let widest = medium.gamma * face.sound / (gases[0].root_density * gases[1].root_density);
+        let spreads =
+            [spreads[0].min(widest * acoustic[0].strength.abs()), spreads[1].min(widest * acoustic[1].strength.abs())];
+        let depths = [sonic_depth(speeds[0], spreads[0]), sonic_depth(speeds[1], spreads[1])];
+        counts[0] += u64::from(P::bits(depths[0].max(depths[1]).above(zero) & counted).count_ones());
         amounts[0] = amounts[0] - medium.sigma * entropy_fix(depths[0], spreads[0]) * acoustic[0].strength;
         amounts[3] = amounts[3] - medium.sigma * entropy_fix(depths[1], spreads[1]) * acoustic[1].strength;
     }

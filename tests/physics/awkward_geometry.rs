@@ -166,6 +166,6 @@ fn wall_next_to_an_outflow_stops_the_gas(device: Device) {
     }));
     let gas = Run::finish(&tube, device.single()).cell(0, 0);
     assert_at_most!(gas.velocity[0].abs(), 1e-3);
-    // The reflected shock would leave 2.93.
-    assert_at_most!((gas.pressure / 2.93).ln().abs(), 0.5);
+    // The side has no gas to copy but this, so it is shut, and the kinetic energy becomes heat.
+    assert_at_most!((gas.pressure - (1.0 + 0.5 * (GAMMA - 1.0))).abs(), 1e-5);
 }

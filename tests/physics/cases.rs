@@ -3,7 +3,7 @@
 
 use crate::support::*;
 use crate::thin_walls::turning_pressure;
-use cutwave::Case;
+use cutwave::{Case, Options};
 
 on_both_devices!(
     piston_converges_on_the_reference,
@@ -83,8 +83,8 @@ fn double_mach_stems_agree(device: Device) {
 }
 
 /// The lower door's angle after each step, with the time. Neither door may enter its wall.
-fn swing(doors: &Case, device: Device, end: f64) -> Vec<Vec<f64>> {
-    let (mut run, mut angles) = (Run::start(doors, device.single()), Vec::new());
+fn swing(doors: &Case, options: Options, end: f64) -> Vec<Vec<f64>> {
+    let (mut run, mut angles) = (Run::start(doors, options), Vec::new());
     while run.simulation.time() < end {
         run.simulation.step().unwrap();
         let ([lower, upper], time) = (run.simulation.bodies(), run.simulation.time()) else { unreachable!() };
@@ -97,7 +97,7 @@ fn swing(doors: &Case, device: Device, end: f64) -> Vec<Vec<f64>> {
 }
 
 fn light_doors_follow_the_reference(device: Device) {
-    let angles = swing(&built_in("flapping_doors", [400, 100]).with("time.end", "0.2").unwrap(), device, 0.2);
+    let angles = swing(&built_in("flapping_doors", [400, 100]).with("time.end", "0.2").unwrap(), device.single(), 0.2);
     for (time, angle) in [(0.06, -0.831), (0.1, -1.314), (0.115, -1.374), (0.2, -1.46)] {
         let (from, to, part) = bracket(&angles, time);
         assert_at_most!((from[1] + part * (to[1] - from[1]) - angle).abs(), 0.03, "at t = {time}");
@@ -105,7 +105,8 @@ fn light_doors_follow_the_reference(device: Device) {
 }
 
 fn heavy_doors_turn_back(device: Device) {
-    let angles = swing(&built_in("flapping_doors_heavy", [200, 50]), device, 0.3);
+    // In f32, round-off picks other mixing groups for the two doors, and the rebound magnifies that.
+    let angles = swing(&built_in("flapping_doors_heavy", [200, 50]), device.double(), 0.3);
     let turn = angles.iter().min_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
     assert_at_most!((turn[0] - 0.2162).abs(), 0.01);
 }

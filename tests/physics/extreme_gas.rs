@@ -12,7 +12,8 @@ on_both_devices!(
     aligned_shock_does_not_break_up,
     mach_twenty_has_no_carbuncle,
     piston_outruns_the_gas,
-    one_very_light_cell_does_not_ring
+    one_very_light_cell_does_not_ring,
+    a_contact_is_not_taken_for_a_sonic_point
 );
 
 fn hard_shock_tubes_match_exact_solutions(device: Device) {
@@ -61,6 +62,10 @@ fn sedov_blast_has_its_radius(device: Device) {
             let peak = ray.max_by(|a, b| a.density.total_cmp(&b.density)).unwrap();
             assert_at_most!((peak.x.hypot(peak.y) - 1.0).abs(), 2.0 * width);
         }
+        // The hot cell only expands. Were it pumped emptier, its speed of sound would choke the time step.
+        let (center, start) = (run.cell(0, 0), 0.4 * 0.244816 / (width * width));
+        let isentropic = (center.pressure / start).powf(1.0 / GAMMA);
+        assert_at_most!(largest(run.cells().map(|cell| isentropic / cell.density)), 2.0);
     }
 }
 
@@ -124,4 +129,10 @@ fn one_very_light_cell_does_not_ring(device: Device) {
     let run = Run::finish(&tube, device.double());
     assert_at_most!(largest(run.cells().map(|cell| cell.velocity[0])), 1e-3);
     assert_at_most!(run.pressure_error(1.0), 1e-3);
+}
+
+fn a_contact_is_not_taken_for_a_sonic_point(device: Device) {
+    let run = Run::finish(&shock_tube(GAMMA, [[1.0, 0.0, 1.0], [0.02, 0.0, 1.0]], 0.5, 40, 0.2), device.double());
+    assert_eq!(run.simulation.safeguards().entropy_fix, 0);
+    assert_at_most!(largest(run.cells().map(|cell| cell.density - if cell.x < 0.5 { 1.0 } else { 0.02 })), 1e-12);
 }
