@@ -147,7 +147,7 @@ impl<P: Lanes> Marcher<P> {
                 acoustic: [&acoustic[0][index], &acoustic[1][index]],
             };
             let amounts = [amounts[0][index], amounts[1][index], amounts[2][index], amounts[3][index]];
-            fluxes[index] = safeguarded_flux(medium, at, amounts, &mut self.tally.safeguards);
+            fluxes[index] = safeguarded_flux(medium, at, amounts, index > 0, &mut self.tally.safeguards);
         }
     }
 

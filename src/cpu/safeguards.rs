@@ -16,16 +16,17 @@ pub struct Meeting<'a, P> {
 }
 
 /// `amounts` is psi after the limiter, less the upwind term. `counts` are those of the entropy fix,
-/// the positivity blend and the shock fix.
+/// the positivity blend and the shock fix. A face counts for the cell before it, if it `is_owned`.
 #[inline(always)]
 pub fn safeguarded_flux<P: Lanes>(
     medium: &Medium<P>,
     at: Meeting<P>,
     mut amounts: [P; 4],
+    is_owned: bool,
     counts: &mut [u64; 3],
 ) -> [P; 4] {
     let Meeting { sites: [left, right], gases, face, acoustic } = at;
-    let (zero, counted) = (face.sound.zero(), is_swept(right[MARK]));
+    let zero = face.sound.zero();
 
     let (stretch, warming) = (gases[1].along - gases[0].along, gases[1].sound - gases[0].sound);
     let spreads = [stretch - warming, stretch + warming];
@@ -36,7 +37,7 @@ pub fn safeguarded_flux<P: Lanes>(
         let spreads =
             [spreads[0].min(widest * acoustic[0].strength.abs()), spreads[1].min(widest * acoustic[1].strength.abs())];
         let depths = [sonic_depth(speeds[0], spreads[0]), sonic_depth(speeds[1], spreads[1])];
-        counts[0] += u64::from(P::bits(depths[0].max(depths[1]).above(zero) & counted).count_ones());
+        counts[0] += count(depths[0].max(depths[1]).above(zero), left, is_owned);
         amounts[0] = amounts[0] - medium.sigma * entropy_fix(depths[0], spreads[0]) * acoustic[0].strength;
         amounts[3] = amounts[3] - medium.sigma * entropy_fix(depths[1], spreads[1]) * acoustic[1].strength;
     }
@@ -66,11 +67,16 @@ pub fn safeguarded_flux<P: Lanes>(
         let for_energy = safe_share(donors[0].spare_energy(&rusanov), donors[0].spare_energy(&dissipation))
             .min(safe_share(donors[1].spare_energy(&rusanov), donors[1].spare_energy(&dissipation)));
         dissipation = blend(&rusanov, &dissipation, for_energy);
-        counts[1] += u64::from(P::bits(one.above(for_density.min(for_energy)) & counted).count_ones());
-        counts[2] += u64::from(P::bits(shock.above(zero) & counted).count_ones());
+        counts[1] += count(one.above(for_density.min(for_energy)), left, is_owned);
+        counts[2] += count(shock.above(zero), left, is_owned);
     }
     for component in 0..4 {
         dissipation[component] = (from_left[component] + from_right[component] + dissipation[component]) * 0.5;
     }
     dissipation
+}
+
+#[inline(always)]
+fn count<P: Lanes>(acted: P::Mask, cell: &Site<P>, is_owned: bool) -> u64 {
+    if is_owned { u64::from(P::bits(acted & is_swept(cell[MARK])).count_ones()) } else { 0 }
 }
