@@ -38,8 +38,11 @@ impl Mixer {
         self.held.clear();
         self.find_fringe(nodes, meshes[OLD], frame);
         self.widen(nodes, meshes, frame);
-        self.feed(nodes, meshes);
-        let pockets = self.join_pockets(nodes, meshes, frame)?;
+        let mut pockets = 0;
+        if self.feed(nodes, meshes) {
+            pockets = self.join_pockets(nodes, meshes, frame)?;
+        }
+        self.held.retain(|&node| !nodes.totals[nodes.sets.find(node)].sound);
         self.held.extend(&self.fringe);
         Ok(pockets)
     }
@@ -48,7 +51,7 @@ impl Mixer {
     /// fluxes would overwhelm it.
     fn find_fringe(&mut self, nodes: &mut Nodes, mesh: &CutMesh, frame: &Frame) {
         self.fringe.clear();
-        for (index, piece) in mesh.pieces.iter().enumerate() {
+        for (index, piece) in mesh.pieces.iter().enumerate().filter(|(_, piece)| frame.is_on_edge(piece.cell)) {
             let spans_open_side = |port: &Port| port.width > 1.0 - TIE && frame.is_open(piece.cell, port);
             if piece.volume < FRINGE_DEPTH && mesh.ports_of(index).iter().any(spans_open_side) {
                 let root = nodes.sets.find(nodes.piece(OLD, index));
@@ -92,14 +95,15 @@ impl Mixer {
         while !self.unsettled.is_empty() {
             for index in 0..self.unsettled.len() {
                 let root = self.unsettled[index];
-                let Totals { volumes, sound, .. } = nodes.totals[root];
+                let Totals { volumes, sound, old_members, .. } = nodes.totals[root];
                 let volume = volumes[OLD].min(volumes[NEW]);
-                if sound || volume > LEAST_DEPTH * nodes.spots(root, OLD).count() as f64 {
+                if sound || volume > LEAST_DEPTH * f64::from(old_members) {
                     continue;
                 }
                 self.list_exits(nodes, meshes, root, &[OLD]);
                 let mut widths = [0.0; 4];
-                let is_open = touches_open_side(nodes, meshes[OLD], frame, root, OLD);
+                let is_open = self.exits.iter().any(|(_, port)| port.beyond.is_none())
+                    && touches_open_side(nodes, meshes[OLD], frame, root, OLD);
                 for (_, port) in self.exits.iter().filter(|(_, port)| is_open || port.beyond.is_some()) {
                     widths[port.side.index()] += port.width;
                 }
@@ -129,7 +133,7 @@ impl Mixer {
             let Some(spot) = port.beyond.filter(|_| port.width >= best.0 * (1.0 - TIE)) else {
                 continue;
             };
-            let whole = Totals { volumes: [1.0; 2], wall: 0.0, sound: true };
+            let whole = Totals::of_cell([true; 2]);
             let totals = nodes.root_of(time, spot).map_or(whole, |other| nodes.totals[other]);
             let volume = totals.volumes[NEW].min(1.0);
             if !accept(totals) {
@@ -146,10 +150,11 @@ impl Mixer {
     }
 
     /// Joins starved groups to the nearest that are not, working inwards along each gap, so that
-    /// the two ends of a gap stay apart.
-    fn feed(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2]) {
+    /// the two ends of a gap stay apart. Returns whether any was starved.
+    fn feed(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2]) -> bool {
         let mut frontier = std::mem::take(&mut self.unsettled);
         frontier.extend((0..nodes.count()).filter(|&node| nodes.is_root(node) && is_starved(nodes.totals[node])));
+        let any = !frontier.is_empty();
         while !frontier.is_empty() {
             let tried = frontier.len();
             for index in 0..tried {
@@ -172,6 +177,7 @@ impl Mixer {
             frontier.dedup();
         }
         self.unsettled = frontier;
+        any
     }
 
     /// What is still starved is sealed in. Gas trapped where bodies meet leaks through the joint.
@@ -199,12 +205,11 @@ impl Mixer {
         }
         let pockets = self.choices.len() as u64;
         self.join_choices(nodes);
-        self.held.retain(|&node| !nodes.totals[nodes.sets.find(node)].sound);
         Ok(pockets)
     }
 }
 
-fn is_starved(Totals { volumes: [old, new], wall, sound }: Totals) -> bool {
+fn is_starved(Totals { volumes: [old, new], wall, sound, .. }: Totals) -> bool {
     !sound && (new < THINNEST_FILM * wall || old > GREATEST_CHANGE * new || new > GREATEST_CHANGE * old)
 }
 

@@ -17,6 +17,15 @@ pub struct Totals {
     pub wall: f64,
     /// It holds a cell that is whole throughout, or has been joined to gas that can feed it.
     pub sound: bool,
+    /// How many control volumes it has at the old time.
+    pub old_members: u32,
+}
+
+impl Totals {
+    /// Of a cell that is `whole` at the old time, the new, or both.
+    pub fn of_cell(whole: [bool; 2]) -> Self {
+        Self { volumes: whole.map(f64::from), wall: 0.0, sound: whole == [true; 2], old_members: whole[OLD].into() }
+    }
 }
 
 /// A node is an old piece, a new piece, or a cell that is whole at one or both times.
@@ -33,17 +42,16 @@ pub struct Nodes {
 
 impl Nodes {
     pub fn reset(&mut self, meshes: [&CutMesh; 2]) {
-        self.sets.clear();
+        self.sets.reset(meshes[OLD].pieces.len() + meshes[NEW].pieces.len());
         self.totals.clear();
         self.cells.clear();
         self.cell_nodes.clear();
         for (time, mesh) in meshes.into_iter().enumerate() {
-            for piece in &mesh.pieces {
-                let mut totals = Totals::default();
-                totals.volumes[time] = piece.volume;
-                self.totals.push(totals);
-                self.sets.add();
-            }
+            self.totals.extend(mesh.pieces.iter().map(|piece| Totals {
+                volumes: if time == OLD { [piece.volume, 0.0] } else { [0.0, piece.volume] },
+                old_members: u32::from(time == OLD),
+                ..Totals::default()
+            }));
             self.starts[time] = self.totals.len();
         }
     }
@@ -61,7 +69,7 @@ impl Nodes {
     pub fn cell(&mut self, cell: CellId, whole: [bool; 2]) -> usize {
         *self.cell_nodes.entry(cell).or_insert_with(|| {
             self.cells.push((cell, whole));
-            self.totals.push(Totals { volumes: whole.map(f64::from), wall: 0.0, sound: whole == [true; 2] });
+            self.totals.push(Totals::of_cell(whole));
             self.sets.add() as u32
         }) as usize
     }
@@ -144,6 +152,7 @@ impl Nodes {
             let kept = &mut self.totals[kept];
             kept.volumes = [OLD, NEW].map(|time| kept.volumes[time] + gone.volumes[time]);
             kept.wall += gone.wall;
+            kept.old_members += gone.old_members;
             kept.sound |= gone.sound;
         }
     }

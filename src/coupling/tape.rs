@@ -62,7 +62,7 @@ impl TapeWriter {
         self.links.extend((0..pieces).map(|piece| scene.links(piece)));
         self.line_up(scene);
         for piece in 0..pieces {
-            if self.partner(piece, 0).is_none() {
+            if self.partner(piece, 0).is_none() && self.write_plain_run(scene, piece).is_none() {
                 self.write_run(scene, piece);
             }
         }
@@ -109,6 +109,7 @@ impl TapeWriter {
     }
 
     /// The number of whole cells that follow a piece, and the cut cell after them.
+    #[inline]
     fn open_stretch(&self, Scene { mesh, axis, .. }: Scene, piece: usize, end: usize) -> (usize, Option<usize>) {
         let count = mesh.lattice.cells[axis];
         let along = |cell: CellId| mesh.lattice.index(cell)[axis];
@@ -134,6 +135,59 @@ impl TapeWriter {
             }
             _ => (0, false),
         }
+    }
+
+    /// A short cut for the usual run, which has a wall at one end and plenty of whole cells at the
+    /// other. It writes what `write_run` would, or nothing.
+    #[inline]
+    fn write_plain_run(&mut self, scene: Scene, first: usize) -> Option<()> {
+        const MARGIN: usize = 2 * HALO;
+        let (mut last, mut pieces) = (first, 1);
+        while let Some(next) = self.partner(last, 1) {
+            (last, pieces) = (next, pieces + 1);
+        }
+        let (end, outer, inner, next) = match (self.links[first][0], self.links[last][1]) {
+            (Next::Gas(next), Next::Wall(_)) => (0, first, last, next),
+            (Next::Wall(_), Next::Gas(next)) => (1, last, first, next),
+            _ => return None,
+        };
+        let (lattice, axis) = (scene.mesh.lattice, scene.axis);
+        let Volume::Whole(cell) = next.volume() else { return None };
+        let (along, stride) = (lattice.index(cell)[axis], 1 << (axis as u32 * lattice.shift));
+        let until_side = if end == 0 { along + 1 } else { lattice.cells[axis] - along };
+        if until_side.min(self.open_stretch(scene, outer, end).0) < MARGIN {
+            return None;
+        }
+
+        let start = self.entries.len();
+        self.entries.resize(start + MARGIN + pieces + HALO, TapeEntry { source: next, action: Action::OWN });
+        let run = &mut self.entries[start..];
+        let (first_cell, first_piece) = if end == 0 { (0, MARGIN) } else { (HALO + pieces, HALO) };
+        let lowest = if end == 0 { cell - (MARGIN as u32 - 1) * stride } else { cell };
+        let cells = &mut run[first_cell..][..MARGIN];
+        for (place, entry) in cells.iter_mut().enumerate() {
+            entry.source = Spot::whole(lowest + place as u32 * stride);
+        }
+        cells[end * HALO..][..HALO].iter_mut().for_each(|entry| entry.action = Action::READ);
+        let mut piece = first;
+        for place in first_piece..first_piece + pieces {
+            run[place].source = Spot::piece(piece);
+            self.positions[piece] = (start + place) as u32;
+            if let Next::Gas(next) = self.links[piece][1]
+                && let Volume::Piece(next) = next.volume()
+            {
+                piece = next;
+            }
+        }
+        let wall = if end == 0 { first_piece + pieces } else { first_piece };
+        let (around, action) = (&mut run[wall - HALO..][..2 * HALO], Action::mirror(self.mirrors.len()));
+        for depth in 0..HALO {
+            let [low, high] = [HALO - 1 - depth, HALO + depth];
+            let (gas, ghost) = if end == 0 { (low, high) } else { (high, low) };
+            around[ghost] = TapeEntry { source: around[gas].source, action };
+        }
+        self.mirrors.push(scene.mirror(inner, Side::new(axis, 1 - end)));
+        Some(())
     }
 
     fn write_run(&mut self, scene: Scene, first: usize) {
@@ -261,20 +315,23 @@ impl TapeWriter {
         let mesh = scene.mesh;
         self.port_fluxes.resize(mesh.ports.len(), NONE);
         for piece in 0..mesh.pieces.len() {
-            for index in mesh.port_range(piece) {
-                let port = mesh.ports[index];
+            let (links, position) = (self.links[piece], self.positions[piece]);
+            for (index, port) in mesh.port_range(piece).zip(mesh.ports_of(piece)) {
                 if port.side.axis() == scene.axis && port.width > 0.0 {
-                    self.port_fluxes[index] = self.locate(scene, piece, port);
+                    let end = port.side.end();
+                    let is_on_run = links[end] == port.beyond.map_or(Next::Boundary, Next::Gas);
+                    self.port_fluxes[index] =
+                        if is_on_run { position + end as u32 } else { self.locate(scene, piece, *port) };
                 }
             }
         }
     }
 
+    /// The flux of a port that the piece's own run does not pass through.
     fn locate(&mut self, scene: Scene, piece: usize, port: Port) -> u32 {
         let (end, through) = (port.side.end(), port.beyond.map_or(Next::Boundary, Next::Gas));
         let own = Next::Gas(Spot::piece(piece));
         match port.beyond.map(Spot::volume) {
-            _ if self.links[piece][end] == through => self.positions[piece] + end as u32,
             Some(Volume::Piece(other)) if self.links[other][1 - end] == own => self.positions[other] + 1 - end as u32,
             // No run passes here, so the face gets a stencil of its own.
             _ => {
@@ -291,22 +348,22 @@ impl TapeWriter {
 
 impl Scene<'_> {
     /// Stencils go on through the widest port on each side.
+    #[inline]
     fn links(&self, piece: usize) -> [Next; 2] {
-        let mut widest = [(0.0, None); 2];
-        let mut gas = self.mesh.pieces[piece].volume;
-        for port in self.mesh.ports_of(piece).iter().filter(|port| port.side.axis() == self.axis) {
-            gas = gas.max(port.width);
-            if port.width > widest[port.side.end()].0 {
-                widest[port.side.end()] = (port.width, port.beyond);
+        let (mut links, mut widths) = ([Next::Wall(piece as u32); 2], [0.0; 2]);
+        for port in self.mesh.ports_of(piece) {
+            let end = port.side.end();
+            if port.side.axis() == self.axis && port.width > widths[end] {
+                (links[end], widths[end]) = (port.beyond.map_or(Next::Boundary, Next::Gas), port.width);
             }
         }
-        widest.map(|(width, beyond)| {
-            if width < LEAST_OPENING * gas {
-                Next::Wall(piece as u32)
-            } else {
-                beyond.map_or(Next::Boundary, Next::Gas)
+        let volume = self.mesh.pieces[piece].volume;
+        for end in 0..2 {
+            if widths[end] < LEAST_OPENING * volume || widths[end] < LEAST_OPENING * widths[1 - end] {
+                links[end] = Next::Wall(piece as u32);
             }
-        })
+        }
+        links
     }
 
     /// The wall that closes one side of a piece: the mean of its facets, by how much each blocks.

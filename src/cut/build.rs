@@ -3,7 +3,7 @@
 use super::lattice::{Lattice, Spot};
 use super::mesh::{CutCell, CutMesh, Facet, Piece, Port, indices};
 use super::placement::{Pose, Stencil};
-use super::rim::{Rim, Span};
+use super::rim::{Rim, Span, survey_one_chain};
 use super::slices::{Segment, Slicer};
 use super::trace::{Chain, Tracing};
 use super::{Side, Volume};
@@ -131,13 +131,28 @@ pub fn count_into(starts: &mut Vec<u32>, key_count: usize, keys: impl Iterator<I
 
 /// Turns each port's neighbouring cell into the control volume behind the port.
 fn link_ports(mesh: &mut CutMesh) {
+    // The neighbours on any one side come in order, except across a periodic side.
+    let mut cursors = [(0, 0); 4];
     for index in 0..mesh.ports.len() {
-        let port = mesh.ports[index];
-        if let Some(Volume::Whole(cell)) = port.beyond.map(Spot::volume) {
-            mesh.ports[index].beyond = mesh.spot_behind(cell, port.side.opposite(), port.from);
-            if mesh.ports[index].beyond.is_none() {
+        let Port { side, from, beyond, .. } = mesh.ports[index];
+        let Some(Volume::Whole(cell)) = beyond.map(Spot::volume) else {
+            continue;
+        };
+        let (last, passed) = &mut cursors[side.index()];
+        if cell < *last || cell - *last > 1 << mesh.lattice.shift {
+            *passed = mesh.row(mesh.lattice.index(cell)[1]).start;
+        }
+        *last = cell;
+        while mesh.cells.get(*passed).is_some_and(|cut| cut.cell < cell) {
+            *passed += 1;
+        }
+        if mesh.cells.get(*passed).is_some_and(|cut| cut.cell == cell) {
+            let behind = mesh.piece_behind(*passed, side.opposite(), from);
+            let port = &mut mesh.ports[index];
+            port.beyond = behind.map(Spot::piece);
+            if behind.is_none() {
                 // Only a speck was there.
-                mesh.ports[index].width = 0.0;
+                port.width = 0.0;
             }
         }
     }
@@ -170,14 +185,15 @@ impl Share {
             }
             let numbers = visits.iter().map(|&visit| visit as u32);
             let chains = numbers.clone().map(|chain| &tracing.chains[chain as usize]);
-            self.rim.survey(chains.clone(), &tracing.points, winding);
-            winding += chains.map(Chain::winding_along_bottom).sum::<i32>();
-
             let (pieces, facets) = (self.pieces.len() as u32, self.facets.len() as u32);
-            match *visits {
-                [visit] if tracing.chains[visit as u32 as usize].ends.is_some() => self.cut_once(mesh, visit as u32),
-                _ => self.cut_in_slices(mesh, cell, numbers),
+            match (visits.len(), tracing.chains[visits[0] as u32 as usize].ends) {
+                (1, Some(ends)) => self.cut_once(mesh, visits[0] as u32, ends, winding),
+                _ => {
+                    self.rim.survey(chains.clone(), &tracing.points, winding);
+                    self.cut_in_slices(mesh, cell, numbers);
+                }
             }
+            winding += chains.map(Chain::winding_along_bottom).sum::<i32>();
             self.cells.push(CutCell {
                 cell,
                 pieces: pieces..self.pieces.len() as u32,
@@ -188,18 +204,28 @@ impl Share {
     }
 
     /// The usual cell: one chain, with all the gas on its right. Green's theorem gives the area.
-    fn cut_once(&mut self, mesh: &CutMesh, number: u32) {
+    fn cut_once(&mut self, mesh: &CutMesh, number: u32, ends: [Side; 2], winding: i32) {
         let chain = &mesh.tracing.chains[number as usize];
         let points = &mesh.tracing.points[indices(&chain.points)];
-        let open = self.rim.spans.iter().filter(|span| span.is_open());
-        let right: f64 = open.filter(|span| span.side == Side::Right).map(|span| span.to - span.from).sum();
-        let wall: f64 = points.windows(2).map(|edge| (edge[0].x + edge[1].x) * (edge[1].y - edge[0].y)).sum();
-        if !self.rim.spans.iter().any(Span::is_open) {
+        let (first, mut right) = (self.ports.len(), 0.0);
+        survey_one_chain(
+            ends,
+            [points[0], points[points.len() - 1]],
+            winding,
+            #[inline(always)]
+            |span| {
+                if span.is_open() {
+                    self.ports.push(port_on(&span, &mesh.lattice, chain.cell));
+                    right += if span.side == Side::Right { span.to - span.from } else { 0.0 };
+                }
+            },
+        );
+        if self.ports.len() == first {
             // A notch that enters and leaves at one point holds no gas worth the name.
             return;
         }
-        if let Some(piece) = self.add_piece(&mesh.lattice, chain.cell, right - 0.5 * wall, |_, span, _| span.is_open())
-        {
+        let wall: f64 = points.array_windows().map(|[from, to]| (from.x + to.x) * (to.y - from.y)).sum();
+        if let Some(piece) = self.add_piece(chain.cell, right - 0.5 * wall, first) {
             add_facets(&mut self.facets, piece, number, chain, points, chain.points.start);
         }
     }
@@ -209,8 +235,10 @@ impl Share {
         self.slicer.slice(&self.segments, &self.rim.spans);
         self.kept.clear();
         for piece in 0..self.slicer.volumes.len() {
-            let owns = |index: usize, _: &Span, slicer: &Slicer| slicer.span_pieces[index] == Some(piece);
-            let kept = self.add_piece(&mesh.lattice, cell, self.slicer.volumes[piece], owns);
+            let first = self.ports.len();
+            let own = self.rim.spans.iter().zip(&self.slicer.span_pieces).filter(|(_, owner)| **owner == Some(piece));
+            self.ports.extend(own.map(|(span, _)| port_on(span, &mesh.lattice, cell)));
+            let kept = self.add_piece(cell, self.slicer.volumes[piece], first);
             self.kept.push(kept);
         }
         let segments = &self.segments;
@@ -232,22 +260,9 @@ impl Share {
         }
     }
 
-    /// Adds a piece with a port on each span that it `owns`, unless it is a speck.
+    /// Adds a piece with the ports from `first` on, unless it is a speck.
     #[inline]
-    fn add_piece(
-        &mut self,
-        lattice: &Lattice,
-        cell: u32,
-        volume: f64,
-        owns: impl Fn(usize, &Span, &Slicer) -> bool,
-    ) -> Option<u32> {
-        let first = self.ports.len();
-        for (index, span) in self.rim.spans.iter().enumerate() {
-            if owns(index, span, &self.slicer) {
-                let beyond = lattice.offset(cell, span.side.step()).map(Spot::whole);
-                self.ports.push(Port { side: span.side, from: span.from, width: span.to - span.from, beyond });
-            }
-        }
+    fn add_piece(&mut self, cell: u32, volume: f64, first: usize) -> Option<u32> {
         if is_speck(volume, &self.ports[first..]) {
             self.ports.truncate(first);
             return None;
@@ -292,6 +307,13 @@ impl Share {
     }
 }
 
+/// Until the ports are linked, one leads to the whole of the next cell.
+#[inline(always)]
+fn port_on(span: &Span, lattice: &Lattice, cell: u32) -> Port {
+    let beyond = lattice.beside(cell, span.side).map(Spot::whole);
+    Port { side: span.side, from: span.from, width: span.to - span.from, beyond }
+}
+
 fn is_speck(volume: f64, ports: &[Port]) -> bool {
     volume < SPECK_VOLUME && ports.iter().all(|port| port.width < SPECK_PORT || port.beyond.is_none())
 }
@@ -305,7 +327,7 @@ fn list_segments(segments: &mut Vec<Segment>, tracing: &Tracing, chains: impl It
 }
 
 /// Makes one facet of `points` if they are nearly in line, and else one of each edge.
-#[inline]
+#[inline(always)]
 fn add_facets(facets: &mut Vec<Facet>, piece: u32, number: u32, chain: &Chain, points: &[DVec2], first: u32) {
     let mut add = |start: usize, end: usize| {
         if points[start] != points[end] {

@@ -55,6 +55,17 @@ impl Lattice {
         self.wrap(IVec2::new(column as i32, row as i32) + by)
     }
 
+    /// The next cell across a side.
+    #[inline(always)]
+    pub fn beside(&self, cell: CellId, side: Side) -> Option<CellId> {
+        let (axis, is_high) = (side.axis(), side.end() == 1);
+        let (stride, last) = (1 << (axis as u32 * self.shift), self.cells[axis] - 1);
+        if self.index(cell)[axis] != if is_high { last } else { 0 } {
+            return Some(if is_high { cell + stride } else { cell - stride });
+        }
+        self.periodic[axis].then(|| if is_high { cell - last as u32 * stride } else { cell + last as u32 * stride })
+    }
+
     /// Numbers the faces on the domain's sides: left, right, bottom, then top.
     pub fn boundary_face(&self, side: Side, line: usize) -> usize {
         let [columns, rows] = self.cells;

@@ -265,7 +265,7 @@ impl CutMesh {
     }
 
     fn whole_port(&self, cell: CellId, side: Side) -> Option<Port> {
-        let beyond = match self.lattice.offset(cell, side.step()) {
+        let beyond = match self.lattice.beside(cell, side) {
             Some(next) => Some(self.spot_behind(next, side.opposite(), 0.0)?),
             None => None,
         };
@@ -273,7 +273,7 @@ impl CutMesh {
     }
 
     #[inline]
-    pub(super) fn spot_behind(&self, cell: CellId, side: Side, from: f64) -> Option<Spot> {
+    fn spot_behind(&self, cell: CellId, side: Side, from: f64) -> Option<Spot> {
         match self.content(cell) {
             Content::Gas => Some(Spot::whole(cell)),
             Content::Solid => None,
@@ -343,7 +343,7 @@ impl CutMesh {
             Content::Solid => Side::ALL
                 .into_iter()
                 .filter(|side| (local[side.axis()] - side.end() as f64).abs() < 1e-6)
-                .find_map(|side| self.spots_in(self.lattice.offset(cell, side.step())?).next()),
+                .find_map(|side| self.spots_in(self.lattice.beside(cell, side)?).next()),
         }
     }
 }

@@ -44,33 +44,66 @@ impl Rim {
                 continue;
             };
             for (side, point, change) in [(entry, chain.points.start, -1), (exit, chain.points.end - 1, 1)] {
-                // Counter-clockwise round the cell, the solid begins where a chain leaves.
-                let counter_clockwise = matches!(side, Side::Bottom | Side::Right);
-                let along = points[point as usize][1 - side.axis()];
-                self.crossings[side.index()].push((along, if counter_clockwise { change } else { -change }));
+                self.crossings[side.index()].push(crossing(side, points[point as usize], change));
             }
         }
-        let upper_left = self.split(Side::Left, winding);
-        let lower_right = self.split(Side::Bottom, winding);
-        self.split(Side::Right, lower_right);
-        self.split(Side::Top, upper_left);
-    }
-
-    /// Returns the winding number at the side's high end.
-    #[inline]
-    fn split(&mut self, side: Side, mut winding: i32) -> i32 {
-        let crossings = &mut self.crossings[side.index()];
-        if crossings.len() > 1 {
+        round_the_cell(winding, |side, low| {
+            let crossings = &mut self.crossings[side.index()];
             crossings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        }
-        let mut from = 0.0;
-        for &(to, change) in crossings.iter().chain(&[(1.0, 0)]) {
-            if to > from {
-                self.spans.push(Span { side, from, to, winding });
-            }
-            from = to;
-            winding += change;
-        }
-        winding
+            split(side, low, crossings, &mut |span| self.spans.push(span))
+        });
     }
+}
+
+/// Shows `visit` the spans that [`Rim::survey`] would find for one chain, without storing them.
+#[inline(always)]
+pub fn survey_one_chain([entry, exit]: [Side; 2], [start, end]: [DVec2; 2], winding: i32, mut visit: impl FnMut(Span)) {
+    let (entering, leaving) = (crossing(entry, start, -1), crossing(exit, end, 1));
+    round_the_cell(
+        winding,
+        #[inline(always)]
+        |side, low| match (side == entry, side == exit) {
+            (false, false) => split(side, low, &[], &mut visit),
+            (true, true) => {
+                let both = if entering.0 <= leaving.0 { [entering, leaving] } else { [leaving, entering] };
+                split(side, low, &both, &mut visit)
+            }
+            (is_entry, _) => split(side, low, &[if is_entry { entering } else { leaving }], &mut visit),
+        },
+    );
+}
+
+/// Carries the winding number from the lower left corner along each side. `along` gets it at a
+/// side's low end, and returns it at the high one.
+#[inline(always)]
+fn round_the_cell(winding: i32, mut along: impl FnMut(Side, i32) -> i32) {
+    let upper_left = along(Side::Left, winding);
+    let lower_right = along(Side::Bottom, winding);
+    along(Side::Right, lower_right);
+    along(Side::Top, upper_left);
+}
+
+/// Where a chain crosses a side, and how the winding number changes there towards the high end.
+/// `change` is -1 where it enters and 1 where it leaves.
+#[inline(always)]
+fn crossing(side: Side, point: DVec2, change: i32) -> (f64, i32) {
+    // Counter-clockwise round the cell, the solid begins where a chain leaves.
+    let counter_clockwise = matches!(side, Side::Bottom | Side::Right);
+    (point[1 - side.axis()], if counter_clockwise { change } else { -change })
+}
+
+/// `crossings` are in order. Returns the winding number at the side's high end.
+#[inline(always)]
+fn split(side: Side, mut winding: i32, crossings: &[(f64, i32)], visit: &mut impl FnMut(Span)) -> i32 {
+    let mut from = 0.0;
+    for &(to, change) in crossings {
+        if to > from {
+            visit(Span { side, from, to, winding });
+        }
+        (from, winding) = (to, winding + change);
+    }
+    if from < 1.0 {
+        visit(Span { side, from, to: 1.0, winding });
+    }
+    winding
 }

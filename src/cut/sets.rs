@@ -2,33 +2,43 @@
 
 #[derive(Debug, Default)]
 pub struct Sets {
-    roots: Vec<u32>,
+    members: Vec<Member>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Member {
+    root: u32,
     /// The members of a set form a ring.
-    next: Vec<u32>,
-    sizes: Vec<u32>,
+    next: u32,
+    /// Of the set, at its root.
+    size: u32,
+}
+
+impl Member {
+    fn alone(number: usize) -> Self {
+        Self { root: number as u32, next: number as u32, size: 1 }
+    }
 }
 
 impl Sets {
-    pub fn clear(&mut self) {
-        self.roots.clear();
-        self.next.clear();
-        self.sizes.clear();
+    /// Starts again with `count` sets of one.
+    pub fn reset(&mut self, count: usize) {
+        self.members.clear();
+        self.members.extend((0..count).map(Member::alone));
     }
 
     /// Adds a set of one, and returns its member.
     #[inline]
     pub fn add(&mut self) -> usize {
-        let member = self.roots.len();
-        self.roots.push(member as u32);
-        self.next.push(member as u32);
-        self.sizes.push(1);
+        let member = self.members.len();
+        self.members.push(Member::alone(member));
         member
     }
 
     /// The member that stands for the set.
     #[inline]
     pub fn find(&self, member: usize) -> usize {
-        self.roots[member] as usize
+        self.members[member].root as usize
     }
 
     /// Returns the root that stays and the one that goes, unless the two were one set already.
@@ -38,21 +48,27 @@ impl Sets {
         if kept == gone {
             return None;
         }
-        if self.sizes[kept] < self.sizes[gone] {
+        let members = &mut self.members[..];
+        if members[kept].size < members[gone].size {
             std::mem::swap(&mut kept, &mut gone);
         }
-        let mut member = gone;
-        for _ in 0..self.sizes[gone] {
-            self.roots[member] = kept as u32;
-            member = self.next[member] as usize;
+        let (Member { next, size, .. }, mut member) = (members[gone], gone);
+        for _ in 0..size {
+            members[member].root = kept as u32;
+            member = members[member].next as usize;
         }
-        self.sizes[kept] += self.sizes[gone];
-        self.next.swap(kept, gone);
+        members[kept].size += size;
+        members[gone].next = std::mem::replace(&mut members[kept].next, next);
         Some((kept, gone))
     }
 
     #[inline]
     pub fn members(&self, root: usize) -> impl Iterator<Item = usize> + Clone {
-        std::iter::successors(Some(root), |&member| Some(self.next[member] as usize)).take(self.sizes[root] as usize)
+        let mut next = root;
+        (0..self.members[root].size).map(move |_| {
+            let member = next;
+            next = self.members[member].next as usize;
+            member
+        })
     }
 }

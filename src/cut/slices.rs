@@ -156,7 +156,7 @@ impl Slicer {
         self.active.clear();
         self.trapezoids.clear();
         self.wetted.clear();
-        self.sets.clear();
+        self.sets.reset(0);
         self.span_pieces.clear();
         self.span_pieces.resize(spans.len(), None);
         self.last_slice = 0;
