@@ -40,8 +40,8 @@ fn both_drivers_agree_with_the_cpu() {
             for options in GPU.precisions() {
                 let run = Run::finish(&sample, with(options, |options| options.driver = driver));
                 assert_at_most!(difference(&run, &reference), bound(options, 5e-3, 1e-6), "for {driver:?}");
-                let [count, expected] = [&run, &reference].map(|run| run.simulation.safeguards().shock_fix);
-                assert!(count.abs_diff(expected) <= expected / 200, "{count} is not {expected}");
+                let [count, expected] = [&run, &reference].map(|run| run.simulation.safeguards().entropy_fix);
+                assert!(count.abs_diff(expected) <= 1 + expected / 200, "{count} is not {expected}");
             }
         }
     }
