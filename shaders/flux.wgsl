@@ -15,6 +15,8 @@ const FLOOR = 0.1;
 const HOLE = 0.01;
 // A minimum of density whose second difference is this share of it does not count as smooth.
 const STEEPEST_DIP = 0.5;
+// A contact is steep where the roots of the densities on its two sides differ by this factor.
+const STEEP_CONTACT = 1.25;
 // The relative jumps of pressure at which the shock sensor starts, and is at full strength.
 const SHOCK_START = 0.45;
 const SHOCK_FULL = 0.9;
@@ -91,6 +93,14 @@ fn limit(psi: Waves, courant: Waves, upwind: Waves, strength: Waves, upwind_bend
     return min(max(psi, lowest), highest);
 }
 
+// Roe's sound waves carry gas of the mean density, so one that expands the light side of a steep
+// contact draws too much from it. This amount of the entropy wave would hand all of that back.
+fn overdrawn_mass(face: Face, density_jump: real, sigma: real) -> real {
+    let contact = density_jump - face.strengths.x - face.strengths.w;
+    let drawn = clamp(contact, min(-face.strengths.w, 0.0), max(-face.strengths.x, 0.0));
+    return 2.0 * sigma * max(face.sound - abs(face.velocity.x), 0.0) * drawn;
+}
+
 // The sum of the eigenvectors, each times its amount.
 fn combine_waves(face: Face, amounts: Waves) -> State {
     let acoustic = amounts.w + amounts.x;
@@ -146,13 +156,16 @@ fn safeguarded_flux(left: Neighbour, right: Neighbour, face: Face, limited: Wave
     var amounts = limited;
     var safeguards = 0u;
 
-    // Harten's fix, within the fan of a sonic point.
+    // Harten's fix, within the fan of a sonic point. Steep contacts share its branch.
     let signs = vec2<real>(-1.0, 1.0);
     let spreads = (right.gas.velocity.x - left.gas.velocity.x) + signs * (right.gas.sound - left.gas.sound);
     let speeds = abs(face.velocity.x + signs * face.sound);
     let excess = spreads + spreads - speeds;
-    if max(excess.x, excess.y) > 0.0 {
+    let heavy = max(left.gas.root_density, right.gas.root_density);
+    let steepness = heavy - STEEP_CONTACT * min(left.gas.root_density, right.gas.root_density);
+    if max(max(excess.x, excess.y), steepness) > 0.0 {
         if RARE_BRANCHES {
+            amounts.y -= max(steepness, 0.0) / heavy * overdrawn_mass(face, right.state.x - left.state.x, sigma);
             // The speed of sound also jumps at a contact, which is no fan: each wave's strength bounds its spread.
             let widest = physics.gamma * face.sound / (left.gas.root_density * right.gas.root_density);
             let fans = min(spreads, widest * abs(face.strengths.xw));

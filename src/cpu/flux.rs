@@ -13,6 +13,8 @@ const FLOOR: f64 = 0.1;
 /// Nor may it leave a cell with less than this share of its neighbour's density. Roe's flux is
 /// unstable in such a hole, and deepens it.
 const HOLE: f64 = 0.01;
+/// A contact is steep where the roots of the densities on its two sides differ by this factor.
+pub const STEEP_CONTACT: f64 = 1.25;
 /// The relative jumps of pressure at which the shock sensor starts, and is at full strength.
 const SHOCK_JUMP: [f64; 2] = [0.45, 0.9];
 
@@ -99,6 +101,15 @@ pub fn sonic_depth<P: Lanes>(speed: P, spread: P) -> P {
 #[inline(always)]
 pub fn entropy_fix<P: Lanes>(depth: P, spread: P) -> P {
     P::choose(depth.above(depth.zero()), depth * depth / (spread * 4.0), depth.zero())
+}
+
+/// Roe's sound waves carry gas of the mean density, so one that expands the light side of a steep
+/// contact draws too much from it. This amount of the entropy wave would hand all of that back.
+#[inline(always)]
+pub fn overdrawn_mass<P: Lanes>(medium: &Medium<P>, face: &Face<P>, density_jump: P, [slow, fast]: [P; 2]) -> P {
+    let (contact, zero) = (density_jump - slow - fast, slow.zero());
+    let drawn = contact.min((-slow).max(zero)).max((-fast).min(zero));
+    medium.sigma * (face.sound - face.along.abs()).max(zero) * drawn * 2.0
 }
 
 /// The sum of the eigenvectors, each times its amount.

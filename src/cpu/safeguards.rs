@@ -42,6 +42,15 @@ pub fn safeguarded_flux<P: Lanes>(
         amounts[3] = amounts[3] - medium.sigma * entropy_fix(depths[1], spreads[1]) * acoustic[1].strength;
     }
 
+    let roots = [gases[0].root_density, gases[1].root_density];
+    let (excess, heavy) =
+        (roots[0].min(roots[1]).scale_add(-STEEP_CONTACT, roots[0].max(roots[1])), roots[0].max(roots[1]));
+    if P::any(excess.above(zero)) {
+        let strengths = [acoustic[0].strength, acoustic[1].strength];
+        amounts[1] =
+            amounts[1] - excess.max(zero) / heavy * overdrawn_mass(medium, face, right[0] - left[0], strengths);
+    }
+
     let mut dissipation = combine_waves(medium, face, &amounts);
     let (from_left, from_right) = (physical_flux(medium, left, gases[0]), physical_flux(medium, right, gases[1]));
     let mut jump = from_right;

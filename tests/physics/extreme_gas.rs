@@ -9,6 +9,7 @@ on_both_devices!(
     hard_shock_tubes_match_exact_solutions,
     gas_that_tears_apart_stays_positive,
     sedov_blast_has_its_radius,
+    a_lone_hot_cell_only_expands,
     aligned_shock_does_not_break_up,
     mach_twenty_has_no_carbuncle,
     piston_outruns_the_gas,
@@ -67,6 +68,18 @@ fn sedov_blast_has_its_radius(device: Device) {
         let isentropic = (center.pressure / start).powf(1.0 / GAMMA);
         assert_at_most!(largest(run.cells().map(|cell| isentropic / cell.density)), 2.0);
     }
+}
+
+fn a_lone_hot_cell_only_expands(device: Device) {
+    let blast = case(json!({
+        "domain": {"x": [-25.5, 25.5], "y": [-25.5, 25.5], "cells": [51, 51]},
+        "boundaries": all_sides("wall"),
+        "initial": [{"density": 1, "pressure": 1e-9}, {"where": "abs(x) < 0.5 && abs(y) < 0.5", "density": 1, "pressure": 1}],
+        "time": {"end": 300},
+    }));
+    let run = Run::finish(&blast, device.single());
+    let isentropic = run.cell(25, 25).pressure.powf(1.0 / GAMMA);
+    assert_at_most!(largest(run.cells().map(|cell| isentropic / cell.density)), 2.0);
 }
 
 fn aligned_shock_does_not_break_up(device: Device) {
