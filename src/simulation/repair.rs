@@ -1,7 +1,8 @@
-//! The last safeguard: mixes an unphysical cell with ever more of its neighbours until it is not.
+//! The last safeguards: mix an unphysical cell with ever more of its neighbours until it is not, and
+//! top up a vacuum that is about to leave the range of numbers.
 //!
 //! The device pauses when a step leaves such a cell, so this runs on the host, in f64, and only
-//! then. Mixing conserves mass, momentum and energy.
+//! then. Both conserve mass, momentum and energy.
 
 use super::*;
 use crate::coupling::ring;
@@ -14,6 +15,12 @@ use std::collections::BTreeMap;
 const WIDEST_REACH: i32 = 24;
 /// The mix keeps at least this share of the least density and pressure that went into it sound.
 const MARGIN: f64 = 0.05;
+/// Gas thinner than this, in the device's units, is a vacuum. It is below the round-off of any real
+/// gas, and far enough above `LEAST_DENSITY` that topping up is seldom needed.
+const VACUUM: f64 = 1e-18;
+/// Gas that tops up a vacuum has about this share of the fastest signal for its speed of sound, so
+/// that f32 resolves its pressure.
+const VACUUM_WARMTH: f64 = 0.1;
 
 /// The gas that a repair has read, to be written back.
 struct Patch {
@@ -25,10 +32,22 @@ impl Simulation {
     pub(super) fn repair(&mut self) -> Result<()> {
         let mut patch = Patch { pieces: self.device.read_pieces()?, rows: BTreeMap::new() };
         let (mut faults, mut rate) = (Vec::new(), 0.0_f64);
-        self.scan(&patch.pieces, |simulation, spot, state| match simulation.rate_if_sound(state) {
-            Some(here) => rate = rate.max(here),
-            None => faults.push(spot),
+        let (mut voids, mut densest, mut is_emptied) = (Vec::new(), (0.0, Spot::NOWHERE), false);
+        self.scan(&patch.pieces, |simulation, spot, state| {
+            let (is_void, mass) = (state.x.abs() < VACUUM, state.x * simulation.coupling.mesh.volume_of(spot));
+            voids.extend(is_void.then_some(spot));
+            let Some(here) = simulation.rate_if_sound(state) else {
+                is_emptied |= is_void;
+                return faults.push(spot);
+            };
+            rate = rate.max(here);
+            if mass > densest.0 {
+                densest = (mass, spot);
+            }
         })?;
+        if is_emptied && densest.0 > 1e3 * VACUUM * voids.len() as f64 {
+            rate = rate.max(self.top_up(&mut patch, &voids, densest.1, rate)?);
+        }
         for spot in faults {
             let state = *self.entry(&mut patch, spot)?;
             if self.rate_if_sound(state).is_none() {
@@ -95,6 +114,41 @@ impl Simulation {
         }
     }
 
+    fn store(&mut self, patch: &mut Patch, spot: Spot, state: Conserved) -> Result<()> {
+        let state = state.map(|value| self.options.precision.rounded(value));
+        *self.entry(patch, spot)? = state;
+        if matches!(spot.volume(), Volume::Piece(piece) if self.coupling.mesh.is_largest(piece)) {
+            *self.entry(patch, Spot::whole(self.coupling.mesh.cell_of(spot)))? = state;
+        }
+        Ok(())
+    }
+
+    /// Fills the `voids` to `VACUUM` with gas from `donor`. `rate` is the fastest signal in sound gas.
+    /// Returns the fastest in the voids.
+    fn top_up(&mut self, patch: &mut Patch, voids: &[Spot], donor: Spot, rate: f64) -> Result<f64> {
+        let (gas, spacing) = (self.setup.gas, self.setup.grid.spacing());
+        let speed = rate * (spacing.y / spacing.x).min(1.0);
+        let (mut taken, mut fastest) = (Conserved::ZERO, 0.0_f64);
+        for &spot in voids {
+            let old = *self.entry(patch, spot)?;
+            if !old.is_finite() {
+                continue;
+            }
+            let velocity = Some(gas.state(old).velocity).filter(|velocity| velocity.is_finite()).unwrap_or_default();
+            let new = gas.conserved(State {
+                density: VACUUM,
+                velocity: velocity.clamp_length_max(speed),
+                pressure: VACUUM * (VACUUM_WARMTH * speed).powi(2),
+            });
+            taken += (new - old) * self.coupling.mesh.volume_of(spot);
+            fastest = fastest.max(self.rate_if_sound(new).unwrap_or(0.0));
+            self.store(patch, spot, new)?;
+            self.progress.safeguards.vacuum += 1;
+        }
+        let left = *self.entry(patch, donor)? - taken / self.coupling.mesh.volume_of(donor);
+        self.store(patch, donor, left).map(|()| fastest)
+    }
+
     /// Returns the fastest signal in the mix.
     fn remix(&mut self, patch: &mut Patch, start: Spot, fault: Conserved) -> Result<f64> {
         let gas = self.setup.gas;
@@ -115,10 +169,7 @@ impl Simulation {
             let is_ample = mean.x > MARGIN * least[0] && gas.state(mean).pressure > MARGIN * least[1];
             if let (true, Some(rate)) = (is_ample, self.rate_if_sound(mean)) {
                 for spot in members {
-                    *self.entry(patch, spot)? = mean;
-                    if matches!(spot.volume(), Volume::Piece(piece) if self.coupling.mesh.is_largest(piece)) {
-                        *self.entry(patch, Spot::whole(self.coupling.mesh.cell_of(spot)))? = mean;
-                    }
+                    self.store(patch, spot, mean)?;
                 }
                 return Ok(rate);
             }

@@ -84,6 +84,8 @@ pub struct Safeguards {
     pub remixed: u64,
     /// Tiny sealed pockets that were joined to the nearest gas as they opened or closed.
     pub pockets: u64,
+    /// Cells of vacuum that were topped up, from the densest cell, to stay within the range of numbers.
+    pub vacuum: u64,
 }
 
 /// The state after one step.

@@ -116,16 +116,24 @@ fn mach_twenty_has_no_carbuncle(device: Device) {
 }
 
 fn piston_outruns_the_gas(device: Device) {
+    // The gas can follow at 5.
+    for speed in [8.0, 20.0, 100.0] {
+        withdraw_piston(device, speed);
+    }
+}
+
+fn withdraw_piston(device: Device, speed: f64) {
+    let end = 7.2 / speed;
     let withdrawal = case(json!({
         "domain": {"x": [0, 10], "y": [0, 1], "cells": [500, 1]},
         "boundaries": tube_ends("wall"),
         "initial": [{"density": 1.4, "pressure": 1}],
-        "bodies": [{"name": "piston", "motion": {"prescribed": {"x": "8 * t"}}, "shape": {"rectangle": {"center": [12, 0.5], "size": [20, 2]}}}],
-        "time": {"end": 0.9},
+        "bodies": [{"name": "piston", "motion": {"prescribed": {"x": format!("{speed} * t")}}, "shape": {"rectangle": {"center": [12, 0.5], "size": [20, 2]}}}],
+        "time": {"end": end},
     }));
     for options in device.precisions() {
         let run = Run::finish(&withdrawal, options);
-        let exact = |x: f64| 1.4 * ((5.0 - (x - 2.0) / 0.9) / 6.0).clamp(0.0, 1.0).powi(5);
+        let exact = |x: f64| 1.4 * ((5.0 - (x - 2.0) / end) / 6.0).clamp(0.0, 1.0).powi(5);
         assert_at_most!(mean(run.cells().map(|cell| (cell.density - exact(cell.x)).abs())), 4e-3);
     }
 }
