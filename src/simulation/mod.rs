@@ -9,6 +9,7 @@ mod start;
 mod stepping;
 #[cfg(test)]
 mod tests;
+mod vacuum;
 
 pub use options::{DeviceChoice, Driver, Options, Precision};
 pub use report::*;

@@ -1,9 +1,9 @@
-//! The last safeguards: mix an unphysical cell with ever more of its neighbours until it is not, and
-//! top up a vacuum that is about to leave the range of numbers.
+//! The last safeguard: mixes an unphysical cell with ever more of its neighbours until it is not.
 //!
 //! The device pauses when a step leaves such a cell, so this runs on the host, in f64, and only
-//! then. Both conserve mass, momentum and energy.
+//! then. Mixing conserves mass, momentum and energy.
 
+use super::vacuum::Vacuum;
 use super::*;
 use crate::coupling::ring;
 use crate::cpu::LEAST_DENSITY;
@@ -15,15 +15,11 @@ use std::collections::BTreeMap;
 const WIDEST_REACH: i32 = 24;
 /// The mix keeps at least this share of the least density and pressure that went into it sound.
 const MARGIN: f64 = 0.05;
-/// Gas thinner than this, in the device's units, is a vacuum. It is below the round-off of any real
-/// gas, and far enough above `LEAST_DENSITY` that topping up is seldom needed.
-const VACUUM: f64 = 1e-18;
-/// Gas that tops up a vacuum has about this share of the fastest signal for its speed of sound, so
-/// that f32 resolves its pressure.
-const VACUUM_WARMTH: f64 = 0.1;
+/// The share of the hottest cell's heat that a cold one may take: before mixing is tried, and after.
+const SPARE_HEAT: [f64; 2] = [1e-6, 1e-2];
 
 /// The gas that a repair has read, to be written back.
-struct Patch {
+pub(super) struct Patch {
     pieces: Vec<Conserved>,
     rows: BTreeMap<usize, Vec<Cell>>,
 }
@@ -31,29 +27,29 @@ struct Patch {
 impl Simulation {
     pub(super) fn repair(&mut self) -> Result<()> {
         let mut patch = Patch { pieces: self.device.read_pieces()?, rows: BTreeMap::new() };
-        let (mut faults, mut rate) = (Vec::new(), 0.0_f64);
-        let (mut voids, mut densest, mut is_emptied) = (Vec::new(), (0.0, Spot::NOWHERE), false);
+        let (mut faults, mut rate, mut vacuum) = (Vec::new(), 0.0_f64, Vacuum::default());
         self.scan(&patch.pieces, |simulation, spot, state| {
-            let (is_void, mass) = (state.x.abs() < VACUUM, state.x * simulation.coupling.mesh.volume_of(spot));
-            voids.extend(is_void.then_some(spot));
-            let Some(here) = simulation.rate_if_sound(state) else {
-                is_emptied |= is_void;
-                return faults.push(spot);
-            };
-            rate = rate.max(here);
-            if mass > densest.0 {
-                densest = (mass, spot);
+            let here = simulation.rate_if_sound(state);
+            vacuum.note(simulation, spot, state, here);
+            match here {
+                Some(here) => rate = rate.max(here),
+                None => faults.push(spot),
             }
         })?;
-        if is_emptied && densest.0 > 1e3 * VACUUM * voids.len() as f64 {
-            rate = rate.max(self.top_up(&mut patch, &voids, densest.1, rate)?);
-        }
+        rate = rate.max(vacuum.top_up(self, &mut patch)?);
         for spot in faults {
             let state = *self.entry(&mut patch, spot)?;
-            if self.rate_if_sound(state).is_none() {
-                rate = rate.max(self.remix(&mut patch, spot, state)?);
-                self.progress.safeguards.remixed += 1;
+            if self.rate_if_sound(state).is_some() {
+                continue;
             }
+            let mut cured = vacuum.warm(self, &mut patch, spot, SPARE_HEAT[0])?;
+            if cured.is_none() {
+                cured = self.remix(&mut patch, spot)?;
+            }
+            if cured.is_none() {
+                cured = vacuum.warm(self, &mut patch, spot, SPARE_HEAT[1])?;
+            }
+            rate = rate.max(cured.ok_or_else(|| self.incurable(spot, state))?);
         }
         for (row, cells) in &patch.rows {
             self.device.write_rows(*row, cells)?;
@@ -92,7 +88,7 @@ impl Simulation {
     }
 
     /// Sound gas has a pressure that the device's round-off cannot turn negative.
-    fn rate_if_sound(&self, state: Conserved) -> Option<f64> {
+    pub(super) fn rate_if_sound(&self, state: Conserved) -> Option<f64> {
         let (gas, spacing) = (self.setup.gas, self.setup.grid.spacing());
         let heat = gas.state(state).pressure / (gas.gamma - 1.0);
         let is_sound = state.x > 2.0 * LEAST_DENSITY && heat > 2.0 * self.options.precision.epsilon() * state.w.abs();
@@ -100,7 +96,7 @@ impl Simulation {
         (is_sound && rate < 1e29).then_some(rate)
     }
 
-    fn entry<'a>(&mut self, patch: &'a mut Patch, spot: Spot) -> Result<&'a mut Conserved> {
+    pub(super) fn entry<'a>(&mut self, patch: &'a mut Patch, spot: Spot) -> Result<&'a mut Conserved> {
         match spot.volume() {
             Volume::Piece(piece) => Ok(&mut patch.pieces[piece]),
             Volume::Whole(cell) => {
@@ -114,7 +110,7 @@ impl Simulation {
         }
     }
 
-    fn store(&mut self, patch: &mut Patch, spot: Spot, state: Conserved) -> Result<()> {
+    pub(super) fn store(&mut self, patch: &mut Patch, spot: Spot, state: Conserved) -> Result<()> {
         let state = state.map(|value| self.options.precision.rounded(value));
         *self.entry(patch, spot)? = state;
         if matches!(spot.volume(), Volume::Piece(piece) if self.coupling.mesh.is_largest(piece)) {
@@ -123,34 +119,8 @@ impl Simulation {
         Ok(())
     }
 
-    /// Fills the `voids` to `VACUUM` with gas from `donor`. `rate` is the fastest signal in sound gas.
-    /// Returns the fastest in the voids.
-    fn top_up(&mut self, patch: &mut Patch, voids: &[Spot], donor: Spot, rate: f64) -> Result<f64> {
-        let (gas, spacing) = (self.setup.gas, self.setup.grid.spacing());
-        let speed = rate * (spacing.y / spacing.x).min(1.0);
-        let (mut taken, mut fastest) = (Conserved::ZERO, 0.0_f64);
-        for &spot in voids {
-            let old = *self.entry(patch, spot)?;
-            if !old.is_finite() {
-                continue;
-            }
-            let velocity = Some(gas.state(old).velocity).filter(|velocity| velocity.is_finite()).unwrap_or_default();
-            let new = gas.conserved(State {
-                density: VACUUM,
-                velocity: velocity.clamp_length_max(speed),
-                pressure: VACUUM * (VACUUM_WARMTH * speed).powi(2),
-            });
-            taken += (new - old) * self.coupling.mesh.volume_of(spot);
-            fastest = fastest.max(self.rate_if_sound(new).unwrap_or(0.0));
-            self.store(patch, spot, new)?;
-            self.progress.safeguards.vacuum += 1;
-        }
-        let left = *self.entry(patch, donor)? - taken / self.coupling.mesh.volume_of(donor);
-        self.store(patch, donor, left).map(|()| fastest)
-    }
-
-    /// Returns the fastest signal in the mix.
-    fn remix(&mut self, patch: &mut Patch, start: Spot, fault: Conserved) -> Result<f64> {
+    /// Returns the fastest signal in the mix, if one helps.
+    fn remix(&mut self, patch: &mut Patch, start: Spot) -> Result<Option<f64>> {
         let gas = self.setup.gas;
         let (mut members, mut counted) = (vec![start], 0);
         let (mut content, mut volume, mut least) = (Conserved::ZERO, 0.0, [f64::INFINITY; 2]);
@@ -171,21 +141,26 @@ impl Simulation {
                 for spot in members {
                     self.store(patch, spot, mean)?;
                 }
-                return Ok(rate);
+                self.progress.safeguards.remixed += 1;
+                return Ok(Some(rate));
             }
         }
-        let state = gas.state(fault * self.progress.scale.conserved());
+        Ok(None)
+    }
+
+    fn incurable(&self, spot: Spot, fault: Conserved) -> Error {
+        let state = self.setup.gas.state(fault * self.progress.scale.conserved());
         let cure = if self.options.precision == Precision::F32 {
             "Try --precision f64, or a lower time.cfl"
         } else {
             "Try a lower time.cfl"
         };
-        Err(Error::Simulation(format!(
+        Error::Simulation(format!(
             "the gas at {} has density {:.3e} and pressure {:.3e}, and mixing it with its neighbours does not help. {cure}",
-            self.coupling.frame.describe(self.coupling.mesh.cell_of(start)),
+            self.coupling.frame.describe(self.coupling.mesh.cell_of(spot)),
             state.density,
             state.pressure
-        )))
+        ))
     }
 
     /// Adds the gas behind the members' ports. A sealed sliver takes what is `reach` cells away.

@@ -84,7 +84,7 @@ pub struct Safeguards {
     pub remixed: u64,
     /// Tiny sealed pockets that were joined to the nearest gas as they opened or closed.
     pub pockets: u64,
-    /// Cells of vacuum that were topped up, from the densest cell, to stay within the range of numbers.
+    /// Cells of near vacuum that were given a trace of mass or heat, from the cell that had the most.
     pub vacuum: u64,
 }
 

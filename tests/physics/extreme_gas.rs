@@ -13,6 +13,7 @@ on_both_devices!(
     aligned_shock_does_not_break_up,
     mach_twenty_has_no_carbuncle,
     piston_outruns_the_gas,
+    slanted_piston_leaves_a_vacuum,
     one_very_light_cell_does_not_ring,
     a_contact_is_not_taken_for_a_sonic_point
 );
@@ -135,6 +136,22 @@ fn withdraw_piston(device: Device, speed: f64) {
         let run = Run::finish(&withdrawal, options);
         let exact = |x: f64| 1.4 * ((5.0 - (x - 2.0) / end) / 6.0).clamp(0.0, 1.0).powi(5);
         assert_at_most!(mean(run.cells().map(|cell| (cell.density - exact(cell.x)).abs())), 4e-3);
+    }
+}
+
+fn slanted_piston_leaves_a_vacuum(device: Device) {
+    let withdrawal = case(json!({
+        "domain": {"x": [0, 2.4], "y": [-0.3, 0.3], "cells": [160, 40]},
+        "boundaries": all_sides("wall"),
+        "initial": [{"density": 1.4, "pressure": 1}],
+        "bodies": [{"motion": {"prescribed": {"x": "25 * t"}}, "shape": {"rectangle": {"center": [3.5, 0], "size": [6, 6], "angle": 0.2}}}],
+        "time": {"end": 0.06},
+    }));
+    for options in device.precisions() {
+        let run = Run::finish(&withdrawal, options);
+        // The fan's head is at x = 0.3 or beyond, and its tail at 0.9 or before.
+        assert_at_most!(largest(run.cells().filter(|cell| cell.x < 0.15).map(|cell| cell.pressure - 1.0)), 1e-3);
+        assert_at_most!(largest(run.cells().filter(|cell| cell.x > 1.2).map(|cell| cell.density)), 1e-3);
     }
 }
 

@@ -1,0 +1,106 @@
+//! Keeps the gas in a vacuum within the range of numbers, during a repair.
+//!
+//! Its neighbours have nothing to give, so what it lacks comes from the cell that will miss it least.
+
+use super::Simulation;
+use super::repair::Patch;
+use crate::Result;
+use crate::cut::Spot;
+use crate::gas::{Conserved, State};
+use glam::DVec2;
+
+/// Gas thinner than this, in the device's units, is a void. It is below the round-off of any real
+/// gas, and far enough above the least density that topping up is seldom needed.
+const VOID: f64 = 1e-18;
+/// Gas that is cured gets about this share of the fastest signal for its speed of sound, so that f32
+/// resolves its pressure.
+const WARMTH: f64 = 0.03;
+
+#[derive(Default)]
+pub(super) struct Vacuum {
+    voids: Vec<Spot>,
+    has_unsound_void: bool,
+    /// The control volumes with the most mass and the most heat, and how much.
+    donors: [Option<(Spot, f64)>; 2],
+    /// Of the fastest signal in sound gas.
+    speed: f64,
+}
+
+impl Vacuum {
+    /// Takes note of a control volume, with its `rate` if it is sound.
+    pub fn note(&mut self, simulation: &Simulation, spot: Spot, state: Conserved, rate: Option<f64>) {
+        if state.x.abs() < VOID && state.is_finite() {
+            self.voids.push(spot);
+            self.has_unsound_void |= rate.is_none();
+        } else if rate.is_some() {
+            let (gas, volume) = (simulation.setup.gas, simulation.coupling.mesh.volume_of(spot));
+            let primitive = gas.state(state);
+            self.speed = self.speed.max(primitive.velocity.length() + gas.sound_speed(primitive));
+            for (donor, amount) in self.donors.iter_mut().zip([state.x * volume, heat(simulation, state) * volume]) {
+                if donor.is_none_or(|(_, most)| amount > most) {
+                    *donor = Some((spot, amount));
+                }
+            }
+        }
+    }
+
+    /// Fills all voids to `VOID`, if one has become unsound. Returns the fastest signal in them.
+    pub fn top_up(&self, simulation: &mut Simulation, patch: &mut Patch) -> Result<f64> {
+        let can_spare = |&(_, mass): &(Spot, f64)| mass > 1e6 * VOID * self.voids.len() as f64;
+        let Some((donor, _)) = self.donors[0].filter(|donor| self.has_unsound_void && can_spare(donor)) else {
+            return Ok(0.0);
+        };
+        let (gas, mut fastest) = (simulation.setup.gas, 0.0_f64);
+        for &spot in &self.voids {
+            let velocity = gas.state(*simulation.entry(patch, spot)?).velocity;
+            let velocity = if velocity.is_finite() { velocity.clamp_length_max(self.speed) } else { DVec2::ZERO };
+            let cured = gas.conserved(self.warm_state(VOID, velocity));
+            fastest = fastest.max(replace(simulation, patch, spot, cured, donor)?.unwrap_or(0.0));
+        }
+        Ok(fastest)
+    }
+
+    /// Heats gas that has lost its pressure, if that takes at most `share` of the donor's heat.
+    /// Returns the fastest signal in it.
+    pub fn warm(&self, simulation: &mut Simulation, patch: &mut Patch, spot: Spot, share: f64) -> Result<Option<f64>> {
+        let Some((donor, _)) = self.donors[1] else {
+            return Ok(None);
+        };
+        let (gas, old, spare) =
+            (simulation.setup.gas, *simulation.entry(patch, spot)?, *simulation.entry(patch, donor)?);
+        let velocity = gas.state(old).velocity;
+        let cured = Conserved::new(old.x, old.y, old.z, gas.conserved(self.warm_state(old.x, velocity)).w);
+        // Priced as a whole cell, since a sliver of dense gas is no vacuum.
+        let is_cheap = cured.w - old.w < share * heat(simulation, spare) * simulation.coupling.mesh.volume_of(donor);
+        if is_cheap && velocity.length() < 2.0 * self.speed && simulation.rate_if_sound(cured).is_some() {
+            return replace(simulation, patch, spot, cured, donor);
+        }
+        Ok(None)
+    }
+
+    fn warm_state(&self, density: f64, velocity: DVec2) -> State {
+        State { density, velocity, pressure: density * (WARMTH * self.speed).powi(2) }
+    }
+}
+
+fn heat(simulation: &Simulation, state: Conserved) -> f64 {
+    let gas = simulation.setup.gas;
+    gas.state(state).pressure / (gas.gamma - 1.0)
+}
+
+/// Gives `spot` a new state at the donor's expense, and returns its fastest signal.
+fn replace(
+    simulation: &mut Simulation,
+    patch: &mut Patch,
+    spot: Spot,
+    new: Conserved,
+    donor: Spot,
+) -> Result<Option<f64>> {
+    let [volume, donor_volume] = [spot, donor].map(|spot| simulation.coupling.mesh.volume_of(spot));
+    let taken = (new - *simulation.entry(patch, spot)?) * (volume / donor_volume);
+    let left = *simulation.entry(patch, donor)? - taken;
+    simulation.store(patch, spot, new)?;
+    simulation.store(patch, donor, left)?;
+    simulation.progress.safeguards.vacuum += 1;
+    Ok(simulation.rate_if_sound(new))
+}
