@@ -170,9 +170,9 @@ impl TapeWriter {
         }
         cells[end * HALO..][..HALO].iter_mut().for_each(|entry| entry.action = Action::READ);
         let mut piece = first;
-        for place in first_piece..first_piece + pieces {
-            run[place].source = Spot::piece(piece);
-            self.positions[piece] = (start + place) as u32;
+        for (place, entry) in run[first_piece..][..pieces].iter_mut().enumerate() {
+            entry.source = Spot::piece(piece);
+            self.positions[piece] = (start + first_piece + place) as u32;
             if let Next::Gas(next) = self.links[piece][1]
                 && let Volume::Piece(next) = next.volume()
             {
