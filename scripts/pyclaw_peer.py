@@ -83,7 +83,7 @@ DIAGONAL_SOD = Problem(
 
 
 def prepare(scheme: str, content: Array, boundary: int) -> tuple[Any, Any]:
-    """The classic scheme has the MC limiter. SharpClaw has half its default step, which is too long for diagonal flow."""
+    """The classic scheme has the MC limiter. SharpClaw has half its default step, which spoils diagonal flow."""
     if scheme == "classic":
         solver = pyclaw.ClawSolver2D(riemann.euler_4wave_2D)
         solver.limiters = pyclaw.limiters.tvd.MC
