@@ -27,7 +27,7 @@ pub struct Gas {
 impl Gas {
     pub fn conserved(&self, state: State) -> Conserved {
         let momentum = state.density * state.velocity;
-        let energy = state.pressure / (self.gamma - 1.0) + 0.5 * momentum.dot(state.velocity);
+        let energy = self.heat(state) + 0.5 * momentum.dot(state.velocity);
         DVec4::new(state.density, momentum.x, momentum.y, energy)
     }
 
@@ -39,6 +39,11 @@ impl Gas {
             velocity,
             pressure: (self.gamma - 1.0) * (conserved.w - 0.5 * momentum.dot(velocity)),
         }
+    }
+
+    /// The internal energy per unit volume.
+    pub fn heat(&self, state: State) -> f64 {
+        state.pressure / (self.gamma - 1.0)
     }
 
     pub fn sound_speed(&self, state: State) -> f64 {

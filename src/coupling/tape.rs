@@ -23,6 +23,13 @@ enum Next {
     Boundary,
 }
 
+impl Next {
+    #[inline]
+    fn through(port: &Port) -> Self {
+        port.beyond.map_or(Self::Boundary, Self::Gas)
+    }
+}
+
 /// Writes the tape of one axis.
 #[derive(Default)]
 pub struct TapeWriter {
@@ -62,7 +69,7 @@ impl TapeWriter {
         self.links.extend((0..pieces).map(|piece| scene.links(piece)));
         self.line_up(scene);
         for piece in 0..pieces {
-            if self.partner(piece, 0).is_none() && self.write_plain_run(scene, piece).is_none() {
+            if self.partner(piece, 0).is_none() && !self.write_plain_run(scene, piece) {
                 self.write_run(scene, piece);
             }
         }
@@ -138,9 +145,9 @@ impl TapeWriter {
     }
 
     /// A short cut for the usual run, which has a wall at one end and plenty of whole cells at the
-    /// other. It writes what `write_run` would, or nothing.
+    /// other. It writes what `write_run` would, or nothing, and returns whether it wrote.
     #[inline]
-    fn write_plain_run(&mut self, scene: Scene, first: usize) -> Option<()> {
+    fn write_plain_run(&mut self, scene: Scene, first: usize) -> bool {
         const MARGIN: usize = 2 * HALO;
         let (mut last, mut pieces) = (first, 1);
         while let Some(next) = self.partner(last, 1) {
@@ -149,45 +156,41 @@ impl TapeWriter {
         let (end, outer, inner, next) = match (self.links[first][0], self.links[last][1]) {
             (Next::Gas(next), Next::Wall(_)) => (0, first, last, next),
             (Next::Wall(_), Next::Gas(next)) => (1, last, first, next),
-            _ => return None,
+            _ => return false,
         };
         let (lattice, axis) = (scene.mesh.lattice, scene.axis);
-        let Volume::Whole(cell) = next.volume() else { return None };
+        let Volume::Whole(cell) = next.volume() else { return false };
         let (along, stride) = (lattice.index(cell)[axis], 1 << (axis as u32 * lattice.shift));
         let until_side = if end == 0 { along + 1 } else { lattice.cells[axis] - along };
         if until_side.min(self.open_stretch(scene, outer, end).0) < MARGIN {
-            return None;
+            return false;
         }
 
         let start = self.entries.len();
         self.entries.resize(start + MARGIN + pieces + HALO, TapeEntry { source: next, action: Action::OWN });
-        let run = &mut self.entries[start..];
         let (first_cell, first_piece) = if end == 0 { (0, MARGIN) } else { (HALO + pieces, HALO) };
         let lowest = if end == 0 { cell - (MARGIN as u32 - 1) * stride } else { cell };
-        let cells = &mut run[first_cell..][..MARGIN];
+        let cells = &mut self.entries[start + first_cell..][..MARGIN];
         for (place, entry) in cells.iter_mut().enumerate() {
             entry.source = Spot::whole(lowest + place as u32 * stride);
         }
         cells[end * HALO..][..HALO].iter_mut().for_each(|entry| entry.action = Action::READ);
         let mut piece = first;
-        for (place, entry) in run[first_piece..][..pieces].iter_mut().enumerate() {
-            entry.source = Spot::piece(piece);
-            self.positions[piece] = (start + first_piece + place) as u32;
-            if let Next::Gas(next) = self.links[piece][1]
-                && let Volume::Piece(next) = next.volume()
-            {
-                piece = next;
-            }
+        for position in start + first_piece..start + first_piece + pieces {
+            self.entries[position].source = Spot::piece(piece);
+            self.positions[piece] = position as u32;
+            piece = self.partner(piece, 1).unwrap_or(piece);
         }
         let wall = if end == 0 { first_piece + pieces } else { first_piece };
-        let (around, action) = (&mut run[wall - HALO..][..2 * HALO], Action::mirror(self.mirrors.len()));
+        let (around, action) =
+            (&mut self.entries[start + wall - HALO..][..2 * HALO], Action::mirror(self.mirrors.len()));
         for depth in 0..HALO {
             let [low, high] = [HALO - 1 - depth, HALO + depth];
             let (gas, ghost) = if end == 0 { (low, high) } else { (high, low) };
             around[ghost] = TapeEntry { source: around[gas].source, action };
         }
         self.mirrors.push(scene.mirror(inner, Side::new(axis, 1 - end)));
-        Some(())
+        true
     }
 
     fn write_run(&mut self, scene: Scene, first: usize) {
@@ -319,17 +322,17 @@ impl TapeWriter {
             for (index, port) in mesh.port_range(piece).zip(mesh.ports_of(piece)) {
                 if port.side.axis() == scene.axis && port.width > 0.0 {
                     let end = port.side.end();
-                    let is_on_run = links[end] == port.beyond.map_or(Next::Boundary, Next::Gas);
+                    let is_on_run = links[end] == Next::through(port);
                     self.port_fluxes[index] =
-                        if is_on_run { position + end as u32 } else { self.locate(scene, piece, *port) };
+                        if is_on_run { position + end as u32 } else { self.locate(scene, piece, port) };
                 }
             }
         }
     }
 
     /// The flux of a port that the piece's own run does not pass through.
-    fn locate(&mut self, scene: Scene, piece: usize, port: Port) -> u32 {
-        let (end, through) = (port.side.end(), port.beyond.map_or(Next::Boundary, Next::Gas));
+    fn locate(&mut self, scene: Scene, piece: usize, port: &Port) -> u32 {
+        let (end, through) = (port.side.end(), Next::through(port));
         let own = Next::Gas(Spot::piece(piece));
         match port.beyond.map(Spot::volume) {
             Some(Volume::Piece(other)) if self.links[other][1 - end] == own => self.positions[other] + 1 - end as u32,
@@ -354,7 +357,7 @@ impl Scene<'_> {
         for port in self.mesh.ports_of(piece) {
             let end = port.side.end();
             if port.side.axis() == self.axis && port.width > widths[end] {
-                (links[end], widths[end]) = (port.beyond.map_or(Next::Boundary, Next::Gas), port.width);
+                (links[end], widths[end]) = (Next::through(port), port.width);
             }
         }
         let volume = self.mesh.pieces[piece].volume;

@@ -43,8 +43,8 @@ pub fn safeguarded_flux<P: Lanes>(
     }
 
     let roots = [gases[0].root_density, gases[1].root_density];
-    let (excess, heavy) =
-        (roots[0].min(roots[1]).scale_add(-STEEP_CONTACT, roots[0].max(roots[1])), roots[0].max(roots[1]));
+    let (light, heavy) = (roots[0].min(roots[1]), roots[0].max(roots[1]));
+    let excess = light.scale_add(-STEEP_CONTACT, heavy);
     if P::any(excess.above(zero)) {
         let strengths = [acoustic[0].strength, acoustic[1].strength];
         amounts[1] =

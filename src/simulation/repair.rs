@@ -90,7 +90,7 @@ impl Simulation {
     /// Sound gas has a pressure that the device's round-off cannot turn negative.
     pub(super) fn rate_if_sound(&self, state: Conserved) -> Option<f64> {
         let (gas, spacing) = (self.setup.gas, self.setup.grid.spacing());
-        let heat = gas.state(state).pressure / (gas.gamma - 1.0);
+        let heat = gas.heat(gas.state(state));
         let is_sound = state.x > 2.0 * LEAST_DENSITY && heat > 2.0 * self.options.precision.epsilon() * state.w.abs();
         let rate = signal_rate(gas, state, spacing.x / spacing.y);
         (is_sound && rate < 1e29).then_some(rate)

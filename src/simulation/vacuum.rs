@@ -20,8 +20,10 @@ const WARMTH: f64 = 0.03;
 pub(super) struct Vacuum {
     voids: Vec<Spot>,
     has_unsound_void: bool,
-    /// The control volumes with the most mass and the most heat, and how much.
-    donors: [Option<(Spot, f64)>; 2],
+    /// The control volume with the most mass, and how much.
+    densest: Option<(Spot, f64)>,
+    /// The same for heat.
+    hottest: Option<(Spot, f64)>,
     /// Of the fastest signal in sound gas.
     speed: f64,
 }
@@ -36,7 +38,8 @@ impl Vacuum {
             let (gas, volume) = (simulation.setup.gas, simulation.coupling.mesh.volume_of(spot));
             let primitive = gas.state(state);
             self.speed = self.speed.max(primitive.velocity.length() + gas.sound_speed(primitive));
-            for (donor, amount) in self.donors.iter_mut().zip([state.x * volume, heat(simulation, state) * volume]) {
+            let (mass, heat) = (state.x * volume, gas.heat(primitive) * volume);
+            for (donor, amount) in [(&mut self.densest, mass), (&mut self.hottest, heat)] {
                 if donor.is_none_or(|(_, most)| amount > most) {
                     *donor = Some((spot, amount));
                 }
@@ -47,7 +50,7 @@ impl Vacuum {
     /// Fills all voids to `VOID`, if one has become unsound. Returns the fastest signal in them.
     pub fn top_up(&self, simulation: &mut Simulation, patch: &mut Patch) -> Result<f64> {
         let can_spare = |&(_, mass): &(Spot, f64)| mass > 1e6 * VOID * self.voids.len() as f64;
-        let Some((donor, _)) = self.donors[0].filter(|donor| self.has_unsound_void && can_spare(donor)) else {
+        let Some((donor, _)) = self.densest.filter(|donor| self.has_unsound_void && can_spare(donor)) else {
             return Ok(0.0);
         };
         let (gas, mut fastest) = (simulation.setup.gas, 0.0_f64);
@@ -63,7 +66,7 @@ impl Vacuum {
     /// Heats gas that has lost its pressure, if that takes at most `share` of the donor's heat.
     /// Returns the fastest signal in it.
     pub fn warm(&self, simulation: &mut Simulation, patch: &mut Patch, spot: Spot, share: f64) -> Result<Option<f64>> {
-        let Some((donor, _)) = self.donors[1] else {
+        let Some((donor, _)) = self.hottest else {
             return Ok(None);
         };
         let (gas, old, spare) =
@@ -71,7 +74,7 @@ impl Vacuum {
         let velocity = gas.state(old).velocity;
         let cured = Conserved::new(old.x, old.y, old.z, gas.conserved(self.warm_state(old.x, velocity)).w);
         // Priced as a whole cell, since a sliver of dense gas is no vacuum.
-        let is_cheap = cured.w - old.w < share * heat(simulation, spare) * simulation.coupling.mesh.volume_of(donor);
+        let is_cheap = cured.w - old.w < share * gas.heat(gas.state(spare)) * simulation.coupling.mesh.volume_of(donor);
         if is_cheap && velocity.length() < 2.0 * self.speed && simulation.rate_if_sound(cured).is_some() {
             return replace(simulation, patch, spot, cured, donor);
         }
@@ -81,11 +84,6 @@ impl Vacuum {
     fn warm_state(&self, density: f64, velocity: DVec2) -> State {
         State { density, velocity, pressure: density * (WARMTH * self.speed).powi(2) }
     }
-}
-
-fn heat(simulation: &Simulation, state: Conserved) -> f64 {
-    let gas = simulation.setup.gas;
-    gas.state(state).pressure / (gas.gamma - 1.0)
 }
 
 /// Gives `spot` a new state at the donor's expense, and returns its fastest signal.

@@ -48,12 +48,13 @@ fn gas_that_tears_apart_stays_positive(device: Device) {
 fn sedov_blast_has_its_radius(device: Device) {
     // A quarter of the energy 0.979264 in one cell puts the shock at radius 1 at t = 1.
     let (cells, width) = (48, 1.2 / 48.0);
+    let hot = 0.4 * 0.244816 / (width * width);
     let blast = case(json!({
         "domain": {"x": [0, 1.2], "y": [0, 1.2], "cells": [cells, cells]},
         "boundaries": all_sides("wall"),
         "initial": [
             {"density": 1, "pressure": 1e-9},
-            {"where": format!("x < {width} && y < {width}"), "density": 1, "pressure": 0.4 * 0.244816 / (width * width)},
+            {"where": format!("x < {width} && y < {width}"), "density": 1, "pressure": hot},
         ],
         "time": {"end": 1},
     }));
@@ -64,11 +65,16 @@ fn sedov_blast_has_its_radius(device: Device) {
             let peak = ray.max_by(|a, b| a.density.total_cmp(&b.density)).unwrap();
             assert_at_most!((peak.x.hypot(peak.y) - 1.0).abs(), 2.0 * width);
         }
-        // The hot cell only expands. Were it pumped emptier, its speed of sound would choke the time step.
-        let (center, start) = (run.cell(0, 0), 0.4 * 0.244816 / (width * width));
-        let isentropic = (center.pressure / start).powf(1.0 / GAMMA);
-        assert_at_most!(largest(run.cells().map(|cell| isentropic / cell.density)), 2.0);
+        assert_only_expanded(&run, run.cell(0, 0).pressure / hot);
     }
+}
+
+/// A hot cell of unit density only expands, to `share` of its pressure. Were it pumped emptier, its
+/// speed of sound would choke the time step.
+#[track_caller]
+fn assert_only_expanded(run: &Run, share: f64) {
+    let isentropic = share.powf(1.0 / GAMMA);
+    assert_at_most!(largest(run.cells().map(|cell| isentropic / cell.density)), 2.0);
 }
 
 fn a_lone_hot_cell_only_expands(device: Device) {
@@ -79,8 +85,7 @@ fn a_lone_hot_cell_only_expands(device: Device) {
         "time": {"end": 300},
     }));
     let run = Run::finish(&blast, device.single());
-    let isentropic = run.cell(25, 25).pressure.powf(1.0 / GAMMA);
-    assert_at_most!(largest(run.cells().map(|cell| isentropic / cell.density)), 2.0);
+    assert_only_expanded(&run, run.cell(25, 25).pressure);
 }
 
 fn aligned_shock_does_not_break_up(device: Device) {
