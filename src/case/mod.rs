@@ -9,6 +9,7 @@ mod flow;
 mod format;
 mod format_body;
 mod format_output;
+mod format_shape;
 mod limits;
 mod outputs;
 mod plan;

@@ -1,7 +1,7 @@
 //! Turns a body's shape and holes into an outline.
 
 use super::fault::{Checked, Fault, each, require};
-use super::format_body::{Scale, Shape, ShapeFile};
+use super::format_shape::{Scale, Shape, ShapeFile};
 use super::limits::{POINTS, REACH, VERTICES};
 use super::values::Count;
 use crate::geometry::{Flaw, Outline, shapes, signed_area, without_slits};
