@@ -1,6 +1,6 @@
 // Chooses the time step and keeps the log. `Cpu::tick` is the twin.
 
-var<workgroup> inflows: array<State, GROUP_SIZE>;
+var<workgroup> inflows: array<Conserved, GROUP_SIZE>;
 
 @compute @workgroup_size(GROUP_SIZE)
 fn begin_step(@builtin(local_invocation_index) lane: u32) {
@@ -13,9 +13,9 @@ fn pause(@builtin(local_invocation_index) lane: u32) {
 }
 
 fn tick(lane: u32, wants_step: bool) {
-    var sum = State();
+    var sum = Conserved(0.0);
     for (var face = lane; face < 2u * (places.columns + places.rows); face += GROUP_SIZE) {
-        sum += select(work[face], State(), boundary_kind(face) == PERIODIC);
+        sum += select(work[face], Conserved(0.0), boundary_kind(face) == PERIODIC);
     }
     inflows[lane] = sum;
     workgroupBarrier();
@@ -54,7 +54,7 @@ fn tick(lane: u32, wants_step: bool) {
     for (var kind = 0u; kind < 3u; kind++) {
         logs[at + 3u + kind] = real(atomicExchange(&clock.safeguards[kind], 0u));
     }
-    log_state(at + 6u, select(State(), inflow, has_stepped));
+    log_state(at + 6u, select(Conserved(0.0), inflow, has_stepped));
 }
 
 @compute @workgroup_size(GROUP_SIZE)
@@ -66,7 +66,7 @@ fn log_probes(thread: Thread) {
     let spot = indices[places.probe_index + probe];
     let at = present_log() + LOG_HEAD + 4u * probe;
     if spot == NONE {
-        log_state(at, State());
+        log_state(at, Conserved(0.0));
     } else if is_piece(spot) {
         log_state(at, work[piece_slot(spot, 0u)]);
     } else if locate(spot) != NONE {

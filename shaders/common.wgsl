@@ -1,7 +1,7 @@
 // What every kernel shares. `src/gpu/layout.rs` mirrors these structs.
 
 // Density, two momenta and energy.
-alias State = vec4<real>;
+alias Conserved = vec4<real>;
 
 const HALO = 6u;
 const NONE = 0xffffffffu;
@@ -93,12 +93,12 @@ struct Clock {
 @group(0) @binding(1) var<uniform> places: Places;
 @group(0) @binding(2) var<uniform> job: Job;
 @group(0) @binding(3) var<storage, read_write> clock: Clock;
-@group(0) @binding(4) var<storage, read> input: array<State>;
+@group(0) @binding(4) var<storage, read> input: array<Conserved>;
 // Binding 5 is each kernel's own output.
 @group(0) @binding(6) var<storage, read_write> marks: array<u32>;
 @group(0) @binding(7) var<storage, read_write> extra: array<u32>;
 // The inflow at each boundary face, the ghost records, and then the slots.
-@group(0) @binding(8) var<storage, read_write> work: array<State>;
+@group(0) @binding(8) var<storage, read_write> work: array<Conserved>;
 @group(0) @binding(9) var<storage, read> indices: array<u32>;
 @group(0) @binding(10) var<storage, read_write> logs: array<real>;
 
@@ -149,7 +149,7 @@ fn locate(cell: u32) -> u32 {
 }
 
 // Between x and y order and the order of a sweep, either way.
-fn turned(state: State) -> State {
+fn turned(state: Conserved) -> Conserved {
     return select(state, state.xzyw, job.axis == 1u);
 }
 
@@ -166,7 +166,7 @@ struct Primitive {
 }
 
 // A state that the first sweep left unphysical still gives finite numbers; the step's end finds it.
-fn primitive(state: State) -> Primitive {
+fn primitive(state: Conserved) -> Primitive {
     let volume = 1.0 / state.x;
     let velocity = state.yz * volume;
     let pressure = physics.gamma_less_one * (state.w - 0.5 * dot(velocity, state.yz));
@@ -182,7 +182,7 @@ fn is_within(value: real, least: f32) -> bool {
 
 // The bits of a state's fastest signal in cells per unit of time, or NONE if it is unphysical.
 // `rates` turns the two velocities into cells per unit of time.
-fn signal_rate(state: State, rates: vec2<real>) -> u32 {
+fn signal_rate(state: Conserved, rates: vec2<real>) -> u32 {
     let gas = primitive(state);
     let signals = (abs(gas.velocity) + gas.sound) * rates;
     let rate = max(signals.x, signals.y);

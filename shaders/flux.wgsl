@@ -61,7 +61,7 @@ fn curvature(before: Waves, after: Waves) -> Waves {
     let second = 4.0 * after - before;
     let least = min(min(first, second), min(before, after));
     let most = max(max(first, second), max(before, after));
-    return max(least, min(most, Waves()));
+    return max(least, min(most, Waves(0.0)));
 }
 
 // Fades the entropy wave's curvature out as a dip of density gets steep. The limiter would take such
@@ -81,15 +81,15 @@ fn needs_no_limit(psi: Waves, courant: Waves, upwind: Waves, strength: Waves) ->
 
 // Clamps psi to the monotonicity-preserving bounds. Curvatures are taken downwind.
 fn limit(psi: Waves, courant: Waves, upwind: Waves, strength: Waves, upwind_bend: Waves, bend: Waves) -> Waves {
-    let room = max(1.0 - courant, Waves());
+    let room = max(1.0 - courant, Waves(0.0));
     let half_top = courant * strength;
     let half_upper = room * upwind;
     let top = half_top + half_top;
     let median = half_top - courant * bend;
     let upper = half_upper + half_upper;
     let large = half_upper + room * upwind_bend;
-    let lowest = min(max(min(top, median), min(upper, large)), Waves());
-    let highest = max(min(max(top, median), max(upper, large)), Waves());
+    let lowest = min(max(min(top, median), min(upper, large)), Waves(0.0));
+    let highest = max(min(max(top, median), max(upper, large)), Waves(0.0));
     return min(max(psi, lowest), highest);
 }
 
@@ -102,27 +102,27 @@ fn overdrawn_mass(face: Face, density_jump: real, sigma: real) -> real {
 }
 
 // The sum of the eigenvectors, each times its amount.
-fn combine_waves(face: Face, amounts: Waves) -> State {
+fn combine_waves(face: Face, amounts: Waves) -> Conserved {
     let acoustic = amounts.w + amounts.x;
     let mass = acoustic + amounts.y;
     let push = vec2((amounts.w - amounts.x) * face.sound, amounts.z);
     let heat = face.sound * face.sound * physics.energy_per_pressure * acoustic;
     let energy = 0.5 * dot(face.velocity, face.velocity) * mass + dot(face.velocity, push) + heat;
-    return State(mass, face.velocity * mass + push, energy);
+    return Conserved(mass, face.velocity * mass + push, energy);
 }
 
-fn physical_flux(state: State, gas: Primitive, sigma: real) -> State {
+fn physical_flux(state: Conserved, gas: Primitive, sigma: real) -> Conserved {
     let speed = sigma * gas.velocity.x;
-    return State(sigma * state.y, speed * state.y + sigma * gas.pressure, speed * state.z, speed * (state.w + gas.pressure));
+    return Conserved(sigma * state.y, speed * state.y + sigma * gas.pressure, speed * state.z, speed * (state.w + gas.pressure));
 }
 
 // The test of Hu, Adams and Shu: a cell stays positive if a trial state at each of its faces does.
 // `least` is the density and the internal energy that it must keep.
-fn is_safe(trial: State, least: vec2<real>) -> bool {
+fn is_safe(trial: Conserved, least: vec2<real>) -> bool {
     return min(trial.x - least.x, trial.x * (trial.w - least.y) - 0.5 * dot(trial.yz, trial.yz)) > 0.0;
 }
 
-fn spare_energy(trial: State, least: vec2<real>) -> real {
+fn spare_energy(trial: Conserved, least: vec2<real>) -> real {
     return trial.w - 0.5 * dot(trial.yz / max(trial.x, least.x), trial.yz) - least.y;
 }
 
@@ -133,19 +133,19 @@ fn safe_share(with_rusanov: vec2<real>, with_high_order: vec2<real>) -> real {
     return min(shares.x, shares.y);
 }
 
-fn blend(rusanov: State, high_order: State, share: real) -> State {
+fn blend(rusanov: Conserved, high_order: Conserved, share: real) -> Conserved {
     return select(high_order, rusanov + share * (high_order - rusanov), share < 1.0);
 }
 
 // A cell next to a face.
 struct Neighbour {
-    state: State,
+    state: Conserved,
     gas: Primitive,
     mark: u32,
 }
 
 struct Flux {
-    value: State,
+    value: Conserved,
     // A one in the first, second or third ten bits for the entropy fix, the positivity blend and
     // the shock fix. So a thread may add up 1,023 of these.
     safeguards: u32,

@@ -11,12 +11,12 @@ fn boundary_kind(face: u32) -> u32 {
     return indices[face] & ((1u << KIND_BITS) - 1u);
 }
 
-fn flipped(state: State) -> State {
-    return state * turned(State(1.0, -1.0, 1.0, 1.0));
+fn flipped(state: Conserved) -> Conserved {
+    return state * turned(Conserved(1.0, -1.0, 1.0, 1.0));
 }
 
 // The state that changes as a plane shock crosses the ghost cell.
-fn given(record: u32) -> State {
+fn given(record: u32) -> Conserved {
     let timing = work[record + 2u];
     let short = timing.y;
     let long = timing.z;
@@ -31,7 +31,7 @@ fn given(record: u32) -> State {
 }
 
 // Takes the gas to the outlet's pressure through a wave that runs inwards.
-fn outlet(pressure: real, outwards: real, edge: State) -> State {
+fn outlet(pressure: real, outwards: real, edge: Conserved) -> Conserved {
     let inner = primitive(turned(edge));
     if inner.pressure <= 0.0 || outwards * inner.velocity.x >= inner.sound {
         return edge;
@@ -40,11 +40,11 @@ fn outlet(pressure: real, outwards: real, edge: State) -> State {
     let low = physics.gamma_less_one * pressure + (physics.gamma + 1.0) * inner.pressure;
     let velocity = inner.velocity + vec2(outwards * (inner.pressure - pressure) * sqrt(2.0 / (edge.x * high)), 0.0);
     let density = edge.x * high / low;
-    return turned(State(density, density * velocity, pressure * physics.energy_per_pressure + 0.5 * density * dot(velocity, velocity)));
+    return turned(Conserved(density, density * velocity, pressure * physics.energy_per_pressure + 0.5 * density * dot(velocity, velocity)));
 }
 
 // The ghost beyond an open boundary face, next to the state `edge`.
-fn beyond(face: u32, depth: u32, edge: State) -> State {
+fn beyond(face: u32, depth: u32, edge: Conserved) -> Conserved {
     let record = places.ghost_slot + 3u * ((indices[face] >> KIND_BITS) + depth);
     let first_high_face = select(places.rows, 2u * places.rows + places.columns, job.axis == 1u);
     switch boundary_kind(face) {

@@ -1,6 +1,6 @@
 // Reads the host's plans. `src/device/plan.rs` describes them.
 
-@group(0) @binding(5) var<storage, read_write> output: array<State>;
+@group(0) @binding(5) var<storage, read_write> output: array<Conserved>;
 
 // The top bit of a spot marks a piece, and that of a piece's cell the largest piece in it.
 const TOP_BIT = 1u << 31u;
@@ -37,13 +37,13 @@ fn present_log() -> u32 {
     return (clock.logged - 1u) * places.log_length;
 }
 
-fn log_state(at: u32, state: State) {
+fn log_state(at: u32, state: Conserved) {
     logs[at] = state.x;
     logs[at + 1u] = state.y;
     logs[at + 2u] = state.z;
     logs[at + 3u] = state.w;
 }
 
-fn measure(state: State) {
+fn measure(state: Conserved) {
     report_rate(signal_rate(state, vec2(1.0, physics.aspect)));
 }

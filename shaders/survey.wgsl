@@ -15,7 +15,7 @@ fn sum_open_cells(thread: Thread) {
         return;
     }
     let end = min(start + SUM_ROWS, job.rows);
-    var least = State();
+    var least = Conserved(0.0);
     var count = 0u;
     for (var row = start; row < end; row++) {
         let position = slab_position(number % places.columns, row);
@@ -25,10 +25,10 @@ fn sum_open_cells(thread: Thread) {
             count++;
         }
     }
-    var sum = State();
+    var sum = Conserved(0.0);
     for (var row = start; row < end; row++) {
         let position = slab_position(number % places.columns, row);
-        sum += select(State(), input[position] - least, (marks[position] & ROLES) == 0u);
+        sum += select(Conserved(0.0), input[position] - least, (marks[position] & ROLES) == 0u);
     }
     for (var component = 0u; component < 4u; component++) {
         output[9u * number + component] = least[component];

@@ -1,6 +1,6 @@
 // What the two sweep drivers share: the shape of the work, and the end of a cell's update.
 
-@group(0) @binding(5) var<storage, read_write> output: array<State>;
+@group(0) @binding(5) var<storage, read_write> output: array<Conserved>;
 
 // A tape keeps every flux, and its cells are measured when they go back to the field.
 override ON_TAPE = false;
@@ -23,7 +23,7 @@ struct Tally {
 }
 
 // Stores a cell, given the fluxes through its faces and the largest jump of pressure near it.
-fn finish_cell(position: u32, cell: Neighbour, low: State, high: Flux, jump: real, tally: Tally) -> Tally {
+fn finish_cell(position: u32, cell: Neighbour, low: Conserved, high: Flux, jump: real, tally: Tally) -> Tally {
     let is_swept = (cell.mark & ROLES) == 0u;
     let state = select(cell.state, cell.state + (low - high.value), is_swept);
     output[position] = turned(state);
@@ -48,10 +48,10 @@ fn finish_cell(position: u32, cell: Neighbour, low: State, high: Flux, jump: rea
 }
 
 // Notes the flux through the low or high end of a line, next to a cell with this mark.
-fn note_boundary_flux(line: u32, end: u32, flux: State, mark: u32) {
+fn note_boundary_flux(line: u32, end: u32, flux: Conserved, mark: u32) {
     if !ON_TAPE && job.faces[end] != NONE {
         let inwards = select(real(1.0), real(-1.0), end == 1u);
-        work[job.faces[end] + line] = select(State(), inwards * turned(flux), (mark & ROLES) == 0u);
+        work[job.faces[end] + line] = select(Conserved(0.0), inwards * turned(flux), (mark & ROLES) == 0u);
     }
 }
 

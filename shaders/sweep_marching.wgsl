@@ -49,11 +49,11 @@ fn sweep(thread: Thread) {
     var worst_jumps: vec4<real>;
     var even: array<Waves, 9>;
     var odd: array<Waves, 10>;
-    var before = Waves();
+    var before = Waves(0.0);
     var bends: array<Waves, 2>;
     var left = Neighbour(first, newest, 0u);
-    var low = State();
-    var entering = State();
+    var low = Conserved(0.0);
+    var entering = Conserved(0.0);
     var tally = Tally(0u, 0u);
 
     for (var place = 1u; place < count + 2u * HALO; place++) {
@@ -81,7 +81,7 @@ fn sweep(thread: Thread) {
         var face = roe_face(left.gas, right.gas, 0.0);
         face.strengths = strengths[4];
         let speeds = wave_speeds(face, sigma);
-        let forwards = speeds > Waves();
+        let forwards = speeds > Waves(0.0);
         let next_bend = curvature(strengths[3] - strengths[4], strengths[2] - strengths[3]);
         let density = min(left.state.x, right.state.x);
         let sense = select(real(-1.0), real(1.0), forwards.y);

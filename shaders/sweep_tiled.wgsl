@@ -14,7 +14,7 @@ const ROW = KEPT + TILE + 1u;
 var<workgroup> slow: array<vec2<real>, TILE_LINES * ROW>;
 var<workgroup> middle: array<vec4<real>, TILE_LINES * ROW>;
 var<workgroup> fast: array<vec2<real>, TILE_LINES * ROW>;
-var<workgroup> fluxes: array<State, TILE_LINES * (TILE + 1u)>;
+var<workgroup> fluxes: array<Conserved, TILE_LINES * (TILE + 1u)>;
 
 // The paper's even and odd sums, gathered by face: psi is the sum, from five faces upwind to four
 // downwind, of the strength times nu (1 - nu) times a polynomial in the Courant number nu. These
@@ -82,7 +82,7 @@ fn limited_amounts(slot: u32, position: u32) -> Waves {
                 psi, here.courant, upwind, here.strengths, resolved_dip(upwind_bend, sense, density), resolved_dip(bend, sense, density),
             );
         } else {
-            psi = Waves();
+            psi = Waves(0.0);
         }
     }
     return psi - here.courant * here.strengths;
@@ -93,7 +93,7 @@ fn neighbour(position: u32) -> Neighbour {
     return Neighbour(state, primitive(state), marks[position]);
 }
 
-fn note_line_end(line: u32, cell: u32, low: State, high: State, mark: u32) {
+fn note_line_end(line: u32, cell: u32, low: Conserved, high: Conserved, mark: u32) {
     if cell == 0u {
         note_boundary_flux(line, 0u, low, mark);
     }
@@ -120,7 +120,7 @@ fn sweep(thread: Thread) {
     let sigma = sweep_sigma();
     let slot = row * ROW + KEPT + column;
     let flux_slot = row * (TILE + 1u) + column;
-    var flux = Flux(State(), 0u);
+    var flux = Flux(Conserved(0.0), 0u);
     var tally = Tally(0u, 0u);
 
     for (var first = 1u; first <= last; first += TILE) {

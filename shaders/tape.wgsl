@@ -2,8 +2,8 @@
 // `extra` is the tape's marks.
 
 // A state's image in a wall: its velocity relative to the wall is reflected.
-fn mirrored(state: State, wall: vec4<real>) -> State {
-    return state + 2.0 * (state.x * wall.z - dot(state.yz, wall.xy)) * State(0.0, wall.xyz);
+fn mirrored(state: Conserved, wall: vec4<real>) -> Conserved {
+    return state + 2.0 * (state.x * wall.z - dot(state.yz, wall.xy)) * Conserved(0.0, wall.xyz);
 }
 
 // A thread an entry, in the slab that holds its cell. Threads past the end pad the last line.
@@ -47,7 +47,7 @@ fn gather_tape(thread: Thread) {
 }
 
 // The paper's boundary pressure: the one that this sweep starts from.
-fn sample_wall(spot: u32, state: State) {
+fn sample_wall(spot: u32, state: Conserved) {
     let gas = primitive(state);
     let at = present_log() + LOG_HEAD + 4u * places.probes + SAMPLE_LENGTH * (spot - TOP_BIT);
     if job.is_first == 1u {
@@ -56,7 +56,7 @@ fn sample_wall(spot: u32, state: State) {
         logs[at + 2u] = gas.velocity.y;
     }
     logs[at + 3u + job.axis] = gas.pressure;
-    work[piece_slot(spot, 2u + job.axis)] = turned(State(0.0, sweep_sigma() * gas.pressure, 0.0, 0.0));
+    work[piece_slot(spot, 2u + job.axis)] = turned(Conserved(0.0, sweep_sigma() * gas.pressure, 0.0, 0.0));
 }
 
 // Hands the tape's results to the field and the pieces.

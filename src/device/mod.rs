@@ -116,6 +116,8 @@ pub struct AdapterReport {
 pub struct Traffic {
     pub bytes: u64,
     pub waits: u64,
+    pub uploads: u64,
+    pub submissions: u64,
 }
 
 /// A step is `begin_step` and then `finish_step`. Calls only queue work; those that return

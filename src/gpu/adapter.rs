@@ -31,6 +31,11 @@ fn candidates() -> Vec<wgpu::Adapter> {
     adapters
 }
 
+/// Whether shaders are compiled with bounds checks and loop bounding.
+pub fn has_runtime_checks() -> bool {
+    cfg!(test) || wgpu::InstanceFlags::from_env_or_default().contains(wgpu::InstanceFlags::VALIDATION)
+}
+
 pub fn is_software(adapter: &wgpu::Adapter) -> bool {
     adapter.get_info().device_type == DeviceType::Cpu
 }

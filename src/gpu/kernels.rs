@@ -15,6 +15,8 @@ pub const MARCHING: &str = shaders!("flux", "sweep", "sweep_marching");
 pub const WALLS: &str = shaders!("plan", "ghost", "tape", "update", "clock");
 pub const SURVEY: &str = shaders!("survey");
 pub const PAINT: &str = shaders!("paint");
+/// The body of every module.
+pub const MODULES: [&str; 5] = [TILED, MARCHING, WALLS, SURVEY, PAINT];
 
 /// A whole module: one of the lists above, after what they all share.
 pub fn source(real: Real, body: &str) -> String {
@@ -117,7 +119,7 @@ impl Kernels {
             label: None,
             source: wgpu::ShaderSource::Wgsl(source(self.real, body).into()),
         };
-        if cfg!(test) || wgpu::InstanceFlags::from_env_or_default().contains(wgpu::InstanceFlags::VALIDATION) {
+        if super::adapter::has_runtime_checks() {
             return self.device.create_shader_module(descriptor);
         }
         // SAFETY: the shaders are our own. Their loops have counted ends, they divide by no zero,

@@ -68,7 +68,7 @@ pub fn write(folder: &Folder, header: &Header, simulation: &mut Simulation) -> R
         writer.write_all(&[&MAGIC[..], &VERSION.to_le_bytes(), &(json.len() as u64).to_le_bytes()].concat())?;
         writer.write_all(&json)?;
         if header.steps > 0 {
-            saved = simulation.save(&mut writer);
+            saved = simulation.save_state(&mut writer);
         }
         let Summing { sum, failure, .. } = writer;
         failure.map_or(Ok(()), Err)?;
@@ -172,7 +172,7 @@ impl Checkpoint {
     pub fn restore(&mut self, case: &Case, options: Options) -> Result<Simulation> {
         match self.header.steps {
             0 => Simulation::new(case, options),
-            _ => Simulation::restore(case, options, &mut self.stream),
+            _ => Simulation::restore_state(case, options, &mut self.stream),
         }
     }
 }

@@ -48,7 +48,7 @@ impl FinalState<'_> {
     }
 
     pub fn write_blast_maps(&mut self) -> Result<()> {
-        let Some(maps) = self.simulation.blast_maps()? else {
+        let Some(maps) = self.simulation.read_blast_maps()? else {
             return Ok(());
         };
         let arrays: [(&str, &[f64]); 3] = [
@@ -78,7 +78,7 @@ impl FinalState<'_> {
 
     /// The pressure along each body's outline.
     pub fn write_surfaces(&mut self) -> Result<()> {
-        let surfaces = self.simulation.wall_pressures()?;
+        let surfaces = self.simulation.wall_samples()?;
         for (index, (body, samples)) in self.case.setup().bodies.iter().zip(surfaces).enumerate() {
             let reference = self.case.output().references.get(index).copied().flatten();
             let free_stream = reference.and_then(|given| Some((given.pressure?, given.dynamic_pressure())));

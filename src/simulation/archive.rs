@@ -49,7 +49,7 @@ fn numbers_from<const COUNT: usize>(bytes: &[u8], precision: Precision) -> [f64;
 
 impl Simulation {
     /// Streams out all that changes in a run, without a checksum.
-    pub(crate) fn save(&mut self, writer: &mut dyn Write) -> Result<()> {
+    pub(crate) fn save_state(&mut self, writer: &mut dyn Write) -> Result<()> {
         let failed = |error: std::io::Error| Error::Disk(error.to_string());
         let (mesh, precision) = (&self.coupling.mesh, self.options.precision);
         let places = mesh.pieces.iter().map(|piece| mesh.lattice.index(piece.cell));
@@ -80,9 +80,9 @@ impl Simulation {
         Ok(())
     }
 
-    /// Continues from [`Self::save`], on any device and in either precision; bit for bit on the
+    /// Continues from [`Self::save_state`], on any device and in either precision; bit for bit on the
     /// same ones. Only the end time and the output of `case` may differ from the saved run's.
-    pub(crate) fn restore(case: &Case, options: Options, reader: &mut dyn Read) -> Result<Self> {
+    pub(crate) fn restore_state(case: &Case, options: Options, reader: &mut dyn Read) -> Result<Self> {
         let (mut length, mut bytes) = ([0; 8], Vec::new());
         reader.read_exact(&mut length).map_err(damaged)?;
         reader.take(u64::from_le_bytes(length)).read_to_end(&mut bytes).map_err(damaged)?;

@@ -145,7 +145,7 @@ impl Simulation {
     }
 
     /// The maps are NaN in cells that are solid now.
-    pub(crate) fn blast_maps(&mut self) -> Result<Option<BlastMaps>> {
+    pub(crate) fn read_blast_maps(&mut self) -> Result<Option<BlastMaps>> {
         if self.setup.blast_maps.is_none() {
             return Ok(None);
         }
@@ -164,7 +164,7 @@ impl Simulation {
     }
 
     /// For each body, the pressure along its wetted outline, in the outline's order.
-    pub(crate) fn wall_pressures(&mut self) -> Result<Vec<Vec<WallSample>>> {
+    pub(crate) fn wall_samples(&mut self) -> Result<Vec<Vec<WallSample>>> {
         let pieces = self.device.read_pieces()?;
         let (mesh, grid) = (&self.coupling.mesh, self.setup.grid);
         let mut walls = vec![Vec::new(); self.setup.bodies.len()];
@@ -177,6 +177,7 @@ impl Simulation {
                     point: center + (facet.ends[0].midpoint(facet.ends[1]) - DVec2::splat(0.5)) * grid.spacing(),
                     normal: area.normalize(),
                     length: area.length(),
+                    outline_loop: mesh.loop_of(facet).1 as usize,
                     pressure: self.setup.gas.state(pieces[piece]).pressure * self.progress.scale.pressure(),
                 });
             }

@@ -1,6 +1,7 @@
 //! A running simulation.
 
 mod archive;
+mod devices;
 mod inspect;
 mod options;
 mod repair;
@@ -30,6 +31,7 @@ pub struct Simulation {
     workers: Workers,
     device: Box<dyn Device>,
     device_name: String,
+    notices: Vec<String>,
     ghosts: GhostTable,
     world: World,
     coupling: Coupling,
@@ -127,6 +129,11 @@ impl Simulation {
     /// Such as "gpu: llvmpipe (Vulkan)" or "cpu: AVX2, 2 threads".
     pub(crate) fn device_name(&self) -> &str {
         &self.device_name
+    }
+
+    /// What the user should know of how the run was set up, such as a GPU that was passed over.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
     }
 
     /// Makes the GPU fail as a lost device does, for tests of what follows.

@@ -67,6 +67,8 @@ pub struct Options {
     pub precision: Precision,
     /// Threads for the CPU path and the geometry; all cores if `None`.
     pub threads: Option<usize>,
+    /// Which GPU, by its number in `cutwave devices`; the best if `None`.
+    pub adapter: Option<usize>,
     /// The shape of the GPU's sweeps.
     pub driver: Driver,
     /// The most bytes in one slab of the GPU's field; the adapter's limit if `None`.

@@ -58,6 +58,15 @@ impl Simulation {
         self.device.set_rate(rate)
     }
 
+    /// Takes up physical gas that has just been written to the device.
+    pub(super) fn gas_was_replaced(&mut self) -> Result<()> {
+        let (pieces, mut fastest) = (self.device.read_pieces()?, 0.0_f64);
+        let (gas, spacing) = (self.setup.gas, self.setup.grid.spacing());
+        self.scan(&pieces, |_, _, state| fastest = fastest.max(signal_rate(gas, state, spacing.x / spacing.y)))?;
+        self.device.set_rate(fastest)?;
+        self.read_back()
+    }
+
     /// Where the time step is decided, for a message.
     pub(super) fn fastest_place(&mut self) -> Result<String> {
         let (pieces, mut fastest) = (self.device.read_pieces()?, (0.0, 0));

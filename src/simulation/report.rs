@@ -162,5 +162,7 @@ pub struct WallSample {
     /// The unit normal, from the body into the gas.
     pub normal: DVec2,
     pub length: f64,
+    /// Which loop of the body's outline it lies on.
+    pub outline_loop: usize,
     pub pressure: f64,
 }

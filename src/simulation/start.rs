@@ -55,7 +55,9 @@ impl Simulation {
                 [gauge.ambient_pressure, gauge.arrival_overpressure].map(|pressure| pressure / scale.pressure())
             }),
         };
-        let (mut device, device_name) = open_device(constants, !setup.bodies.is_empty(), &mut options, &workers)?;
+        let mut notices = Vec::new();
+        let (mut device, device_name) =
+            devices::open_device(constants, !setup.bodies.is_empty(), &mut options, &workers, &mut notices)?;
 
         let enclosure = Enclosure { grid, periodic, walls: setup.boundaries.walls(&grid) };
         let mut world = workers.install(|| World::new(&setup.bodies, setup.mechanics, enclosure))?;
@@ -87,6 +89,7 @@ impl Simulation {
             workers,
             device,
             device_name,
+            notices,
             ghosts,
             world,
             coupling,
@@ -165,38 +168,6 @@ impl Simulation {
     pub(crate) fn adapters() -> Vec<AdapterReport> {
         gpu::adapters()
     }
-}
-
-/// Resolves `options.device`.
-fn open_device(
-    constants: Constants,
-    has_bodies: bool,
-    options: &mut Options,
-    workers: &Workers,
-) -> Result<(Box<dyn Device>, String)> {
-    let double = options.precision == Precision::F64;
-    if options.device != DeviceChoice::Cpu {
-        let request = gpu::Request {
-            double,
-            tiled: match options.driver {
-                Driver::Auto => None,
-                driver => Some(driver == Driver::Tiled),
-            },
-            slab_bytes: options.slab_bytes,
-            has_bodies,
-        };
-        match gpu::find(&request, options.device == DeviceChoice::Gpu) {
-            Ok(adapter) => {
-                options.device = DeviceChoice::Gpu;
-                let (device, name) = gpu::open(&adapter, constants, &request)?;
-                return Ok((device, format!("gpu: {name}")));
-            }
-            Err(error) if options.device == DeviceChoice::Gpu => return Err(error),
-            Err(_) => options.device = DeviceChoice::Cpu,
-        }
-    }
-    let (device, name) = cpu::open(constants, double, workers)?;
-    Ok((device, format!("cpu: {name}")))
 }
 
 /// Takes the units from a sample of the initial gas. They need only be of the right order.

@@ -57,7 +57,7 @@ fn blast_maps_record_a_plane_shock() {
     });
     on_both_devices(keys, |_, mut simulation| {
         simulation.advance_to(0.7).unwrap();
-        let maps = simulation.blast_maps().unwrap().unwrap();
+        let maps = simulation.read_blast_maps().unwrap().unwrap();
         let (passed, ahead, arrival) = (300, 390, (1.005 - 0.2) / 2.0);
         assert!((maps.peak_overpressure[passed] / 3.5 - 1.0).abs() < 0.02, "{}", maps.peak_overpressure[passed]);
         assert!((maps.arrival_time[passed] - arrival).abs() < 0.012, "{}", maps.arrival_time[passed]);
@@ -79,14 +79,14 @@ fn a_restored_run_goes_on_bit_for_bit_and_a_cut_stream_is_refused() {
     on_both_devices(blast_on_a_blade(), |case, mut simulation| {
         let mut saved = Vec::new();
         simulation.advance(1.0, 25, &mut |_| {}).unwrap();
-        simulation.save(&mut saved).unwrap();
-        let mut restored = Simulation::restore(case, simulation.options(), &mut &saved[..]).unwrap();
+        simulation.save_state(&mut saved).unwrap();
+        let mut restored = Simulation::restore_state(case, simulation.options(), &mut &saved[..]).unwrap();
         let [one, other] = [&mut simulation, &mut restored].map(|run| {
             run.advance(1.0, 25, &mut |_| {}).unwrap();
             format!("{:?}", (run.time(), run.fields().unwrap(), run.bodies(), run.safeguards()))
         });
         assert!(one == other);
-        let cut = Simulation::restore(case, simulation.options(), &mut &saved[..saved.len() - 1]);
+        let cut = Simulation::restore_state(case, simulation.options(), &mut &saved[..saved.len() - 1]);
         assert!(matches!(cut, Err(Error::Input(_))));
     });
 }
