@@ -16,6 +16,9 @@
 //! assert!(simulation.conservation()?.energy < 1e-5);
 //! # Ok::<(), cutwave::Error>(())
 //! ```
+//!
+//! Between steps, [`Simulation::apply_load`], [`Simulation::set_velocity`] and
+//! [`Simulation::set_fields`] steer it. [`run`] and a [`Recording`] write the files of `cutwave run`.
 #![warn(missing_docs)]
 
 mod body;
@@ -41,6 +44,8 @@ mod workers;
 
 pub use case::Case;
 pub use error::{Error, Result};
+pub use output::{BodySummary, ProbeSummary, Recording, Status, Summary, run};
+pub use simulation::readings::{BlastMaps, GasState, WallPressure};
 pub use simulation::{
     BodyState, Conservation, DeviceChoice, Driver, Fields, Options, Precision, Safeguards, Simulation,
 };

@@ -77,6 +77,10 @@ impl Flight {
         };
         let flight = match &body.spec.motion {
             Motion::Fixed => Self::AT_REST,
+            motion if motion.is_driven() => {
+                let velocity = body.control.velocity;
+                Self { start: velocity.with_z((dt * velocity.z).sin() / dt), ..Self::AT_REST }
+            }
             Motion::Prescribed(path) => {
                 let target = Drive(path).at(time + dt);
                 let shift = body.home + target.truncate() - body.position;
@@ -123,6 +127,11 @@ impl Flight {
         self.start + self.implicitness * self.change(self.steering)
     }
 
+    /// Whether [`Self::commit`] has to clamp the turn.
+    pub fn turns_too_far(&self, dt: f64) -> bool {
+        self.is_movable() && (dt * self.travel().z).abs() > LARGEST_SINE
+    }
+
     /// Moves the body to the end of the step and books what it took from outside. The momentum of
     /// contact is booked by the caller, who knows what the body touched.
     pub fn commit(&self, body: &mut Body, load: &GasLoad, [time, dt]: [f64; 2], ledger: &mut Ledger) -> Stride {
@@ -130,7 +139,11 @@ impl Flight {
         let drag_velocity = self.start + change;
         let gas = dt * (load.force - load.damping * drag_velocity) + self.cushioning;
         if !self.is_movable() {
-            if let Motion::Prescribed(path) = &body.spec.motion {
+            if body.spec.motion.is_driven() {
+                body.velocity = body.control.velocity;
+                body.position += dt * body.velocity.truncate();
+                body.angle += dt * body.velocity.z;
+            } else if let Motion::Prescribed(path) = &body.spec.motion {
                 let (drive, end) = (Drive(path), time + dt);
                 let target = drive.at(end);
                 body.velocity = drive.velocity(end, -(dt / 64.0).max(1e-7 * end));
@@ -146,20 +159,21 @@ impl Flight {
 
         let planned = self.travel();
         let mut travel = planned;
-        if (dt * travel.z).abs() > LARGEST_SINE {
-            travel.z = LARGEST_SINE.copysign(travel.z) / dt;
-        }
         let pull = self.pull.impulse - self.pull.drag * change;
         let applied = gas + pull;
         let (old_position, old_velocity) = (body.position, body.velocity);
-        body.angle += (dt * travel.z).asin();
+        // The clamp holds back the pose alone. The gas pays for the planned travel, which is the
+        // work that the body's new velocity holds.
+        body.angle += (dt * travel.z).clamp(-LARGEST_SINE, LARGEST_SINE).asin();
         let mut twice_energy_of_change = change.dot(body.masses() * change);
         if let Motion::Hinge(hinge) = body.spec.motion {
             let arm = body.arm(hinge);
             // Placed from the angle, so that no error builds up at the hinge.
             body.position = body.home + (arm - (body.spec.center - hinge));
             body.velocity = arm.perp().extend(1.0) * drag_velocity.z;
-            travel = ((body.position - old_position) / dt).extend(travel.z);
+            if !self.turns_too_far(dt) {
+                travel = ((body.position - old_position) / dt).extend(travel.z);
+            }
             twice_energy_of_change = body.inertia_about(hinge) * change.z * change.z;
         } else {
             body.position += dt * travel.truncate();
@@ -175,8 +189,7 @@ impl Flight {
                 _ => reaction,
             };
         }
-        // The second term is the work of whatever kept the body from its planned travel: the
-        // hinge, when cushions or contact have changed the chord, or the limit on the turn.
+        // The second term is the work of the hinge, when cushions or contact have changed the chord.
         ledger.work += pull.dot(planned) + gas.dot(planned - travel);
         let excess = self.implicitness - 0.5;
         let lost = excess * twice_energy_of_change;

@@ -84,6 +84,8 @@ pub(super) struct Impulses {
     /// For each row, its impulse and speed with full restitution.
     rebound: Vec<[f64; 2]>,
     remembered: Vec<Pressed>,
+    /// The islands left unconverged in the two solutions that the last step used.
+    pub unconverged: u64,
 }
 
 /// What both solutions work from.
@@ -157,6 +159,7 @@ impl Impulses {
     /// momentum that immovable solids gave to movable ones.
     pub fn collide(&mut self, problem: &Problem, pressed: &mut Vec<Pressed>, flights: &mut [Flight]) -> DVec2 {
         let films = self.film_lengths.len();
+        self.unconverged = self.solver.unconverged;
         for row in &mut self.solver.rows[..films] {
             (row.law, row.target) = (Law::Held, 0.0);
         }
@@ -181,6 +184,7 @@ impl Impulses {
         if self.solver.rows.iter().any(|row| row.target > 0.0) {
             self.limit_rebound(problem, flights);
         }
+        self.unconverged += self.solver.unconverged;
         self.remember(problem, pressed);
 
         for row in films..self.solver.rows.len() {

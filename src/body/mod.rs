@@ -44,10 +44,20 @@ pub struct Body {
     /// The turn since t = 0, never wrapped.
     pub angle: f64,
     pub velocity: DVec3,
+    control: Control,
     /// `spec.center` relative to the grid's origin.
     home: DVec2,
     /// The distance of the farthest vertex from the centre of mass.
     radius: f64,
+}
+
+/// What the caller asks of a body, until it asks for something else.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+struct Control {
+    /// On a body that forces move.
+    load: DVec3,
+    /// Of a driven body, from the next step on.
+    velocity: DVec3,
 }
 
 impl Body {
@@ -62,7 +72,7 @@ impl Body {
         }
     }
 
-    fn is_movable(&self) -> bool {
+    pub fn is_movable(&self) -> bool {
         !matches!(self.spec.motion, Motion::Fixed | Motion::Prescribed(_))
     }
 
@@ -122,8 +132,8 @@ pub struct FilmSide {
 /// How a body went through a step.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Stride {
-    /// The body moved by `dt * travel` and turned by `asin(dt * travel.z)`. The gas is charged the
-    /// work `dt * load . travel`.
+    /// The body moved by `dt * travel` and turned by `asin(dt * travel.z)`, or by less if its turn was
+    /// clamped. Either way it received the work `dt * load . travel`, which the gas is charged.
     pub travel: DVec3,
     /// The velocity at which `GasLoad::damping` acted.
     pub drag_velocity: DVec3,
@@ -134,10 +144,20 @@ pub struct Stride {
 /// What has entered the bodies since t = 0 other than from the gas.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Ledger {
-    /// From walls, fixed and prescribed bodies, constraints, springs and gravity.
+    /// From walls, fixed and prescribed bodies, constraints, springs, gravity and applied loads.
     pub momentum: DVec2,
-    /// The work of drives, springs, dampers and gravity.
+    /// The work of drives, springs, dampers, gravity and applied loads.
     pub work: f64,
     /// The energy that impacts, friction and stops took.
     pub contact_dissipation: f64,
+}
+
+/// How often the bodies' step fell short of its equations. Neither kind makes or loses momentum or
+/// energy unseen.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Fallbacks {
+    /// Bodies that would have turned by about a quarter turn or more in a step, and turned less.
+    pub clamped_turns: u64,
+    /// Islands of touching bodies whose impulses were left with more than a harmless error.
+    pub unconverged_contacts: u64,
 }

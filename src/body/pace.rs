@@ -29,21 +29,24 @@ pub(super) fn time_step_limit(
         low[axis] = start.clamp(-body.radius, body.radius);
         high[axis] = end.clamp(-body.radius, body.radius);
     }
-    let is_driven = matches!(body.spec.motion, Motion::Prescribed(_));
-    // A driven body may cover its distance from the domain in one step. Others may meet there.
-    let allowed = cfl * spacing + if is_driven { distance.max_element() } else { 0.0 };
+    let is_prescribed = matches!(body.spec.motion, Motion::Prescribed(_));
+    // A prescribed body may cover its distance from the domain in one step. Others may meet there.
+    let allowed = cfl * spacing + if is_prescribed { distance.max_element() } else { 0.0 };
     let usage = |change: DVec3| {
         let at = |arm: DVec2| (change.truncate() + change.z * arm.perp()).abs();
         (at(low).max(at(high)) / allowed).max_element().max(change.z.abs() / LARGEST_TURN)
     };
-    if let Motion::Prescribed(path) = &body.spec.motion {
+    if body.spec.motion.is_driven() {
+        return usage(body.control.velocity).recip();
+    } else if let Motion::Prescribed(path) = &body.spec.motion {
         return Drive(path).duration_until(time, last_step, |change| usage(change) > 1.0);
     }
     if distance.max_element() > 2.0 * body.radius + spacing.max_element() {
-        let approach = body.velocity.truncate().length() / distance.max_element();
-        return 1.0 / approach.max(body.velocity.z.abs() / LARGEST_TURN);
+        let usage =
+            |change: DVec3| (change.truncate().length() / distance.max_element()).max(change.z.abs() / LARGEST_TURN);
+        return 1.0 / usage(body.velocity).max(usage(body.mobility() * body.control.load).sqrt());
     }
     let rate = usage(body.velocity);
-    let fall = usage(body.mobility() * (body.spec.mass * gravity).extend(0.0));
+    let fall = usage(body.mobility() * ((body.spec.mass * gravity).extend(0.0) + body.control.load));
     2.0 / (rate + (rate * rate + 2.0 * fall).sqrt())
 }

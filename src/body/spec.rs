@@ -36,8 +36,38 @@ pub enum Motion {
     Hinge(DVec2),
     /// Moves along this unit vector without turning.
     Slide(DVec2),
-    /// Displacements of the centre in x and y, and the turn about it, as functions of time.
-    Prescribed(Box<[Expression; 3]>),
+    /// Moves as it is told, whatever the loads.
+    Prescribed(Prescription),
+}
+
+/// Displacements of the centre in x and y, and the turn about it, as functions of time.
+#[derive(Debug, Clone)]
+pub struct Prescription {
+    formulas: Box<[Expression; 3]>,
+    /// The caller gives the velocity as the run goes on, and the formulas are zero.
+    is_driven: bool,
+}
+
+impl std::ops::Deref for Prescription {
+    type Target = [Expression; 3];
+
+    fn deref(&self) -> &Self::Target {
+        &self.formulas
+    }
+}
+
+impl Motion {
+    pub fn prescribed(formulas: [Expression; 3]) -> Self {
+        Self::Prescribed(Prescription { formulas: Box::new(formulas), is_driven: false })
+    }
+
+    pub fn driven() -> Self {
+        Self::Prescribed(Prescription { formulas: Box::new([0.0; 3].map(Expression::constant)), is_driven: true })
+    }
+
+    pub fn is_driven(&self) -> bool {
+        matches!(self, Self::Prescribed(Prescription { is_driven: true, .. }))
+    }
 }
 
 /// A spring and a damper side by side, from a point of the body to a point that stays put.

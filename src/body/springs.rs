@@ -1,4 +1,4 @@
-//! Gravity, springs and dampers, linearised over a step so that they can act implicitly.
+//! Gravity, applied loads, springs and dampers, linearised over a step so that they can act implicitly.
 
 use super::Body;
 use super::response::{Response, outer};
@@ -45,7 +45,7 @@ impl Pull {
 
     pub fn on(body: &Body, gravity: DVec2, step: &SpringStep) -> Self {
         let (spec, dt, velocity) = (&body.spec, step.dt, step.velocity);
-        let mut impulse = (dt * spec.mass * gravity).extend(0.0);
+        let mut impulse = (dt * spec.mass * gravity).extend(0.0) + dt * body.control.load;
         let mut drag = DMat3::ZERO;
         for spring in &spec.springs {
             let geometry_after = |delay: f64| {

@@ -4,7 +4,7 @@ use super::contact::{Detector, Overlaps};
 use super::drive::Drive;
 use super::flight::{Flight, not_finite};
 use super::impulses::{Contact, Impulses, Pressed, Problem};
-use super::{Body, BodySpec, Cushions, Enclosure, GasLoad, Ledger, Mechanics, Motion, Stride, pace};
+use super::{Body, BodySpec, Control, Cushions, Enclosure, Fallbacks, GasLoad, Ledger, Mechanics, Motion, Stride, pace};
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
@@ -22,6 +22,9 @@ pub struct WorldState {
     last_step: f64,
     pressed: Vec<Pressed>,
     overlaps: Overlaps,
+    /// Empty in the first checkpoints.
+    #[serde(default)]
+    controls: Vec<Control>,
 }
 
 pub struct World {
@@ -39,6 +42,7 @@ pub struct World {
     contacts: Vec<Contact>,
     wider_contacts: Vec<Contact>,
     impulses: Impulses,
+    fallbacks: Fallbacks,
 }
 
 fn place(spec: &BodySpec, enclosure: &Enclosure) -> Result<Body> {
@@ -50,9 +54,11 @@ fn place(spec: &BodySpec, enclosure: &Enclosure) -> Result<Body> {
     }
     let home = spec.center - enclosure.grid.origin;
     let velocity = spec.velocity.extend(spec.angular_velocity);
-    let mut body = Body { spec: spec.clone(), outline, position: home, angle: 0.0, velocity, home, radius };
+    let control = Control::default();
+    let mut body = Body { spec: spec.clone(), outline, position: home, angle: 0.0, velocity, control, home, radius };
     match &spec.motion {
         Motion::Fixed => body.velocity = DVec3::ZERO,
+        motion if motion.is_driven() => body.control.velocity = velocity,
         Motion::Prescribed(path) => {
             let drive = Drive(path);
             let start = drive.at(0.0);
@@ -98,11 +104,28 @@ impl World {
             pressed: Vec::new(),
             contacts: Vec::new(),
             impulses: Impulses::default(),
+            fallbacks: Fallbacks::default(),
         })
     }
 
     pub fn bodies(&self) -> &[Body] {
         &self.bodies
+    }
+
+    /// Sets the force and torque that act on a movable body besides all others.
+    pub fn apply_load(&mut self, body: usize, load: DVec3) {
+        self.bodies[body].control.load = load;
+    }
+
+    /// Sets the velocity of a driven body from the next step on.
+    pub fn drive(&mut self, body: usize, velocity: DVec3) {
+        self.bodies[body].control.velocity = velocity;
+    }
+
+    /// Those since the last call.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn take_fallbacks(&mut self) -> Fallbacks {
+        std::mem::take(&mut self.fallbacks)
     }
 
     /// The longest step from `time` in which no point of a body should move more than `cfl` cells
@@ -122,7 +145,9 @@ impl World {
         self.find_travel(dt, cushions);
         let problem = Problem { dt, cell: self.cell(), contacts: &self.contacts };
         self.ledger.momentum += self.impulses.collide(&problem, &mut self.pressed, &mut self.flights);
+        self.fallbacks.unconverged_contacts += self.impulses.unconverged;
         for (index, (body, load)) in self.bodies.iter_mut().zip(loads).enumerate() {
+            self.fallbacks.clamped_turns += u64::from(self.flights[index].turns_too_far(dt));
             self.strides[index] = self.flights[index].commit(body, load, [time, dt], &mut self.ledger);
             if !(body.velocity.is_finite() && body.position.is_finite()) {
                 return Err(not_finite(body, time + dt));
@@ -203,6 +228,7 @@ impl World {
             last_step: self.last_step,
             pressed: self.pressed.clone(),
             overlaps: self.detector.overlaps.clone(),
+            controls: self.bodies.iter().map(|body| body.control).collect(),
         }
     }
 
@@ -211,6 +237,7 @@ impl World {
             && state.strides.len() == self.bodies.len()
             && state.bodies.iter().flatten().all(|vector| vector.is_finite())
             && state.overlaps.allowances.len() == self.detector.overlaps.allowances.len()
+            && [0, self.bodies.len()].contains(&state.controls.len())
             && state.last_step >= 0.0
             && state.pressed.is_sorted_by_key(|entry| entry.key);
         if !fits {
@@ -221,6 +248,7 @@ impl World {
         for (body, &[pose, velocity]) in self.bodies.iter_mut().zip(&state.bodies) {
             (body.position, body.angle, body.velocity) = (pose.truncate(), pose.z, velocity);
         }
+        self.bodies.iter_mut().zip(&state.controls).for_each(|(body, control)| body.control = *control);
         self.strides.clone_from(&state.strides);
         self.detector.overlaps.clone_from(&state.overlaps);
         self.ledger = state.ledger;

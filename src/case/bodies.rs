@@ -134,13 +134,14 @@ fn motion(given: &format::Motion) -> Checked<Motion> {
     Ok(match given {
         format::Motion::Fixed => Motion::Fixed,
         format::Motion::Free => Motion::Free,
+        format::Motion::Driven => Motion::driven(),
         format::Motion::Hinge(point) => Motion::Hinge((*point).into()),
         format::Motion::Slide(direction) => Motion::Slide(direction.unit()),
-        format::Motion::Prescribed { x, y, angle } => Motion::Prescribed(Box::new([
+        format::Motion::Prescribed { x, y, angle } => Motion::prescribed([
             path("prescribed.x", x)?,
             path("prescribed.y", y)?,
             path("prescribed.angle", angle)?,
-        ])),
+        ]),
     })
 }
 
@@ -153,6 +154,7 @@ fn velocities(body: &Body, motion: &Motion, center: DVec2, end_time: f64) -> Che
     let fits = |given: DVec2, allowed: DVec2| given == DVec2::ZERO || given.distance(allowed) <= SLACK * given.length();
     let (allowed, may_spin, cure) = match *motion {
         Motion::Free => return Ok((given, spin)),
+        _ if motion.is_driven() => return Ok((given, spin)),
         Motion::Hinge(hinge) => {
             let path = (center - hinge).perp();
             if spin == 0.0 && given != DVec2::ZERO && path.length_squared().is_normal() {

@@ -51,6 +51,8 @@ pub enum Motion {
     Hinge(Point),
     /// It moves along this direction without turning.
     Slide(Direction),
+    /// It keeps its velocity until a program gives it another with `set_velocity`.
+    Driven,
     /// Displacements of the centroid and the turn about it, as expressions in t.
     Prescribed {
         #[serde(default)]

@@ -213,6 +213,9 @@ pub struct DeviceFlags {
     /// What computes the gas [default: auto]
     #[arg(long, help_heading = "Device")]
     device: Option<DeviceChoice>,
+    /// Which GPU, by its number in `cutwave devices` [default: the best]
+    #[arg(long, value_name = "N", help_heading = "Device", allow_negative_numbers = true)]
+    adapter: Option<usize>,
     /// The number format of the gas [default: f32]
     #[arg(long, help_heading = "Device")]
     precision: Option<Precision>,
@@ -254,11 +257,13 @@ impl DeviceFlags {
     }
 
     fn adjust(&self, options: &mut Options) {
-        if self.device.is_some_and(|device| device != options.device) {
+        // To name an adapter is to ask for it, even in a run that began on the CPU.
+        let device = self.device.or(self.adapter.map(|_| DeviceChoice::Gpu)).unwrap_or(options.device);
+        if device != options.device || self.adapter.is_some_and(|adapter| Some(adapter) != options.adapter) {
             // What suited one adapter need not suit the next.
-            options.driver = Driver::Auto;
+            (options.driver, options.adapter) = (Driver::Auto, self.adapter);
         }
-        options.device = self.device.unwrap_or(options.device);
+        options.device = device;
         options.precision = self.precision.unwrap_or(options.precision);
         options.threads = self.threads.map(usize::from).or(options.threads);
         options.driver = self.driver.unwrap_or(options.driver);

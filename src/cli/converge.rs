@@ -54,5 +54,6 @@ pub fn converge(arguments: &ConvergeArguments) -> Result<Ending> {
 fn final_state(run: &mut Run) -> Result<GridResult> {
     let bodies = run.case().setup().bodies.iter().zip(run.simulation.bodies());
     let moving = bodies.filter(|(body, _)| !matches!(body.motion, Motion::Fixed));
-    Ok(GridResult { bodies: moving.map(|(_, state)| *state).collect(), fields: run.simulation.fields()? })
+    let bodies = moving.map(|(_, state)| *state).collect();
+    Ok(GridResult { bodies, peaks: run.peaks().clone(), fields: run.simulation.fields()? })
 }

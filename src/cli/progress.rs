@@ -30,7 +30,9 @@ pub struct Meter {
 }
 
 impl Meter {
+    /// Begins with the simulation's notices, which would otherwise tear the bar.
     pub fn new(console: Console, case: &Case, simulation: &Simulation) -> Self {
+        simulation.notices().iter().for_each(|notice| console.warn(notice));
         let style = ProgressStyle::with_template("{bar:20.cyan} {wide_msg}").ok();
         let bar = style.map(|style| ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("█▌░")));
         let bar = bar.filter(|bar| !console.quiet && std::io::stderr().is_terminal() && !bar.is_hidden());

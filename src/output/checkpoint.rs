@@ -1,25 +1,17 @@
-//! The checkpoint file. Version 1 holds, with integers little-endian:
-//!
-//! | Bytes | Content |
-//! |---|---|
-//! | 8 | `CUTWAVE\n` |
-//! | 4 | the version |
-//! | 8 | the length of the header |
-//! | | the [`Header`], as JSON |
-//! | | the stream of `Simulation::save`, unless no step has been taken |
-//! | 4 | the CRC-32 of all before it |
+//! The checkpoint file: an [envelope](super::envelope) with a [`Header`]. It has no stream while the
+//! case alone gives the state.
 
+use super::envelope::{Format, Stream};
 use super::files::{self, Draft, disk_error};
 use super::folder::{CHECKPOINTS, Folder};
 use super::recorder::Progress;
 use crate::{Case, Error, Options, Result, Simulation};
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File};
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io;
 use std::path::Path;
 
-const MAGIC: &[u8; 8] = b"CUTWAVE\n";
-const VERSION: u32 = 1;
+const FORMAT: Format = Format { mark: b"CUTWAVE\n", version: 1, name: "checkpoint" };
 
 #[derive(Serialize, Deserialize)]
 pub struct Header {
@@ -32,51 +24,11 @@ pub struct Header {
     pub table_lengths: Vec<u64>,
 }
 
-/// Sums what passes through it, and remembers a failure of the disk as such.
-struct Summing<W> {
-    writer: W,
-    sum: crc32fast::Hasher,
-    failure: Option<io::Error>,
-}
-
-impl<W: Write> Summing<W> {
-    fn new(writer: W) -> Self {
-        Self { writer, sum: crc32fast::Hasher::new(), failure: None }
-    }
-}
-
-impl<W: Write> Write for Summing<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.sum.update(bytes);
-        let written = self.writer.write_all(bytes);
-        written.map(|()| bytes.len()).map_err(|error| self.failure.insert(error).kind().into())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
-    }
-}
-
 /// Makes a new checkpoint the newest, and the newest the previous one.
-pub fn write(folder: &Folder, header: &Header, simulation: &mut Simulation) -> Result<()> {
+pub fn write(folder: &Folder, header: &Header, simulation: Option<&mut Simulation>) -> Result<()> {
     let [newest, previous] = CHECKPOINTS.map(|name| folder.join(name));
     let draft = Draft::new(&newest);
-    let mut saved = Ok(());
-    draft.fill(|file| {
-        let json = serde_json::to_vec(header)?;
-        let mut writer = Summing::new(&mut *file);
-        writer.write_all(&[&MAGIC[..], &VERSION.to_le_bytes(), &(json.len() as u64).to_le_bytes()].concat())?;
-        writer.write_all(&json)?;
-        if header.steps > 0 {
-            saved = simulation.save_state(&mut writer);
-        }
-        let Summing { sum, failure, .. } = writer;
-        failure.map_or(Ok(()), Err)?;
-        file.write_all(&sum.finalize().to_le_bytes())?;
-        file.flush()?;
-        file.get_ref().sync_all()
-    })?;
-    saved?;
+    FORMAT.write(&draft, header, simulation)?;
     if newest.exists() {
         fs::rename(&newest, &previous).map_err(|error| disk_error("write", &previous, error))?;
     }
@@ -90,41 +42,13 @@ pub fn write(folder: &Folder, header: &Header, simulation: &mut Simulation) -> R
 pub struct Checkpoint {
     pub header: Header,
     pub case: Case,
-    stream: io::Take<BufReader<File>>,
-}
-
-fn read_bytes<const COUNT: usize>(reader: &mut impl Read) -> io::Result<[u8; COUNT]> {
-    let mut bytes = [0; COUNT];
-    reader.read_exact(&mut bytes).map_err(|_| io::Error::other("it is cut short"))?;
-    Ok(bytes)
+    stream: Stream,
 }
 
 impl Checkpoint {
     /// An error says why the file is of no use.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let mut reader = BufReader::with_capacity(1 << 16, File::open(path)?);
-        if read_bytes(&mut reader)? != *MAGIC {
-            return Err(io::Error::other("it is damaged, or not a checkpoint"));
-        }
-        let version = u32::from_le_bytes(read_bytes(&mut reader)?);
-        if version != VERSION {
-            return Err(io::Error::other(format!(
-                "it is damaged or from a newer cutwave (it has version {version}, not {VERSION})"
-            )));
-        }
-        let summed_length = reader.get_ref().metadata()?.len().saturating_sub(4);
-        reader.rewind()?;
-        let mut summing = Summing::new(io::sink());
-        io::copy(&mut reader.by_ref().take(summed_length), &mut summing)?;
-        if u32::from_le_bytes(read_bytes(&mut reader)?) != summing.sum.finalize() {
-            return Err(io::Error::other("it is damaged or cut short (its checksum is wrong)"));
-        }
-
-        reader.rewind()?;
-        let mut stream = reader.take(summed_length);
-        read_bytes::<12>(&mut stream)?;
-        let header_length = u64::from_le_bytes(read_bytes(&mut stream)?);
-        let header: Header = serde_json::from_reader(stream.by_ref().take(header_length))?;
+        let (header, stream) = FORMAT.open::<Header>(path)?;
         let case = Case::from_json(&header.case).map_err(io::Error::other)?;
         Ok(Self { header, case, stream })
     }
@@ -169,10 +93,15 @@ impl Checkpoint {
         CHECKPOINTS[..age].iter().try_for_each(|name| files::remove(&folder.join(name)))
     }
 
+    /// Whether it holds more than the case.
+    pub fn has_state(&self) -> bool {
+        self.stream.limit() > 0
+    }
+
     pub fn restore(&mut self, case: &Case, options: Options) -> Result<Simulation> {
-        match self.header.steps {
-            0 => Simulation::new(case, options),
-            _ => Simulation::restore_state(case, options, &mut self.stream),
+        match self.has_state() {
+            false => Simulation::new(case, options),
+            true => Simulation::restore_state(case, options, &mut self.stream),
         }
     }
 }

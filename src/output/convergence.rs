@@ -2,6 +2,7 @@
 
 use super::files;
 use super::folder::{CONVERGENCE_PICTURE, CONVERGENCE_TABLE, Folder};
+use super::peaks::{BodyPeaks, Peaks, ProbePeaks};
 use super::tables::push_row;
 use crate::picture::{Axis, Effort, Plot, Series};
 use crate::{BodyState, Fields, Result};
@@ -13,6 +14,63 @@ pub struct GridResult {
     pub fields: Fields,
     /// Only those that can move.
     pub bodies: Vec<BodyState>,
+    pub peaks: Peaks,
+}
+
+/// Measures that are shown together.
+struct Group {
+    label: &'static str,
+    names: &'static [&'static str],
+    applies: fn(&GridResult) -> bool,
+    /// Of a result against a finer one.
+    errors: fn(&GridResult, &GridResult) -> Vec<f64>,
+}
+
+/// In the order of the columns.
+const GROUPS: [Group; 4] = [
+    Group {
+        label: "Mean error of the gas",
+        names: &["density", "velocity", "pressure"],
+        applies: |_| true,
+        errors: |own, finer| own.field_errors(finer).into(),
+    },
+    Group {
+        label: "Largest error of a body",
+        names: &["position", "angle"],
+        applies: |result| !result.bodies.is_empty(),
+        errors: |own, finer| own.body_errors(finer).into(),
+    },
+    Group {
+        label: "Largest error of a body's peaks",
+        names: &["peak_force", "impulse", "peak_speed"],
+        applies: |result| !result.peaks.bodies.is_empty(),
+        errors: |own, finer| {
+            largest(&own.peaks.bodies, &finer.peaks.bodies, |own: &BodyPeaks, other| {
+                [own.force - other.force, own.impulse.distance(other.impulse), own.speed - other.speed]
+            })
+            .into()
+        },
+    },
+    Group {
+        label: "Largest error of a probe",
+        names: &["peak_overpressure", "probe_impulse", "arrival_time"],
+        applies: |result| !result.peaks.probes.is_empty(),
+        errors: |own, finer| {
+            largest(&own.peaks.probes, &finer.peaks.probes, |own: &ProbePeaks, other| {
+                let delay = own.arrival_time.zip(other.arrival_time).map_or(f64::NAN, |(own, other)| own - other);
+                [own.overpressure - other.overpressure, own.impulse - other.impulse, delay]
+            })
+            .into()
+        },
+    },
+];
+
+/// The largest size of each difference over the pairs that have it, or NaN if none has.
+fn largest<T, const COUNT: usize>(own: &[T], finer: &[T], differences: fn(&T, &T) -> [f64; COUNT]) -> [f64; COUNT] {
+    own.iter().zip(finer).fold([f64::NAN; COUNT], |largest, (own, other)| {
+        let differences = differences(own, other);
+        std::array::from_fn(|measure| largest[measure].max(differences[measure].abs()))
+    })
 }
 
 impl GridResult {
@@ -60,9 +118,8 @@ impl GridResult {
 
     /// The largest difference over the bodies, in position and in angle.
     fn body_errors(&self, finer: &Self) -> [f64; 2] {
-        self.bodies.iter().zip(&finer.bodies).fold([0.0; 2], |[position, angle], (own, other)| {
-            let distance = DVec2::from(own.position).distance(other.position.into());
-            [distance.max(position), (own.angle - other.angle).abs().max(angle)]
+        largest(&self.bodies, &finer.bodies, |own, other| {
+            [DVec2::from(own.position).distance(other.position.into()), own.angle - other.angle]
         })
     }
 }
@@ -85,7 +142,7 @@ struct Level {
 }
 
 pub struct Convergence {
-    names: &'static [&'static str],
+    groups: Vec<&'static Group>,
     levels: Vec<Level>,
     finest: [usize; 2],
     /// The axis whose cells measure the resolution.
@@ -95,15 +152,14 @@ pub struct Convergence {
 impl Convergence {
     /// `coarser` goes from coarse to fine.
     pub fn new(coarser: &[GridResult], finest: &GridResult) -> Self {
-        const NAMES: [&str; 5] = ["density", "velocity", "pressure", "position", "angle"];
-        let names = if finest.bodies.is_empty() { &NAMES[..3] } else { &NAMES };
+        let groups: Vec<&Group> = GROUPS.iter().filter(|group| (group.applies)(finest)).collect();
         let growth = |axis: usize| finest.cells()[axis] as f64 / coarser.first().unwrap_or(finest).cells()[axis] as f64;
         let axis = usize::from(growth(1) > 1.1 * growth(0));
         let mut levels: Vec<Level> = Vec::new();
         for result in coarser {
             let cells = result.cells();
-            let errors = result.field_errors(finest).into_iter().chain(result.body_errors(finest));
-            let measures = errors.take(names.len()).enumerate().map(|(measure, error)| {
+            let errors = groups.iter().flat_map(|group| (group.errors)(result, finest));
+            let measures = errors.enumerate().map(|(measure, error)| {
                 let order = levels.last().map(|before| {
                     (before.measures[measure][0] / error).ln() / (cells[axis] as f64 / before.cells[axis] as f64).ln()
                 });
@@ -111,52 +167,60 @@ impl Convergence {
             });
             levels.push(Level { cells, measures: measures.collect() });
         }
-        Self { names, levels, finest: finest.cells(), axis }
+        Self { groups, levels, finest: finest.cells(), axis }
+    }
+
+    /// Each group, with the number of its first measure.
+    fn numbered_groups(&self) -> impl Iterator<Item = (&Group, usize)> {
+        self.groups.iter().scan(0, |next, group| Some((*group, std::mem::replace(next, *next + group.names.len()))))
     }
 
     pub fn table(&self) -> String {
         let grid = |[x, y]: [usize; 2]| format!("\n{:>12}", format!("{x}x{y}"));
-        let mut table = format!("{:>12}", "cells");
-        table.extend(self.names.iter().map(|name| format!("{name:>12} order")));
-        for level in &self.levels {
-            table += &grid(level.cells);
-            for [error, order] in &level.measures {
-                let order = if order.is_nan() { "-".to_owned() } else { format!("{order:.2}") };
-                table += &format!("{error:>12.3e}{order:>6}");
+        let block = |(group, first): (&Group, usize)| {
+            let mut table = format!("{:>12}", "cells");
+            table.extend(group.names.iter().map(|name| format!("{name:>19} order")));
+            for level in &self.levels {
+                table += &grid(level.cells);
+                for [error, order] in &level.measures[first..][..group.names.len()] {
+                    let error = if error.is_nan() { "-".to_owned() } else { format!("{error:.3e}") };
+                    let order = if order.is_nan() { "-".to_owned() } else { format!("{order:.2}") };
+                    table += &format!("{error:>19}{order:>6}");
+                }
             }
-        }
-        table + &grid(self.finest) + "   the reference"
+            table
+        };
+        let blocks: Vec<String> = self.numbered_groups().map(block).collect();
+        blocks.join("\n\n") + &grid(self.finest) + "   the reference"
     }
 
-    fn plot(&self, label: &str, measures: std::ops::Range<usize>) -> Plot {
-        let curve = |measure: usize| {
+    fn plot(&self, (group, first): (&Group, usize)) -> Plot {
+        let curve = |(measure, name): (usize, &&str)| {
             let point = |level: &Level| dvec2(level.cells[self.axis] as f64, level.measures[measure][0]);
             let last_order = self.levels.last().map(|level| level.measures[measure][1]);
             let order = last_order.filter(|order| !order.is_nan()).map(|order| format!(", order {order:.2}"));
-            let label = self.names[measure].to_owned() + &order.unwrap_or_default();
+            let label = (*name).to_owned() + &order.unwrap_or_default();
             Series { label, points: self.levels.iter().map(point).collect() }
         };
         Plot {
             x: Axis { logarithmic: true, ..Axis::new(["cells along x", "cells along y"][self.axis]) },
-            y: Axis { logarithmic: true, ..Axis::new(label) },
-            series: measures.map(curve).collect(),
+            y: Axis { logarithmic: true, ..Axis::new(group.label) },
+            series: (first..).zip(group.names).map(curve).collect(),
             dots: true,
             ..Plot::default()
         }
     }
 
     pub fn write(&self, folder: &Folder) -> Result<()> {
-        let columns: String = self.names.iter().map(|name| format!(",{name}_error,{name}_order")).collect();
+        let names = self.groups.iter().flat_map(|group| group.names);
+        let columns: String = names.map(|name| format!(",{name}_error,{name}_order")).collect();
         let mut text = format!("cells_x,cells_y{columns}\n").into_bytes();
         for level in &self.levels {
             text.extend(format!("{},{},", level.cells[0], level.cells[1]).bytes());
             push_row(&mut text, level.measures.as_flattened());
         }
         files::write_with(&folder.join(CONVERGENCE_TABLE), |writer| writer.write_all(&text))?;
-        let mut plots = vec![self.plot("Mean error of the gas", 0..3)];
-        if self.names.len() > 3 {
-            plots.push(self.plot("Largest error of a body", 3..5));
-        }
+        let plots: Vec<Plot> = self.numbered_groups().map(|group| self.plot(group)).collect();
         files::write_png(&folder.join(CONVERGENCE_PICTURE), &Plot::stack(&plots, [900, 480]), Effort::Compact)
     }
 }
@@ -193,7 +257,7 @@ mod tests {
                 pressure: all(1.0),
                 solid_fraction: all(0.0),
             };
-            GridResult { fields, bodies: Vec::new() }
+            GridResult { fields, bodies: Vec::new(), peaks: Peaks::default() }
         };
         let convergence = Convergence::new(&[result(10, 0.9), result(30, 0.1)], &result(47, 0.0));
         let [error, order] = convergence.levels[1].measures[0];

@@ -5,6 +5,7 @@ use super::checkpoint::{self, Header};
 use super::final_state::FinalState;
 use super::folder::{self, Folder};
 use super::frames::Frames;
+use super::peaks::Peaks;
 use super::queue::Queue;
 use super::space_time::SpaceTime;
 use super::tables::Tables;
@@ -12,7 +13,7 @@ use super::timetable::Timetable;
 use super::{files, stills, vtk};
 use crate::case::Schedule;
 use crate::picture::{Profile, Scenery};
-use crate::simulation::Balance;
+use crate::simulation::{Balance, StepRecord};
 use crate::{Case, Result, Simulation};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -38,6 +39,7 @@ pub struct Progress {
     checkpoints: Timetable,
     last_history_step: Option<u64>,
     space_time: SpaceTime,
+    pub peaks: Peaks,
     pub setup_seconds: f64,
     pub stepping_seconds: f64,
     pub output_seconds: f64,
@@ -60,6 +62,8 @@ pub struct Recorder {
     /// When the last checkpoint was finished, and how long it took.
     last_checkpoint: (Instant, Duration),
     checkpointed_step: Option<u64>,
+    /// A caller may have changed the simulation, so that the case alone no longer gives its start.
+    is_altered: bool,
     // Last, so that the queues have drained before its lock is dropped.
     pub folder: Folder,
 }
@@ -94,6 +98,7 @@ impl Recorder {
             queue: Queue::new(1, 1)?,
             last_checkpoint: (Instant::now(), Duration::ZERO),
             checkpointed_step: None,
+            is_altered: false,
             case,
             progress,
             folder,
@@ -101,11 +106,15 @@ impl Recorder {
     }
 
     /// Takes the files back to how they stood at a checkpoint.
-    pub fn rewind(&mut self, table_lengths: &[u64]) -> Result<()> {
+    pub fn rewind(&mut self, table_lengths: &[u64], simulation: &Simulation) -> Result<()> {
         for file in [folder::SUMMARY, folder::REPORT] {
             files::remove(&self.folder.join(file))?;
         }
         self.tables.cut_back(table_lengths)?;
+        if !self.progress.peaks.fits(self.case.setup()) {
+            self.progress.peaks = Peaks::from_tables(self.case.setup(), &self.folder);
+            self.progress.peaks.note(simulation.record());
+        }
         let snapshots = self.progress.snapshots.served();
         if snapshots.is_empty() {
             files::remove(&self.folder.join(folder::SNAPSHOT_INDEX))?;
@@ -113,6 +122,16 @@ impl Recorder {
             vtk::write_index(self.folder.path(), snapshots, !self.case.setup().bodies.is_empty())?;
         }
         self.folder.remove_numbered(self.progress.frames.served().len(), snapshots.len())
+    }
+
+    pub fn note_step(&mut self, record: StepRecord) {
+        self.tables.push_step(record);
+        self.progress.peaks.note(record);
+    }
+
+    /// Takes note that the simulation may have changed without a step.
+    pub fn note_alteration(&mut self) {
+        (self.checkpointed_step, self.is_altered) = (None, true);
     }
 
     /// The time at which a step must next end.
@@ -203,7 +222,7 @@ impl Recorder {
             progress: self.progress.clone(),
             table_lengths: self.tables.lengths(),
         };
-        checkpoint::write(&self.folder, &header, simulation)?;
+        checkpoint::write(&self.folder, &header, (header.steps > 0 || self.is_altered).then_some(simulation))?;
         self.last_checkpoint = (Instant::now(), started.elapsed());
         self.checkpointed_step = Some(header.steps);
         Ok(())

@@ -8,15 +8,19 @@ use serde::Serialize;
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Status {
+    /// At the case's end.
     Done,
-    /// By `--max-steps`.
+    /// Early, as it was asked to.
     Stopped,
+    /// By a signal.
     Interrupted,
+    /// With an error.
     Failed,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Seconds {
     pub setup: f64,
     pub fluid: f64,
@@ -24,37 +28,78 @@ pub struct Seconds {
     pub output: f64,
 }
 
-#[derive(Debug, Serialize)]
+/// A body at the end of a run, and the most that it went through.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct BodySummary {
+    /// As in the case.
     pub name: String,
+    /// Per unit depth.
     pub mass: f64,
+    /// About the centre of mass.
     pub inertia: f64,
+    /// Of the centre of mass.
     pub x: f64,
+    /// Of the centre of mass.
     pub y: f64,
+    /// The counter-clockwise turn since t = 0.
     pub angle: f64,
+    /// Of the centre of mass.
     pub velocity_x: f64,
+    /// Of the centre of mass.
     pub velocity_y: f64,
+    /// Counter-clockwise.
     pub angular_velocity: f64,
+    /// Of the gas, over the last step.
     pub force_x: f64,
+    /// Of the gas, over the last step.
     pub force_y: f64,
+    /// Of the gas, about the centre of mass.
     pub torque: f64,
+    /// The greatest size of the gas's force.
+    pub peak_force: f64,
+    /// The time integral of the gas's force along x.
+    pub impulse_x: f64,
+    /// The time integral of the gas's force along y.
+    pub impulse_y: f64,
+    /// The greatest speed of the centre of mass.
+    pub peak_speed: f64,
 }
 
-#[derive(Debug, Serialize)]
+/// What a probe saw. Overpressure counts from the ambient pressure of the case's blast maps, or else
+/// from the probe's first reading.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ProbeSummary {
+    /// As in the case.
+    pub name: String,
+    /// The greatest overpressure, or zero.
+    pub peak_overpressure: f64,
+    /// The time integral of positive overpressure.
+    pub impulse: f64,
+    /// When the overpressure first reached that of the blast maps' arrival, or else 1%.
+    pub arrival_time: Option<f64>,
+}
+
+/// The results of a run. It serializes to all of `summary.json`; [`run`](crate::run) has an example.
+#[derive(Debug, Clone, Serialize)]
 pub struct Summary {
     version: u32,
-    pub cutwave_version: &'static str,
+    cutwave_version: &'static str,
+    /// How the run ended.
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<String>,
+    pub(crate) error: Option<String>,
+    /// Since t = 0.
     pub steps: u64,
+    /// At which the run ended.
     pub time: f64,
-    pub cells: [usize; 2],
+    pub(crate) cells: [usize; 2],
     device: DeviceChoice,
-    pub device_name: String,
-    pub precision: Precision,
-    pub cell_steps_per_second: f64,
-    pub seconds: Seconds,
+    pub(crate) device_name: String,
+    pub(crate) precision: Precision,
+    pub(crate) cell_steps_per_second: f64,
+    pub(crate) seconds: Seconds,
     transfer_bytes_per_step: f64,
     waits_per_step: f64,
     /// `None` if the device was lost.
@@ -62,10 +107,14 @@ pub struct Summary {
     contact_dissipation: Option<f64>,
     /// The same, if it is more than round-off.
     #[serde(skip)]
-    pub notable_dissipation: Option<f64>,
-    pub deepest_overlap: f64,
+    pub(crate) notable_dissipation: Option<f64>,
+    pub(crate) deepest_overlap: f64,
+    /// How often each has acted.
     pub safeguards: Safeguards,
+    /// In the case's order.
     pub bodies: Vec<BodySummary>,
+    /// In the case's order.
+    pub probes: Vec<ProbeSummary>,
 }
 
 impl Summary {
@@ -79,7 +128,8 @@ impl Summary {
         let (setup, statistics, steps) = (case.setup(), simulation.statistics(), simulation.steps());
         let ratio = |amount: f64, per: f64| if per > 0.0 { amount / per } else { 0.0 };
         let cell_steps = setup.grid.cell_count() as f64 * steps as f64;
-        let bodies = setup.bodies.iter().zip(simulation.bodies()).map(|(body, state)| BodySummary {
+        let bodies = setup.bodies.iter().zip(simulation.bodies()).zip(&progress.peaks.bodies);
+        let bodies = bodies.map(|((body, state), peaks)| BodySummary {
             name: body.name.clone(),
             mass: body.mass,
             inertia: body.inertia,
@@ -92,6 +142,16 @@ impl Summary {
             force_x: state.force[0],
             force_y: state.force[1],
             torque: state.torque,
+            peak_force: peaks.force,
+            impulse_x: peaks.impulse.x,
+            impulse_y: peaks.impulse.y,
+            peak_speed: peaks.speed,
+        });
+        let probes = setup.probes.iter().zip(&progress.peaks.probes).map(|(probe, peaks)| ProbeSummary {
+            name: probe.name.clone(),
+            peak_overpressure: peaks.overpressure,
+            impulse: peaks.impulse,
+            arrival_time: peaks.arrival_time,
         });
         Self {
             version: 1,
@@ -121,11 +181,12 @@ impl Summary {
             deepest_overlap: statistics.deepest_overlap,
             safeguards: simulation.safeguards(),
             bodies: bodies.collect(),
+            probes: probes.collect(),
         }
     }
 
     /// Each safeguard's name in summary.json, and how often it acted.
-    pub fn safeguard_counts(&self) -> Vec<(String, u64)> {
+    pub(crate) fn safeguard_counts(&self) -> Vec<(String, u64)> {
         let serde_json::Value::Object(counts) = serde_json::json!(self.safeguards) else {
             return Vec::new();
         };
@@ -133,7 +194,7 @@ impl Summary {
     }
 
     /// The conservation errors, each with a name for people.
-    pub fn conservation_errors(&self) -> Vec<(&'static str, f64)> {
+    pub(crate) fn conservation_errors(&self) -> Vec<(&'static str, f64)> {
         let named = self.conservation.iter().flat_map(|errors| {
             let momentum = [("momentum x", errors.momentum_x), ("momentum y", errors.momentum_y)];
             [("mass", errors.mass), momentum[0], momentum[1], ("energy", errors.energy)]

@@ -1,9 +1,11 @@
 //! A running simulation.
 
 mod archive;
+mod control;
 mod devices;
 mod inspect;
 mod options;
+pub mod readings;
 mod repair;
 mod report;
 mod start;
@@ -23,6 +25,9 @@ use crate::setup::Setup;
 use crate::workers::Workers;
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
+
+/// A relative error of conservation that no round-off explains.
+const GROSS_ERROR: f64 = 1e-3;
 
 /// Gas and bodies, stepping together on a device.
 pub struct Simulation {
@@ -54,7 +59,7 @@ struct Progress {
     /// The fastest signal, in the device's units.
     rate: f64,
     bodies: Vec<BodyState>,
-    /// Of gas and bodies at t = 0.
+    /// Of gas and bodies at t = 0, and what `set_fields` has added.
     initial_totals: Conserved,
     boundary_inflow: Conserved,
     /// What came from elsewhere that the world's ledger does not hold.
@@ -66,20 +71,75 @@ struct Progress {
 impl Simulation {
     /// Takes one step, unless the case's end has been reached.
     pub fn step(&mut self) -> Result<()> {
-        self.advance(self.setup.end_time, 1, &mut |_| {})
+        self.advance_and_verify(self.setup.end_time, 1)
     }
 
-    /// Steps until the case's end.
+    /// Steps until the case's end. A result that is not finite, or has a conservation error of more
+    /// than 1e-3, is an [`Error::Simulation`], here and in any other call that reaches the end.
     pub fn finish(&mut self) -> Result<()> {
-        self.advance_to(self.setup.end_time)
+        if self.is_finished() { self.verify() } else { self.advance_to(self.setup.end_time) }
     }
 
     /// Steps until exactly `time`.
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
+        self.advance_and_verify(time, u64::MAX)
+    }
+
+    /// Whether the case's end has been reached.
+    ///
+    /// ```
+    /// # let mut simulation = cutwave::Simulation::new(&cutwave::Case::load("sod")?, Default::default())?;
+    /// while !simulation.is_finished() {
+    ///     simulation.step()?;
+    /// }
+    /// # Ok::<(), cutwave::Error>(())
+    /// ```
+    pub fn is_finished(&self) -> bool {
+        self.time() >= self.setup.end_time
+    }
+
+    pub(crate) fn advance_and_verify(&mut self, time: f64, max_steps: u64) -> Result<()> {
         if !time.is_finite() {
             return Err(Error::Input(format!("cannot advance to t = {time}: give a finite time")));
         }
-        self.advance(time, u64::MAX, &mut |_| {})
+        let was_finished = self.is_finished();
+        self.advance(time, max_steps, &mut |_| {})?;
+        if self.is_finished() && !was_finished { self.verify() } else { Ok(()) }
+    }
+
+    /// Fails the run for good unless its books balance. They sum every cell, so they also show any
+    /// value that is not finite.
+    pub(crate) fn verify(&mut self) -> Result<()> {
+        self.check_alive()?;
+        let Conservation { mass, momentum_x, momentum_y, energy } = self.conservation()?;
+        let errors = [("mass", mass), ("momentum x", momentum_x), ("momentum y", momentum_y), ("energy", energy)];
+        let problem = match errors.into_iter().find(|(_, error)| error.is_nan() || *error > GROSS_ERROR) {
+            None => return Ok(()),
+            Some((name, error)) if error.is_finite() => {
+                format!("its {name} is off by {error:.1e} of the whole, which is more than round-off")
+            }
+            Some((name, _)) => format!("its {name} is not finite"),
+        };
+        let failure = Error::Simulation(format!(
+            "at t = {:.6e}, after {} steps: the result cannot be trusted, since {problem}. Try the precision f64 or \
+             another device, and please report the case",
+            self.time(),
+            self.steps()
+        ));
+        Err(self.failure.insert(failure).clone())
+    }
+
+    /// Repeats the failure that stopped the run, if one has.
+    pub(crate) fn check_alive(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn add_notices(&mut self, notices: Vec<String>) {
+        self.notices.extend(notices);
+    }
+
+    pub(crate) fn setup(&self) -> &Setup {
+        &self.setup
     }
 
     /// The simulated time.
@@ -112,8 +172,16 @@ impl Simulation {
         StepRecord { time: self.time(), bodies: self.bodies(), probes: &self.probes }
     }
 
-    /// The step that the present state allows.
-    pub(crate) fn time_step(&self) -> f64 {
+    /// The step that the present state allows. A step is shorter where it has to end at a given time.
+    ///
+    /// ```
+    /// # let mut simulation = cutwave::Simulation::new(&cutwave::Case::load("sod")?, Default::default())?;
+    /// let step = simulation.time_step();
+    /// simulation.step()?;
+    /// assert!((simulation.time() / step - 1.0).abs() < 1e-6);
+    /// # Ok::<(), cutwave::Error>(())
+    /// ```
+    pub fn time_step(&self) -> f64 {
         (self.setup.cfl / self.progress.rate).min(self.longest_step()) * self.progress.scale.time()
     }
 
@@ -140,6 +208,12 @@ impl Simulation {
     #[cfg(test)]
     pub(crate) fn lose_device(&mut self) {
         self.device.lose();
+    }
+
+    /// Puts the books out by this share of the mass, for tests of what follows.
+    #[cfg(test)]
+    pub(crate) fn lose_mass(&mut self, share: f64) {
+        self.progress.external.x += share * self.progress.initial_totals.x;
     }
 
     /// The grid's rows, in batches small enough that the host never holds the field.

@@ -6,26 +6,18 @@ mod envelope;
 mod island;
 mod newton;
 mod sweeps;
+mod task;
 
 use super::flight::Flight;
 use glam::DVec3;
-use island::Island;
-use newton::Newton;
+use rayon::prelude::*;
 use std::ops::Range;
-use sweeps::Sweeps;
+use task::Task;
 
-/// An island of up to this many bodies is always solved accurately.
-const SMALL_ISLAND: usize = 12;
-/// The error that counts as accurate, relative to the speed that the rows have to take away.
-const ACCURATE: f64 = 1e-5;
-/// The error that a large island may keep, as a multiple of the harmless one. The next steps
-/// go on from its impulses, and repair what overlap it leaves.
-const TOLERABLE: f64 = 20.0;
-/// The visits to rows that the sweeps of a small and a large island begin with.
-const EFFORT: [usize; 2] = [1_000, 10_000];
-const LEAST_SWEEPS: usize = 20;
-/// The further sweeps that a large island gets before Newton's method.
-const EXTRA_SWEEPS: usize = 400;
+/// With fewer rows than this, handing them to another thread costs more than it saves.
+const ROWS_WORTH_A_TASK: usize = 128;
+/// Islands differ in cost, so a thread that is done early needs something left to take.
+const TASKS_A_THREAD: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Law {
@@ -75,11 +67,9 @@ pub(super) struct Solver {
     parents: Vec<usize>,
     /// For each body, the whitened sum of its impulses.
     pushed: Vec<DVec3>,
-    /// For each body, its number within its island.
-    places: Vec<Option<usize>>,
-    island: Island,
-    sweeps: Sweeps,
-    newton: Newton,
+    tasks: Vec<Task>,
+    /// The islands that the last solution left unconverged.
+    pub unconverged: u64,
 }
 
 fn root(parents: &mut [usize], mut body: usize) -> usize {
@@ -94,6 +84,7 @@ impl Solver {
     pub fn clear(&mut self) {
         self.rows.clear();
         self.sides.clear();
+        self.unconverged = 0;
     }
 
     pub fn add(&mut self, law: Law, target: f64, impulse: f64, sides: impl Iterator<Item = (usize, DVec3)>) {
@@ -129,18 +120,39 @@ impl Solver {
         self.prepare(flights, stage);
         self.find_islands(flights);
         self.push(flights.len(), |row| !row.is_open);
-        self.places.clear();
-        self.places.resize(flights.len(), None);
-        let order = std::mem::take(&mut self.order);
-        for members in order.chunk_by(|a, b| a.0 == b.0) {
-            self.gather(members, flights);
-            self.settle(harmless);
-            for (&(_, row), line) in members.iter().zip(&self.island.lines) {
-                self.rows[row].impulse = line.impulse;
+        let mut tasks = std::mem::take(&mut self.tasks);
+        let busy = self.share_out(&mut tasks);
+        match &mut tasks[..busy] {
+            [] => {}
+            [only] => only.run(self, flights, harmless),
+            several => several.par_iter_mut().for_each(|task| task.run(self, flights, harmless)),
+        }
+        for task in &tasks[..busy] {
+            for (&(_, row), &impulse) in self.order[task.members.clone()].iter().zip(&task.impulses) {
+                self.rows[row].impulse = impulse;
             }
         }
-        self.order = order;
+        self.unconverged = tasks[..busy].iter().map(|task| task.unconverged).sum();
+        self.tasks = tasks;
         self.push(flights.len(), |_| true);
+    }
+
+    /// Gives whole islands to the first few tasks, and returns how many got some.
+    fn share_out(&self, tasks: &mut Vec<Task>) -> usize {
+        let (rows, threads) = (self.order.len(), rayon::current_num_threads());
+        let most = if threads == 1 { 1 } else { TASKS_A_THREAD * threads };
+        let share = rows.div_ceil((rows / ROWS_WORTH_A_TASK).clamp(1, most));
+        let (mut busy, mut start) = (0, 0);
+        while start < rows {
+            let last_island = self.order[rows.min(start + share) - 1].0;
+            let end = self.order.partition_point(|&(island, _)| island <= last_island);
+            if busy == tasks.len() {
+                tasks.push(Task::default());
+            }
+            tasks[busy].members = start..end;
+            (busy, start) = (busy + 1, end);
+        }
+        busy
     }
 
     fn prepare(&mut self, flights: &[Flight], stage: Stage) {
@@ -199,58 +211,6 @@ impl Solver {
             for side in &self.sides[row.sides.clone()] {
                 self.pushed[side.body] += row.impulse * side.white;
             }
-        }
-    }
-
-    fn gather(&mut self, members: &[(usize, usize)], flights: &[Flight]) {
-        self.island.clear();
-        for &(_, index) in members {
-            let (row, speed) = (&self.rows[index], self.speed(index));
-            for side in &self.sides[row.sides.clone()] {
-                let flight = &flights[side.body];
-                if flight.is_movable() {
-                    let place = self.places[side.body].get_or_insert_with(|| self.island.add_body());
-                    self.island.sides.push((*place, side.white));
-                } else {
-                    self.island.is_driven |= flight.start != DVec3::ZERO;
-                }
-            }
-            self.island.add_line(row, speed);
-        }
-    }
-
-    fn settle(&mut self, harmless: f64) {
-        let Self { island, sweeps, newton, .. } = self;
-        let demand = island.demand();
-        if demand == 0.0 {
-            return island.release();
-        }
-        island.share_out_masses();
-        let is_large = island.body_count() > SMALL_ISLAND;
-        let accurate = (ACCURATE * demand).min(harmless);
-        let count = (EFFORT[usize::from(is_large)] / island.lines.len()).max(LEAST_SWEEPS);
-        let aim = if is_large { 1e-2 * accurate } else { 1e-13 * demand };
-        let mut error = sweeps.run(island, count, aim);
-        let tolerance = if is_large { TOLERABLE * harmless } else { accurate };
-        if is_large && error > tolerance {
-            error = sweeps.run(island, EXTRA_SWEEPS, tolerance);
-        }
-        if error <= tolerance {
-            return;
-        }
-        if error > demand || error.is_nan() {
-            island.release();
-        }
-        let is_met = |breach: f64| breach <= tolerance.max(harmless);
-        if is_met(newton.run(island, tolerance)) {
-            return;
-        }
-        // The bodies are jammed, so they can neither rebound nor be drawn apart.
-        if island.give_up_opening() && is_met(newton.run(island, tolerance)) {
-            return;
-        }
-        if island.is_driven {
-            newton.yield_to_crush(island);
         }
     }
 }

@@ -178,3 +178,14 @@ fn a_body_leaves_through_the_open_part_of_a_side() {
     assert_near(rig.body(0).position.x, 60.0, 1e-9);
     assert_near(rig.body(1).velocity.x, -0.3, 1e-9);
 }
+
+#[test]
+fn a_crush_is_counted_as_unconverged_and_a_push_is_not() {
+    let ram = block([10.0, 10.0], [4.0, 8.0]).with(Motion::driven()).moving([0.2, 0.0, 0.0]);
+    let mut rig = Rig::new(&[ram, block([15.0, 10.0], [4.0, 4.0])], mechanics(0.0, 0.0, 0.0), walled([20, 20]));
+    rig.run(15.0);
+    assert_near(rig.body(1).velocity.x, 0.2, 1e-9);
+    assert_eq!(rig.world.take_fallbacks(), Fallbacks::default());
+    rig.run(23.0);
+    assert!(rig.world.take_fallbacks().unconverged_contacts > 0);
+}

@@ -156,3 +156,27 @@ fn a_stop_rebounds_by_the_restitution() {
     rig.run(50.0);
     assert_near(rig.body(0).velocity.z, -0.006, 1e-12);
 }
+
+#[test]
+fn a_clamped_turn_is_counted_and_books_no_work() {
+    for motion in [Motion::Free, Motion::Hinge(dvec2(49.0, 50.0))] {
+        let mut rig = alone(block([50.0, 50.0], [2.0, 1.0]).with(motion), 0.0);
+        rig.loads[0].force = dvec3(3.0, 5.0, 40.0);
+        rig.step_by(0.01);
+        assert_eq!(rig.world.take_fallbacks(), Fallbacks::default());
+        rig.step_by(1.0);
+        assert_eq!(rig.world.take_fallbacks(), Fallbacks { clamped_turns: 1, unconverged_contacts: 0 });
+        assert_eq!(rig.world.take_fallbacks(), Fallbacks::default());
+        assert_near(rig.world.ledger().work, 0.0, 1e-12 * rig.energy());
+    }
+}
+
+#[test]
+fn an_applied_load_does_its_work_and_limits_the_step() {
+    let mut rig = alone(block([10.0, 50.0], [2.0, 1.0]), 0.0);
+    rig.world.apply_load(0, dvec3(400.0, 0.0, 0.0));
+    assert_near(rig.world.time_step_limit(0.0, 0.5), (2.0 * 0.5 / 200.0_f64).sqrt(), 1e-12);
+    rig.run(0.5);
+    assert_near(rig.body(0).position.x, 10.0 + 0.5 * 200.0 * 0.25, 1e-10);
+    assert_near(rig.world.ledger().work, 400.0 * 25.0, 1e-8);
+}

@@ -263,3 +263,23 @@ fn threads_do_not_change_the_result() {
     });
     assert_eq!(results[0], results[1]);
 }
+
+#[test]
+fn many_islands_are_solved_alike_on_any_number_of_threads() {
+    let results = [1, 2, 5].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| {
+            let layer = |index: u32| {
+                let center = [3.0 + 5.0 * f64::from(index / 3), 0.5 + f64::from(index % 3)];
+                block(center, [3.0 - 0.5 * f64::from(index % 3), 1.0]).denser(1.0 + f64::from(index % 7))
+            };
+            let specs: Vec<_> = (0..300).map(layer).collect();
+            let mut rig = Rig::new(&specs, mechanics(0.005, 0.3, 0.4), walled([510, 10]));
+            rig.loads.iter_mut().step_by(4).for_each(|load| load.force.x = 0.02);
+            rig.run(10.0);
+            assert!(rig.world.bodies().iter().all(|body| body.position.y > 0.49));
+            rig.fingerprint()
+        })
+    });
+    assert!(results[0] == results[1] && results[0] == results[2]);
+}

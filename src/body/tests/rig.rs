@@ -5,6 +5,7 @@ pub use crate::body::*;
 pub use glam::{DMat3, DVec2, DVec3, dvec2, dvec3};
 pub use std::f64::consts::{PI, TAU};
 
+use crate::body::flight::LARGEST_SINE;
 use crate::expression::Expression;
 use crate::geometry::Outline;
 use crate::grid::Grid;
@@ -69,7 +70,7 @@ pub fn capsule(from: [f64; 2], to: [f64; 2], radius: f64, sides: usize) -> BodyS
 }
 
 pub fn prescribed(path: [&str; 3]) -> Motion {
-    Motion::Prescribed(Box::new(path.map(|text| Expression::parse(text, &["t"]).unwrap())))
+    Motion::prescribed(path.map(|text| Expression::parse(text, &["t"]).unwrap()))
 }
 
 impl BodySpec {
@@ -203,8 +204,11 @@ impl Rig {
         for ((body, stride), (position, angle)) in self.world.bodies().iter().zip(strides).zip(poses) {
             assert!(stride.heat >= 0.0);
             given.z -= stride.heat;
-            assert_near(body.position.distance(position + dt * stride.travel.truncate()), 0.0, 1e-11 * cell);
-            assert_near(body.angle, angle + (dt * stride.travel.z).asin(), 1e-11);
+            let sine = (dt * stride.travel.z).clamp(-LARGEST_SINE, LARGEST_SINE);
+            if sine.abs() < LARGEST_SINE || !matches!(body.spec.motion, Motion::Hinge(_)) {
+                assert_near(body.position.distance(position + dt * stride.travel.truncate()), 0.0, 1e-11 * cell);
+            }
+            assert_near(body.angle, angle + sine.asin(), 1e-11);
         }
         let [after, final_scale] = self.balance();
         let error = (after - before - given).abs();

@@ -1,6 +1,6 @@
 //! report.html: one page, with nothing outside it, made from the run's other files.
 
-mod parts;
+pub mod parts;
 
 use super::files;
 use super::folder::{self, Folder, frame_file, table_file};
@@ -10,7 +10,7 @@ use crate::body::Motion;
 use crate::picture::{Axis, Plot, Profile, SERIES_COLOURS, Series, brief, escape_markup};
 use crate::{Case, Result};
 use base64::prelude::*;
-use parts::{PLOT_SIZE, cards, decimated, grid, omission, plot, section};
+use parts::{PLOT_SIZE, cards, decimated, document, grid, omission, plot, section, table};
 
 // These keep the page small, however many bodies and steps there are.
 const MOST_CURVES: usize = SERIES_COLOURS.len();
@@ -76,20 +76,25 @@ impl Page<'_> {
     }
 
     fn body_table(&self) -> String {
-        let bodies = &self.summary.bodies;
-        if bodies.is_empty() {
-            return String::new();
-        }
-        let columns = ["name", "mass", "x", "y", "angle", "velocity x", "velocity y", "angular velocity"];
-        let mut table = format!("<tr><th>{}</th></tr>", columns.join("</th><th>"));
-        for body in bodies.iter().take(MOST_TABLE_ROWS) {
-            let values =
-                [body.mass, body.x, body.y, body.angle, body.velocity_x, body.velocity_y, body.angular_velocity];
-            let (name, values) = (escape_markup(&body.name), values.map(brief).join("</td><td>"));
-            table += &format!("<tr><td>{name}</td><td>{values}</td></tr>");
-        }
-        let omission = omission(MOST_TABLE_ROWS, bodies.len(), "bodies in summary.json");
-        format!(r#"<div class="table"><table>{table}</table></div>{omission}"#)
+        let columns = ["mass", "x", "y", "angle", "velocity x", "velocity y", "angular velocity", "peak speed"];
+        let rows = self.summary.bodies.iter().map(|body| {
+            let (u, v, spin) = (body.velocity_x, body.velocity_y, body.angular_velocity);
+            (&*body.name, [body.mass, body.x, body.y, body.angle, u, v, spin, body.peak_speed].map(Some))
+        });
+        named_table("bodies", columns, rows)
+    }
+
+    fn force_table(&self) -> String {
+        let rows = self.summary.bodies.iter();
+        let rows = rows.map(|body| (&*body.name, [body.peak_force, body.impulse_x, body.impulse_y].map(Some)));
+        named_table("bodies", ["peak force", "impulse x", "impulse y"], rows)
+    }
+
+    fn probe_table(&self) -> String {
+        let rows = self.summary.probes.iter();
+        let rows =
+            rows.map(|probe| (&*probe.name, [Some(probe.peak_overpressure), Some(probe.impulse), probe.arrival_time]));
+        named_table("probes", ["peak overpressure", "impulse", "arrival time"], rows)
     }
 
     fn motion(&self, names: &[&str]) -> String {
@@ -167,6 +172,20 @@ impl Page<'_> {
     }
 }
 
+/// A row of numbers for each of the first few bodies or probes.
+fn named_table<'a, const COUNT: usize>(
+    what: &str,
+    columns: [&str; COUNT],
+    rows: impl ExactSizeIterator<Item = (&'a str, [Option<f64>; COUNT])>,
+) -> String {
+    let omission = omission(MOST_TABLE_ROWS, rows.len(), &format!("{what} in summary.json"));
+    let rows = rows.take(MOST_TABLE_ROWS).map(|(name, values)| {
+        let values = values.map(|value| value.map_or("none".to_owned(), brief));
+        [escape_markup(name)].into_iter().chain(values).collect()
+    });
+    table(["name"].into_iter().chain(columns), rows) + &omission
+}
+
 pub fn write(case: &Case, summary: &Summary, frame_count: usize, folder: &Folder) -> Result<()> {
     let page = Page { case, summary, folder };
     let (setup, references) = (case.setup(), &case.output().references);
@@ -188,23 +207,14 @@ pub fn write(case: &Case, summary: &Summary, frame_count: usize, folder: &Folder
         section("Space and time", &grid(folder::SPACE_TIME_PICTURES.map(|file| page.image(file)))),
         section("Blast maps", &grid(folder::BLAST_PICTURES.map(|file| page.image(file)))),
         section("Bodies", &(page.body_table() + &page.motion(&moving))),
-        section("Forces", &page.plots(folder::BODIES, &all, "time", &loads)),
+        section("Forces", &(page.force_table() + &page.plots(folder::BODIES, &all, "time", &loads))),
         section("Coefficients", &page.plots(folder::COEFFICIENTS, &referenced, "time", &coefficients)),
         section("Outlines", &page.plots(folder::SURFACES, &all, "distance", &[("pressure", "Pressure at the end")])),
-        section("Probes", &page.plots(folder::PROBES, &probes, "time", &gas)),
+        section("Probes", &(page.probe_table() + &page.plots(folder::PROBES, &probes, "time", &gas))),
         section("Conservation", &page.conservation()),
         section("Safeguards", &page.safeguards()),
         section("Case", &page.case()),
     ];
-    let title = escape_markup(if case.title().is_empty() { "A cutwave run" } else { case.title() });
-    let html = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}\
-         <p>cutwave {}</p>\n</body>\n</html>",
-        include_str!("style.css"),
-        sections.concat(),
-        summary.cutwave_version,
-    );
-    files::write_text(&folder.join(folder::REPORT), &html)
+    let title = if case.title().is_empty() { "A cutwave run" } else { case.title() };
+    files::write_text(&folder.join(folder::REPORT), &document(title, &sections.concat()))
 }

@@ -5,6 +5,29 @@ use glam::{DVec2, dvec2};
 
 pub const PLOT_SIZE: DVec2 = dvec2(580.0, 290.0);
 
+/// A whole page around `content`.
+pub fn document(title: &str, content: &str) -> String {
+    let title = escape_markup(title);
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{content}\
+         <p>cutwave {}</p>\n</body>\n</html>",
+        include_str!("style.css"),
+        env!("CARGO_PKG_VERSION"),
+    )
+}
+
+/// The headings are text, and the cells HTML.
+pub fn table<'a>(headings: impl IntoIterator<Item = &'a str>, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: String = rows.map(|cells| format!("<tr><td>{}</td></tr>", cells.join("</td><td>"))).collect();
+    if rows.is_empty() {
+        return rows;
+    }
+    let headings: String = headings.into_iter().map(|text| format!("<th>{}</th>", escape_markup(text))).collect();
+    format!(r#"<div class="table"><table><tr>{headings}</tr>{rows}</table></div>"#)
+}
+
 pub fn section(heading: &str, content: &str) -> String {
     if content.is_empty() { String::new() } else { format!("<h2>{heading}</h2>\n{content}\n") }
 }

@@ -1,7 +1,12 @@
 //! A run from its start, or from a checkpoint, to its final files.
 
+mod recording;
+
+pub use recording::{Recording, run};
+
 use super::checkpoint::Checkpoint;
 use super::folder::{CHECKPOINTS, Destination, Folder, SUMMARY};
+use super::peaks::Peaks;
 use super::recorder::{Preferences, Progress, Recorder, schedules};
 use super::summary::{Status, Summary};
 use super::tables::Tables;
@@ -22,28 +27,42 @@ pub struct Continuation<'a> {
 pub struct Run {
     pub simulation: Simulation,
     recorder: Recorder,
+    /// The steps to take between two looks at the clock.
+    chunk: u64,
 }
 
 impl Run {
     /// Nothing in the destination is touched until the simulation has been set up.
     pub fn start(case: Case, options: Options, destination: &Destination, preferences: Preferences) -> Result<Self> {
+        let mut run = Self::prepare(case, options, destination, preferences)?;
+        run.record_start().map(|()| run)
+    }
+
+    fn prepare(case: Case, options: Options, destination: &Destination, preferences: Preferences) -> Result<Self> {
         destination.check()?;
         let started = Instant::now();
         let mut simulation = Simulation::new(&case, options)?;
         let mut progress = Progress::default();
         (progress.preferences, progress.setup_seconds) = (preferences, started.elapsed().as_secs_f64());
+        progress.peaks = Peaks::new(case.setup());
 
         let started = Instant::now();
         if let Some(plan) = &case.output().frames {
             progress.frame_ranges = coarse::frame_ranges(&case, plan, &mut simulation)?;
         }
         let mut recorder = Recorder::new(case, Folder::claim(destination)?, progress)?;
-        recorder.tables.start()?;
-        recorder.tables.push_step(simulation.record());
-        recorder.observe(&mut simulation)?;
-        recorder.checkpoint(&mut simulation)?;
         recorder.progress.output_seconds = started.elapsed().as_secs_f64();
-        Ok(Self { simulation, recorder })
+        Ok(Self { simulation, recorder, chunk: 1 })
+    }
+
+    fn record_start(&mut self) -> Result<()> {
+        let (Self { simulation, recorder, .. }, started) = (self, Instant::now());
+        recorder.tables.start()?;
+        recorder.note_step(simulation.record());
+        recorder.observe(simulation)?;
+        recorder.checkpoint(simulation)?;
+        recorder.progress.output_seconds += started.elapsed().as_secs_f64();
+        Ok(())
     }
 
     /// Continues the run in a folder. What the user should know of its state is added to `notes`.
@@ -71,17 +90,20 @@ impl Run {
         (continuation.adjust)(&mut options, &mut checkpoint.header.progress.preferences);
         let mut simulation = checkpoint.restore(&case, options)?;
 
-        let mut header = checkpoint.header;
+        let (has_state, mut header) = (checkpoint.has_state(), checkpoint.header);
         header.progress.setup_seconds += started.elapsed().as_secs_f64();
         Checkpoint::discard_newer(&folder, age)?;
         let mut recorder = Recorder::new(case, folder, header.progress)?;
-        recorder.rewind(&header.table_lengths)?;
+        if has_state {
+            recorder.note_alteration();
+        }
+        recorder.rewind(&header.table_lengths, &simulation)?;
         // A new end time may be now, and make a last frame due.
         recorder.observe(&mut simulation)?;
         if continuation.end_time.is_some() || options != header.options {
             recorder.checkpoint(&mut simulation)?;
         }
-        Ok(Self { simulation, recorder })
+        Ok(Self { simulation, recorder, chunk: 1 })
     }
 
     pub fn case(&self) -> &Case {
@@ -90,6 +112,10 @@ impl Run {
 
     pub fn folder(&self) -> &Folder {
         &self.recorder.folder
+    }
+
+    pub fn peaks(&self) -> &Peaks {
+        &self.recorder.progress.peaks
     }
 
     pub fn preferences(&self) -> Preferences {
@@ -105,10 +131,15 @@ impl Run {
         watch: &mut dyn FnMut(&Simulation),
     ) -> Result<Summary> {
         let last_step = max_steps.map_or(u64::MAX, |more| self.simulation.steps().saturating_add(more));
-        let stepped = self.step_until(last_step, interrupt, watch);
+        let stepped = self.step_until((f64::INFINITY, last_step), interrupt, watch);
+        self.conclude(stepped)
+    }
 
+    /// Writes the final files of a run whose stepping ended so.
+    fn conclude(&mut self, stepped: Result<Status>) -> Result<Summary> {
         let started = Instant::now();
-        let Self { simulation, recorder } = self;
+        let Self { simulation, recorder, .. } = self;
+        let stepped = stepped.and_then(|status| simulation.verify().map(|()| status));
         let saved = stepped.and_then(|status| recorder.checkpoint(simulation).map(|()| status));
         let balance = simulation.balance();
         let finished = recorder.finish(simulation, balance.clone().ok());
@@ -126,34 +157,34 @@ impl Run {
         ending.and(written).map(|()| summary)
     }
 
+    /// Steps until `time`, `last_step`, the end or an interruption, whichever comes first.
     fn step_until(
         &mut self,
-        last_step: u64,
+        (time, last_step): (f64, u64),
         interrupt: &AtomicBool,
         watch: &mut dyn FnMut(&Simulation),
     ) -> Result<Status> {
         /// How long an interruption may have to wait.
         const CHUNK_SECONDS: f64 = 0.1;
-        let Self { simulation, recorder } = self;
-        let mut chunk = 1;
+        let Self { simulation, recorder, chunk } = self;
         loop {
             let step = simulation.steps();
-            if simulation.time() >= recorder.case.setup().end_time {
+            if simulation.is_finished() {
                 return Ok(Status::Done);
             } else if interrupt.load(Ordering::Relaxed) {
                 return Ok(Status::Interrupted);
-            } else if step >= last_step {
+            } else if step >= last_step || simulation.time() >= time {
                 return Ok(Status::Stopped);
             }
-            let steps = chunk.min(last_step.min(recorder.next_step()) - step);
+            let steps = (*chunk).min(last_step.min(recorder.next_step()) - step);
             let started = Instant::now();
-            let advanced =
-                simulation.advance(recorder.next_time(), steps, &mut |record| recorder.tables.push_step(record));
+            let target = recorder.next_time().min(time);
+            let advanced = simulation.advance(target, steps, &mut |record| recorder.note_step(record));
             let seconds = started.elapsed().as_secs_f64();
             recorder.progress.stepping_seconds += seconds;
             advanced?;
             let fitting = CHUNK_SECONDS * (simulation.steps() - step) as f64 / seconds;
-            chunk = (fitting as u64).clamp(1, chunk.saturating_mul(4));
+            *chunk = (fitting as u64).clamp(1, chunk.saturating_mul(4));
 
             let started = Instant::now();
             recorder.observe(simulation)?;

@@ -37,9 +37,9 @@ fn a_lost_device_leaves_a_summary_and_a_run_that_resumes() {
     complete(start(&whole)).unwrap();
 
     let mut run = start(&lost);
-    run.step_until(5, &calm, &mut |_| {}).unwrap();
+    run.step_until((1.0, 5), &calm, &mut |_| {}).unwrap();
     run.recorder.checkpoint(&mut run.simulation).unwrap();
-    run.step_until(9, &calm, &mut |_| {}).unwrap();
+    run.step_until((1.0, 9), &calm, &mut |_| {}).unwrap();
     run.simulation.lose_device();
     assert!(matches!(complete(run), Err(Error::Device(_))));
     let summary = std::fs::read_to_string(lost.join(SUMMARY)).unwrap();
@@ -52,4 +52,41 @@ fn a_lost_device_leaves_a_summary_and_a_run_that_resumes() {
     for file in [FINAL_ARRAYS, "bodies/block.csv", "history.csv"] {
         assert!(std::fs::read(lost.join(file)).unwrap() == std::fs::read(whole.join(file)).unwrap(), "{file}");
     }
+}
+
+#[test]
+fn a_result_that_is_not_conserved_or_not_finite_is_a_failure() {
+    let on_the_cpu = Options { device: DeviceChoice::Cpu, ..Options::default() };
+    let case = blast().with("time.end", "0.02").unwrap().with("output", "{}").unwrap();
+    for options in [on_the_cpu, on_the_gpu()] {
+        for (share, words) in [(2e-3, "mass is off by 2.0e-3"), (f64::NAN, "mass is not finite")] {
+            let is_told = |error: Error| matches!(error, Error::Simulation(message) if message.contains(words));
+            let mut simulation = Simulation::new(&case, options).unwrap();
+            simulation.lose_mass(share);
+            assert!(is_told(simulation.finish().unwrap_err()) && is_told(simulation.finish().unwrap_err()));
+
+            let scratch = tempfile::tempdir().unwrap();
+            let destination = Destination::Given { path: scratch.path().to_owned(), overwrite: false };
+            let mut run = Run::start(case.clone(), options, &destination, Preferences::default()).unwrap();
+            run.simulation.lose_mass(share);
+            assert!(is_told(run.complete(None, &AtomicBool::new(false), &mut |_| {}).unwrap_err()));
+            let summary = std::fs::read_to_string(scratch.path().join(SUMMARY)).unwrap();
+            assert!(summary.contains(r#""status": "failed""#) && summary.contains(words), "{summary}");
+        }
+    }
+}
+
+#[test]
+fn peaks_that_a_checkpoint_lacks_are_found_again_from_the_tables() {
+    let scratch = tempfile::tempdir().unwrap();
+    let destination = Destination::Given { path: scratch.path().to_owned(), overwrite: false };
+    let options = Options { device: DeviceChoice::Cpu, ..Options::default() };
+    let mut run = Run::start(blast(), options, &destination, Preferences::default()).unwrap();
+    run.step_until((0.35, u64::MAX), &AtomicBool::new(false), &mut |_| {}).unwrap();
+    let peaks = std::mem::take(&mut run.recorder.progress.peaks);
+    run.recorder.checkpoint(&mut run.simulation).unwrap();
+    drop(run);
+    let run = Run::resume(scratch.path(), Continuation { end_time: None, adjust: &|_, _| {} }, &mut Vec::new());
+    assert!(peaks.bodies[0].force > 0.0 && peaks.probes[0].arrival_time.is_some());
+    assert_eq!(format!("{:?}", run.unwrap().peaks()), format!("{peaks:?}"));
 }

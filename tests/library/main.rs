@@ -1,0 +1,5 @@
+//! The library, tried as a program that steers a simulation uses it.
+
+mod recording;
+mod steering;
+mod support;
