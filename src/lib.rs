@@ -18,7 +18,8 @@
 //! ```
 //!
 //! Between steps, [`Simulation::apply_load`], [`Simulation::set_velocity`] and
-//! [`Simulation::set_fields`] steer it. [`run`] and a [`Recording`] write the files of `cutwave run`.
+//! [`Simulation::set_fields`] steer it. [`run`] and a [`Recording`] write the files of `cutwave run`,
+//! and [`sweep`] those of `cutwave sweep`.
 #![warn(missing_docs)]
 
 mod body;
@@ -44,6 +45,7 @@ mod workers;
 
 pub use case::Case;
 pub use error::{Error, Result};
+pub use output::sweep::{SweepRow, sweep};
 pub use output::{BodySummary, ProbeSummary, Recording, Status, Summary, run};
 pub use simulation::readings::{BlastMaps, GasState, WallPressure};
 pub use simulation::{

@@ -8,5 +8,5 @@ fn main() -> std::process::ExitCode {
         // SAFETY: no other thread has been started, so none reads the environment.
         unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
     }
-    cutwave::cli::main()
+    cutwave::cli::main(std::env::args_os()).into()
 }

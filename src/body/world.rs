@@ -4,7 +4,9 @@ use super::contact::{Detector, Overlaps};
 use super::drive::Drive;
 use super::flight::{Flight, not_finite};
 use super::impulses::{Contact, Impulses, Pressed, Problem};
-use super::{Body, BodySpec, Control, Cushions, Enclosure, Fallbacks, GasLoad, Ledger, Mechanics, Motion, Stride, pace};
+use super::{
+    Body, BodySpec, Control, Cushions, Enclosure, Fallbacks, GasLoad, Ledger, Mechanics, Motion, Stride, pace,
+};
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};

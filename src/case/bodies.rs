@@ -137,11 +137,9 @@ fn motion(given: &format::Motion) -> Checked<Motion> {
         format::Motion::Driven => Motion::driven(),
         format::Motion::Hinge(point) => Motion::Hinge((*point).into()),
         format::Motion::Slide(direction) => Motion::Slide(direction.unit()),
-        format::Motion::Prescribed { x, y, angle } => Motion::prescribed([
-            path("prescribed.x", x)?,
-            path("prescribed.y", y)?,
-            path("prescribed.angle", angle)?,
-        ]),
+        format::Motion::Prescribed { x, y, angle } => {
+            Motion::prescribed([path("prescribed.x", x)?, path("prescribed.y", y)?, path("prescribed.angle", angle)?])
+        }
     })
 }
 

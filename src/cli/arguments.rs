@@ -1,5 +1,6 @@
 //! Commands and flags, with their help.
 
+use crate::output::sweep::Variation;
 use crate::output::{Destination, Preferences};
 use crate::{Case, DeviceChoice, Driver, Options, Precision, Result};
 use clap::{Args, Parser, Subcommand, ValueHint};
@@ -37,6 +38,11 @@ Examples:
   cutwave converge sod --cells 100,200,400,3200 --precision f64
   cutwave converge lift_off --cells 200x40,400x80,800x160";
 
+const SWEEP_EXAMPLES: &str = "\
+Examples:
+  cutwave sweep lift_off --cells 400 --vary bodies.0.density=2,4,8 --vary initial.1.shock.mach=2,3 --jobs 4
+  cutwave sweep mine.json --vary 'bodies.0.velocity=[0,0],[0,1]' --out out/mine --shard $SLURM_ARRAY_TASK_ID/10";
+
 /// Shock waves that push, spin and throw rigid bodies.
 #[derive(Parser)]
 #[command(name = "cutwave", version, after_help = EXAMPLES)]
@@ -59,6 +65,9 @@ pub enum Command {
     /// Run a case on several grids, and measure errors and orders
     #[command(after_help = CONVERGE_EXAMPLES)]
     Converge(ConvergeArguments),
+    /// Run a case for each combination of some values, and gather a table, plots and a report
+    #[command(after_help = SWEEP_EXAMPLES)]
+    Sweep(SweepArguments),
     /// List the built-in cases, or print one to start from
     Cases {
         /// The case to print
@@ -133,6 +142,33 @@ pub struct ConvergeArguments {
 }
 
 #[derive(Args)]
+pub struct SweepArguments {
+    #[command(flatten)]
+    pub case: CaseFlags,
+    /// A key of the case and its values, such as bodies.0.density=2,4,8; may be repeated
+    #[arg(long = "vary", value_name = "KEY.PATH=A,B,C", value_parser = variation, required = true)]
+    pub variations: Vec<Variation>,
+    /// The grid, as NXxNY, or as N along its longer side to keep the case's proportions
+    #[arg(long, value_name = "NXxNY", value_parser = cells, allow_negative_numbers = true)]
+    pub cells: Option<Cells>,
+    /// The folder for the results; runs that it holds are skipped or resumed [default: out/CASE_sweep]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    /// Start every run afresh, whatever --out holds
+    #[arg(long)]
+    pub overwrite: bool,
+    /// How many runs go at once; they share the cores unless --threads is given
+    #[arg(long, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: u16,
+    /// Do only the Ith of every N runs, for a job array numbered from 1 to N or from 0 to N - 1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub run: RunFlags,
+}
+
+#[derive(Args)]
 pub struct BenchArguments {
     /// The grid, as NXxNY or N [default: 4096 on a hardware GPU, else 512]
     #[arg(long, value_name = "NXxNY", value_parser = cells, allow_negative_numbers = true)]
@@ -144,7 +180,7 @@ pub struct BenchArguments {
     pub device: DeviceFlags,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct CaseFlags {
     /// A case file, or the name of a built-in case (see `cutwave cases`)
     #[arg(value_name = "CASE", value_hint = ValueHint::FilePath)]
@@ -159,23 +195,31 @@ pub struct CaseFlags {
 
 impl CaseFlags {
     pub fn load(&self, cells: Option<Cells>) -> Result<Case> {
+        self.load_varied(cells, &[])
+    }
+
+    /// The `varied` keys come last, and so override all flags.
+    pub fn load_varied(&self, cells: Option<Cells>, varied: &[(String, String)]) -> Result<Case> {
+        let load = |changes: &[_]| Case::load_with(&self.source, &[changes, varied].concat());
         let mut changes = self.changes.clone();
         changes.extend(self.end_time.map(|end| ("time.end".to_owned(), format!("{end:?}"))));
         if let Some(cells) = cells {
             let [x, y] = match cells {
                 Cells::Both(both) => both,
-                Cells::Longer(count) => {
-                    in_proportion(Case::load_with(&self.source, &changes)?.setup().grid.cells, count)
-                }
+                Cells::Longer(count) => in_proportion(load(&changes)?.setup().grid.cells, count),
             };
             changes.push(("domain.cells".to_owned(), format!("[{x}, {y}]")));
         }
-        Case::load_with(&self.source, &changes)
+        load(&changes)
+    }
+
+    pub fn name(&self) -> String {
+        self.source.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
     /// The given folder, or a new one named after the case with this ending.
     pub fn destination(&self, out: Option<PathBuf>, overwrite: bool, ending: &str) -> Destination {
-        let name = self.source.file_stem().unwrap_or_default().to_string_lossy();
+        let name = self.name();
         out.map_or_else(|| Destination::Fresh(format!("{name}{ending}")), |path| Destination::Given { path, overwrite })
     }
 }
@@ -306,4 +350,47 @@ fn time(text: &str) -> std::result::Result<f64, &'static str> {
 fn change(text: &str) -> std::result::Result<(String, String), &'static str> {
     let (key, value) = text.split_once('=').ok_or("give a key and its value, as in time.cfl=0.4")?;
     Ok((key.trim().to_owned(), value.to_owned()))
+}
+
+/// Commas within brackets or quotes do not part values.
+fn variation(text: &str) -> std::result::Result<Variation, &'static str> {
+    const FORM: &str = "give a key and its values, as in bodies.0.density=2,4,8";
+    let (key, list) = text.split_once('=').ok_or(FORM)?;
+    let (mut depth, mut is_quoted, mut is_escaped) = (0_i64, false, false);
+    let parts_values = |letter: char| {
+        match letter {
+            _ if is_escaped => is_escaped = false,
+            '\\' => is_escaped = is_quoted,
+            '"' => is_quoted = !is_quoted,
+            '(' | '[' | '{' if !is_quoted => depth += 1,
+            ')' | ']' | '}' if !is_quoted => depth -= 1,
+            _ => {}
+        }
+        letter == ',' && depth == 0 && !is_quoted
+    };
+    let values: Vec<String> = list.split(parts_values).map(|value| value.trim().to_owned()).collect();
+    if depth != 0 || is_quoted {
+        return Err("a bracket or a quote is not closed");
+    }
+    if values.iter().any(String::is_empty) { Err(FORM) } else { Ok(Variation { key: key.trim().to_owned(), values }) }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Shard {
+    number: usize,
+    count: usize,
+}
+
+impl Shard {
+    /// Shard 0 is shard N, so that job arrays may count from 0 or from 1.
+    pub fn holds(self, run: usize) -> bool {
+        (run + 1) % self.count == self.number % self.count
+    }
+}
+
+fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
+    let parse =
+        |(number, count): (&str, &str)| Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? });
+    let shard = text.split_once('/').and_then(parse).filter(|shard| shard.count > 0 && shard.number <= shard.count);
+    shard.ok_or("give this shard's number and the number of shards, as in 3/10")
 }

@@ -9,11 +9,12 @@ mod lists;
 mod progress;
 mod run;
 mod signals;
+mod sweep;
 
 use crate::{Error, Result};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
-use std::process::ExitCode;
+use std::ffi::OsString;
 use std::sync::Mutex;
 
 /// How a command ended, short of an error.
@@ -28,8 +29,9 @@ const EXIT_SIMULATION: u8 = 3;
 const EXIT_DEVICE_OR_DISK: u8 = 4;
 const EXIT_INTERRUPTED: u8 = 130;
 
-/// Runs the command that the process was started with.
-pub fn main() -> ExitCode {
+/// Runs a command line, whose first word is the program's name, and gives its exit code.
+pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let words: Vec<OsString> = words.into_iter().collect();
     // The hook only takes note: a layer below may still turn the panic into an error of its own.
     static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
     std::panic::set_hook(Box::new(|panic| {
@@ -39,13 +41,13 @@ pub fn main() -> ExitCode {
         }
     }));
     signals::survive_file_size_limit();
-    let result = std::panic::catch_unwind(|| execute(Arguments::parse().command)).unwrap_or_else(|_| {
+    let result = std::panic::catch_unwind(|| execute(Arguments::parse_from(words).command)).unwrap_or_else(|_| {
         let cause = LAST_PANIC.lock().map(|last| last.clone()).unwrap_or_default();
         Err(Error::Simulation(format!(
             "a fault in cutwave itself: {cause}. Please report it, with the case. What was written is kept."
         )))
     });
-    ExitCode::from(match result {
+    match result {
         Ok(Ending::Finished) => 0,
         Ok(Ending::Interrupted) => EXIT_INTERRUPTED,
         Err(error) => {
@@ -56,7 +58,7 @@ pub fn main() -> ExitCode {
                 Error::Device(_) | Error::Disk(_) => EXIT_DEVICE_OR_DISK,
             }
         }
-    })
+    }
 }
 
 fn execute(command: Command) -> Result<Ending> {
@@ -64,6 +66,7 @@ fn execute(command: Command) -> Result<Ending> {
         Command::Run(arguments) => return run::run(&arguments),
         Command::Resume(arguments) => return run::resume(&arguments),
         Command::Converge(arguments) => return converge::converge(&arguments),
+        Command::Sweep(arguments) => return sweep::sweep(&arguments),
         Command::Check(arguments) => check::check(&arguments)?,
         Command::Cases { name } => console::answer(&lists::cases(name.as_deref())?)?,
         Command::Devices => console::answer(&lists::devices())?,

@@ -3,6 +3,7 @@
 use crate::picture::{Effort, Image};
 use crate::{Error, Result};
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -24,6 +25,10 @@ pub fn remove(path: &Path) -> Result<()> {
         Err(error) if error.kind() != ErrorKind::NotFound => Err(disk_error("remove", path, error)),
         _ => Ok(()),
     }
+}
+
+pub fn create_folders(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|error| disk_error("create", path, error))
 }
 
 /// A new, empty file. A link of that name is replaced, not followed.
@@ -69,6 +74,14 @@ impl Drop for Draft {
 pub fn write_with(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
     let draft = Draft::new(path);
     draft.fill(write)?;
+    draft.publish()
+}
+
+/// Writes a file that other processes, on other machines too, may be writing at the same time.
+pub fn write_shared(path: &Path, bytes: &[u8]) -> Result<()> {
+    let unique = RandomState::new().hash_one(std::process::id());
+    let draft = Draft { partial: path.with_file_name(format!(".{unique:016x}{PARTIAL}")), path: path.to_owned() };
+    draft.fill(|writer| writer.write_all(bytes))?;
     draft.publish()
 }
 

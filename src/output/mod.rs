@@ -19,6 +19,7 @@ mod saved_state;
 mod space_time;
 mod stills;
 mod summary;
+pub mod sweep;
 mod tables;
 mod timetable;
 mod video;

@@ -3,10 +3,10 @@
 use super::recorder::Progress;
 use crate::simulation::Balance;
 use crate::{Case, Conservation, DeviceChoice, Error, Precision, Safeguards, Simulation};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// How a run ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {

@@ -21,7 +21,9 @@ fn finite(what: &str, body: &str, [x, y]: [f64; 2], turn: f64) -> Result<DVec3> 
     let vector = DVec3::new(x, y, turn);
     match vector.length_squared().is_finite() {
         true => Ok(vector),
-        false => Err(Error::Input(format!("the {what} of body {body:?} must be finite, but are ({x:?}, {y:?}) and {turn:?}"))),
+        false => Err(Error::Input(format!(
+            "the {what} of body {body:?} must be finite, but are ({x:?}, {y:?}) and {turn:?}"
+        ))),
     }
 }
 
@@ -142,7 +144,9 @@ impl Simulation {
             ));
         }
         if gas.heat(state) <= 8.0 * precision.epsilon() * conserved.w {
-            return Err("the pressure is lost in the round-off of the kinetic energy. Raise it, or the precision".into());
+            return Err(
+                "the pressure is lost in the round-off of the kinetic energy. Raise it, or the precision".into()
+            );
         }
         Ok(())
     }

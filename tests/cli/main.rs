@@ -6,4 +6,5 @@ mod gpu;
 mod results;
 mod resuming;
 mod support;
+mod sweeps;
 mod tutorial;

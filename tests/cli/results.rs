@@ -32,6 +32,22 @@ fn the_files_agree_with_each_other(device: &str) {
     assert_eq!(header, "time,density,velocity_x,velocity_y,pressure");
     assert!(readings.iter().map(|row| row[0]).eq(rows.iter().map(|row| row[0])));
 
+    let peak = |rows: &[Vec<f64>], of: fn(&[f64]) -> f64| rows.iter().map(|row| of(row)).fold(0.0, f64::max);
+    let impulse = |column: usize| rows.windows(2).map(|pair| pair[1][column] * (pair[1][0] - pair[0][0])).sum();
+    let (block, gauge) = (&summary["bodies"][0], &summary["probes"][0]);
+    for (found, expected) in [
+        (&block["peak_force"], peak(&rows, |row| row[7].hypot(row[8]))),
+        (&block["peak_speed"], peak(&rows, |row| row[4].hypot(row[5]))),
+        (&block["impulse_x"], impulse(7)),
+        (&block["impulse_y"], impulse(8)),
+        (&gauge["peak_overpressure"], peak(&readings, |row| row[4]) - readings[0][4]),
+    ] {
+        assert!((found.as_f64().unwrap() - expected).abs() < 1e-13, "{found} against {expected}");
+    }
+    let arrival = readings.iter().position(|row| row[4] >= 1.01).unwrap();
+    assert!((readings[arrival - 1][0]..=readings[arrival][0]).contains(&gauge["arrival_time"].as_f64().unwrap()));
+    assert!(["peak force", "arrival time"].iter().all(|name| scratch.text("a/report.html").contains(name)));
+
     let (header, density) = scratch.array("a/final.npz", "density");
     assert!(header.contains("(16,24,)"), "{header}");
     let solid = scratch.array("a/final.npz", "solid_fraction").1;
@@ -162,4 +178,23 @@ fn a_thousand_bodies_need_few_open_files_and_a_small_report() {
     crate::support::expect_exit(output, 0);
     assert_eq!(scratch.csv("result/bodies/grain_999.csv").1.len(), 4);
     assert!(scratch.read("result/report.html").len() < 2_000_000);
+}
+
+#[test]
+fn converge_compares_peaks_impulses_and_arrival_times() {
+    let scratch = Scratch::new();
+    let printed = scratch.run("converge blast.json --cells 12x8,24x16 --device cpu --out study");
+    assert!(printed.out.contains("peak_force order"), "{}", printed.out);
+    let (header, rows) = scratch.csv("study/convergence.csv");
+    for (column, list, key) in [
+        ("peak_force_error", "bodies", "peak_force"),
+        ("peak_speed_error", "bodies", "peak_speed"),
+        ("peak_overpressure_error", "probes", "peak_overpressure"),
+        ("probe_impulse_error", "probes", "impulse"),
+        ("arrival_time_error", "probes", "arrival_time"),
+    ] {
+        let [coarse, fine] = ["12x8", "24x16"]
+            .map(|grid| scratch.json(&format!("study/cells_{grid}/summary.json"))[list][0][key].as_f64().unwrap());
+        assert_eq!(rows[0][header.split(',').position(|name| name == column).unwrap()], (coarse - fine).abs());
+    }
 }

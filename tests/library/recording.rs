@@ -73,7 +73,8 @@ fn a_steered_recording_resumes_with_what_was_put_in(options: Options) {
 #[test]
 fn steps_that_a_recording_did_not_see_are_an_error() {
     let scratch = tempfile::tempdir().unwrap();
-    let mut recording = Recording::start(&room(json!({})), options(cutwave::DeviceChoice::Cpu), scratch.path()).unwrap();
+    let mut recording =
+        Recording::start(&room(json!({})), options(cutwave::DeviceChoice::Cpu), scratch.path()).unwrap();
     recording.step().unwrap();
     Simulation::step(&mut recording).unwrap();
     assert_refused(recording.finish(), "did not see");

@@ -120,7 +120,8 @@ impl Recording {
             None if self.steps() == 0 => self.run.record_start(),
             Some(step) if step == self.steps() => Ok(()),
             _ => Err(Error::Input(
-                "steps were taken that the recording did not see. Step the `Recording`, not its `Simulation`".to_owned(),
+                "steps were taken that the recording did not see. Step the `Recording`, not its `Simulation`"
+                    .to_owned(),
             )),
         }
     }
