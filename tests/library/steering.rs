@@ -59,7 +59,7 @@ fn a_load_acts_like_gravity(options: Options) {
 fn a_driven_piston_makes_the_shock_of_the_textbook(options: Options) {
     let case = room(json!({
         "domain": {"x": [0, 1], "y": [0, 1], "cells": [200, 1]},
-        "bodies": [{"name": "piston", "motion": "driven", "shape": {"rectangle": {"center": [0, 0.5], "size": [0.2, 3]}}}],
+        "bodies": [{"name": "piston", "motion": "driven", "shape": {"rectangle": {"center": [-0.3, 0.5], "size": [0.8, 3]}}}],
         "output": {"probes": [{"name": "ahead", "at": [0.45, 0.5]}, {"name": "overrun", "at": [0.2, 0.5]}]},
     }));
     let mut simulation = Simulation::new(&case, options).unwrap();
@@ -68,7 +68,7 @@ fn a_driven_piston_makes_the_shock_of_the_textbook(options: Options) {
     simulation.finish().unwrap();
     // The shock's speed is (gamma + 1) u / 4 + sqrt(((gamma + 1) u / 4)^2 + c^2).
     let pressure = 1.0 + 0.6 + (0.36_f64 + 1.4).sqrt();
-    assert_near(simulation.body("piston").unwrap().position[0], 0.25, 1e-13);
+    assert_near(simulation.body("piston").unwrap().position[0], -0.05, 1e-13);
     assert_near(simulation.probe("ahead").unwrap().unwrap().pressure, pressure, 0.02);
     assert_near(simulation.wall_pressures("piston").unwrap()[0].pressure, pressure, 0.02);
     assert_eq!(simulation.probe("overrun").unwrap(), None);
@@ -121,6 +121,8 @@ fn fields_are_set_around_moving_bodies_and_booked(mut options: Options) {
         let mut fields = simulation.fields().unwrap();
         fields.pressure.fill(400.0);
         fields.density.fill(0.5);
+        fields.velocity_x.fill(0.3);
+        fields.velocity_y.fill(-0.1);
         simulation.set_fields(&fields).unwrap();
         let found = simulation.fields().unwrap().pressure;
         assert!(found.iter().all(|pressure| (pressure / 400.0 - 1.0).abs() < tolerance));
