@@ -1,26 +1,36 @@
 //! The connection to a wgpu device: records commands, moves bytes, and turns faults into errors.
 
+mod staging;
+#[cfg(test)]
+mod tests;
+
 use crate::device::Traffic;
 use crate::{Error, Result};
+use staging::Staging;
 use std::sync::{Arc, OnceLock};
-use wgpu::util::StagingBelt;
 use wgpu::{Buffer, BufferUsages};
 
-const STAGING_CHUNK: u64 = 1 << 20;
 /// No dispatch may have more workgroups along one dimension.
 const MOST_GROUPS: usize = 65_535;
 
 /// `None` if the queue refused it, in which case the device has reported a fault.
 pub type Submission = Option<wgpu::SubmissionIndex>;
 
+enum Fault {
+    OutOfMemory,
+    Refused(String),
+    Lost(String),
+}
+
 pub struct Link {
     /// Open between dispatches. Declared first, because it must end before its encoder does.
     pass: Option<wgpu::ComputePass<'static>>,
     encoder: Option<wgpu::CommandEncoder>,
-    belt: StagingBelt,
+    staging: Staging,
     pub device: wgpu::Device,
     queue: wgpu::Queue,
-    fault: Arc<OnceLock<String>>,
+    fault: Arc<OnceLock<Fault>>,
+    has_submitted: bool,
     pub traffic: Traffic,
 }
 
@@ -44,24 +54,53 @@ impl Link {
         let (on_error, on_loss) = (fault.clone(), fault.clone());
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.get_or_init(|| match error {
-                wgpu::Error::OutOfMemory { .. } => "the GPU is out of memory. Use fewer cells, or --device cpu".into(),
-                error => format!("the GPU refused a command: {error}"),
+                wgpu::Error::OutOfMemory { .. } => Fault::OutOfMemory,
+                // wgpu sets out the causes on lines of their own.
+                error => Fault::Refused(error.to_string().split_whitespace().collect::<Vec<_>>().join(" ")),
             });
         }));
         device.set_device_lost_callback(move |_, reason| {
-            on_loss.get_or_init(|| lost(&reason));
+            on_loss.get_or_init(|| Fault::Lost(reason));
         });
-        let belt = StagingBelt::new(device.clone(), STAGING_CHUNK);
-        Ok(Self { pass: None, encoder: None, belt, device, queue, fault, traffic: Traffic::default() })
+        let staging = Staging::new(device.clone());
+        Ok(Self {
+            pass: None,
+            encoder: None,
+            staging,
+            device,
+            queue,
+            fault,
+            has_submitted: false,
+            traffic: Traffic::default(),
+        })
     }
 
     pub fn check(&self) -> Result<()> {
-        self.fault.get().map_or(Ok(()), |fault| Err(Error::Device(fault.clone())))
+        self.fault.get().map_or(Ok(()), |fault| Err(self.describe(fault)))
     }
 
     /// Notes a fault that wgpu did not report by itself, unless it has reported an earlier one.
     pub fn fail(&self, reason: &str) -> Error {
-        Error::Device(self.fault.get_or_init(|| lost(reason)).clone())
+        self.describe(self.fault.get_or_init(|| Fault::Lost(reason.to_owned())))
+    }
+
+    fn describe(&self, fault: &Fault) -> Error {
+        let aside = |reason: &str| if reason.is_empty() { String::new() } else { format!(" ({reason})") };
+        Error::Device(match fault {
+            Fault::OutOfMemory => "the GPU is out of memory. Use fewer cells, or --device cpu".into(),
+            // wgpu takes some failures to compile for the loss of the device.
+            Fault::Refused(reason) | Fault::Lost(reason) if !self.has_submitted => {
+                format!(
+                    "the GPU's driver failed to set up the kernels{}. Update it, or use --device cpu",
+                    aside(reason)
+                )
+            }
+            Fault::Refused(reason) => format!("the GPU refused a command: {reason}"),
+            Fault::Lost(reason) => format!(
+                "the GPU device was lost{}. Resume from the last checkpoint, with --device cpu if it happens again",
+                aside(reason)
+            ),
+        })
     }
 
     pub fn largest_binding(&self) -> usize {
@@ -87,9 +126,9 @@ impl Link {
         self.buffer(bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST)
     }
 
-    fn encoder(&mut self) -> (&mut wgpu::CommandEncoder, &mut StagingBelt) {
+    fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
         self.pass = None;
-        (self.encoder.get_or_insert_with(|| self.device.create_command_encoder(&Default::default())), &mut self.belt)
+        self.encoder.get_or_insert_with(|| self.device.create_command_encoder(&Default::default()))
     }
 
     pub fn dispatch(&mut self, pipeline: &wgpu::ComputePipeline, bindings: &wgpu::BindGroup, job: u32, groups: usize) {
@@ -98,7 +137,7 @@ impl Link {
         }
         let mut pass = match self.pass.take() {
             Some(pass) => pass,
-            None => self.encoder().0.begin_compute_pass(&Default::default()).forget_lifetime(),
+            None => self.encoder().begin_compute_pass(&Default::default()).forget_lifetime(),
         };
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, bindings, &[job]);
@@ -109,30 +148,43 @@ impl Link {
 
     pub fn copy(&mut self, (source, from): (&Buffer, usize), (target, to): (&Buffer, usize), bytes: usize) {
         if bytes > 0 {
-            self.encoder().0.copy_buffer_to_buffer(source, from as u64, target, to as u64, bytes as u64);
+            self.encoder().copy_buffer_to_buffer(source, from as u64, target, to as u64, bytes as u64);
         }
     }
 
-    /// Writes the parts one after another, in order with the other commands.
-    pub fn write(&mut self, target: &Buffer, offset: usize, parts: &[&[u8]]) {
+    /// Writes the parts one after another, in order with the other commands. A fault shows in
+    /// [`Self::check`].
+    pub fn write(&mut self, target: &Buffer, mut offset: usize, parts: &[&[u8]]) {
         let bytes: usize = parts.iter().map(|part| part.len()).sum();
-        let Some(size) = wgpu::BufferSize::new(bytes as u64) else {
-            return;
-        };
         self.traffic.bytes += bytes as u64;
-        let (encoder, belt) = self.encoder();
-        let (mut view, mut at) = (belt.write_buffer(encoder, target, offset as u64, size), 0);
-        for part in parts {
-            view.slice(at..at + part.len()).copy_from_slice(part);
-            at += part.len();
+        self.traffic.uploads += u64::from(bytes > 0);
+        let mut done = 0;
+        while done < bytes && self.make_staging_room().is_ok() {
+            let Some((chunk, range)) = self.staging.put(parts, done..bytes) else {
+                self.fail("its memory could not be written");
+                return;
+            };
+            self.copy((&chunk, range.start), (target, offset), range.len());
+            (done, offset) = (done + range.len(), offset + range.len());
         }
+    }
+
+    /// A host that has run ahead by all the staging memory waits for the device to catch up.
+    fn make_staging_room(&mut self) -> Result<()> {
+        if self.staging.is_exhausted() {
+            let submission = self.staging.oldest_submission().unwrap_or_else(|| self.submit());
+            self.wait(submission)?;
+        }
+        self.check()
     }
 
     pub fn submit(&mut self) -> Submission {
         self.pass = None;
-        self.belt.finish();
+        self.has_submitted = true;
+        self.traffic.submissions += 1;
+        self.staging.close();
         let submission = self.queue.submit(self.encoder.take().map(wgpu::CommandEncoder::finish));
-        self.belt.recall();
+        self.staging.recall(&submission);
         submission
     }
 
@@ -177,9 +229,4 @@ impl Link {
         let submission = self.request(&landing);
         self.receive(submission, &landing, bytes, read)
     }
-}
-
-fn lost(reason: &str) -> String {
-    let reason = if reason.is_empty() { String::new() } else { format!(" ({reason})") };
-    format!("the GPU device was lost{reason}. Resume from the last checkpoint, with --device cpu if it happens again")
 }
