@@ -180,7 +180,8 @@ impl Folder {
         if lock_path.is_symlink() {
             files::remove(&lock_path)?;
         }
-        let file = File::options().append(true).create(true).open(&lock_path);
+        // Windows cannot lock a file that is open only for appending, nor NFS one only for reading.
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(&lock_path);
         let file = file.map_err(|error| disk_error("write to", path, error))?;
         lock(&file, path)?;
         Ok(Self { path: path.to_owned(), _lock: file })
@@ -260,5 +261,23 @@ impl Folder {
             let _ = fs::remove_dir(self.join(subfolder));
         }
         self.remove_with_draft(CASE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Read;
+
+    #[test]
+    fn a_held_folder_is_refused_and_its_lock_is_one_that_windows_grants() {
+        let scratch = tempfile::tempdir().unwrap();
+        let held = Folder::open(scratch.path()).unwrap();
+        let destination = Destination::Given { path: scratch.path().to_owned(), overwrite: true };
+        for refusal in [destination.check().err(), Folder::open(scratch.path()).err()] {
+            assert!(refusal.unwrap().to_string().contains("in use"));
+        }
+        // The right to read is enough for Windows, and can be seen on any system.
+        assert_eq!((&held._lock).read(&mut [0]).unwrap(), 0);
     }
 }
