@@ -24,10 +24,11 @@ pub fn cases(name: Option<&str>) -> Result<String> {
 pub fn devices() -> String {
     let adapters = Simulation::adapters();
     let mut text = String::new();
-    for adapter in &adapters {
+    for (number, adapter) in adapters.iter().enumerate() {
         let kind = if adapter.software { "software" } else { "hardware" };
         let precision = if adapter.supports_f64 { "f32 and f64" } else { "f32 only" };
-        text += &format!("gpu: {} ({}, {kind})\n  precision: {precision}\n", adapter.name, adapter.backend);
+        text += &format!("gpu: {} ({}, {kind})\n", adapter.name, adapter.backend);
+        text += &format!("  choose with: --adapter {number}\n  precision: {precision}\n");
         text.extend(adapter.memory_bytes.map(|bytes| format!("  memory: {}\n", console::bytes(bytes))));
         text += &match adapter.largest_square_grid {
             Some(side) => format!("  largest grid: {side} x {side} in f32\n"),
@@ -37,7 +38,7 @@ pub fn devices() -> String {
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     text += &format!("cpu: the native path, {threads} threads\n  precision: f32 and f64\n");
     text + if adapters.iter().any(|adapter| !adapter.software) {
-        "--device auto takes a hardware GPU; WGPU_ADAPTER_NAME chooses among them."
+        "--device auto takes the first hardware GPU that works, or else the CPU."
     } else {
         "--device auto takes the CPU, since there is no hardware GPU."
     }
