@@ -1,6 +1,59 @@
 // Chooses the time step and keeps the log. `Cpu::tick` is the twin.
 
-var<workgroup> inflows: array<Conserved, GROUP_SIZE>;
+// The numbers in a log before its probes.
+const LOG_HEAD = 11u;
+// The inflows that one thread adds up.
+const INFLOWS_A_THREAD = 16u;
+
+var<workgroup> sums: array<Conserved, GROUP_SIZE>;
+
+fn present_log() -> u32 {
+    return (clock.logged - 1u) * places.log_length;
+}
+
+fn log_state(at: u32, state: Conserved) {
+    clock.logs[at] = state.x;
+    clock.logs[at + 1u] = state.y;
+    clock.logs[at + 2u] = state.z;
+    clock.logs[at + 3u] = state.w;
+}
+
+fn workgroup_sum(lane: u32, value: Conserved) -> Conserved {
+    sums[lane] = value;
+    for (var half = GROUP_SIZE / 2u; half > 0u; half /= 2u) {
+        workgroupBarrier();
+        if lane < half {
+            sums[lane] += sums[lane + half];
+        }
+    }
+    return sums[lane];
+}
+
+// Adds up what came in through the boundary faces and into the groups, a part in each workgroup.
+@compute @workgroup_size(GROUP_SIZE)
+fn sum_inflow(thread: Thread) {
+    let part = group_number(thread.group, thread.groups);
+    let faces = 2u * (places.columns + places.rows);
+    var sum = Conserved(0.0);
+    for (var turn = 0u; turn < INFLOWS_A_THREAD; turn++) {
+        let index = (part * INFLOWS_A_THREAD + turn) * GROUP_SIZE + thread.lane;
+        if index < faces {
+            sum += booked(index, work[index]);
+        } else if index - faces < places.groups {
+            sum += work[group_record(GROUP_INFLOW, index - faces)];
+        }
+    }
+    sum = workgroup_sum(thread.lane, sum);
+    if thread.lane == 0u && part < places.inflow_parts {
+        work[places.inflow_slot + part] = sum;
+    }
+}
+
+// Ends a submission, so that the next log shows if it was dropped.
+@compute @workgroup_size(1)
+fn stamp() {
+    clock.stamps += 1u;
+}
 
 @compute @workgroup_size(GROUP_SIZE)
 fn begin_step(@builtin(local_invocation_index) lane: u32) {
@@ -13,18 +66,13 @@ fn pause(@builtin(local_invocation_index) lane: u32) {
 }
 
 fn tick(lane: u32, wants_step: bool) {
-    var sum = Conserved(0.0);
-    for (var face = lane; face < 2u * (places.columns + places.rows); face += GROUP_SIZE) {
-        sum += select(work[face], Conserved(0.0), boundary_kind(face) == PERIODIC);
+    var inflow = Conserved(0.0);
+    for (var part = lane; part < places.inflow_parts; part += GROUP_SIZE) {
+        inflow += work[places.inflow_slot + part];
     }
-    inflows[lane] = sum;
-    workgroupBarrier();
+    inflow = workgroup_sum(lane, inflow);
     if lane != 0u {
         return;
-    }
-    var inflow = work[places.first_slot + INFLOW_SLOT];
-    for (var other = 0u; other < GROUP_SIZE; other++) {
-        inflow += inflows[other];
     }
     let has_stepped = clock.status == STEPPED;
 
@@ -46,15 +94,14 @@ fn tick(lane: u32, wants_step: bool) {
     clock.next_time += dt;
     clock.elapsed += dt;
     clock.logged += 1u;
+    clock.stamps += 1u;
 
     let at = present_log();
-    logs[at] = real(status);
-    logs[at + 1u] = dt;
-    logs[at + 2u] = rate;
+    log_state(at, Conserved(real(clock.stamps % STAMPS), real(status), dt, rate));
     for (var kind = 0u; kind < 3u; kind++) {
-        logs[at + 3u + kind] = real(atomicExchange(&clock.safeguards[kind], 0u));
+        clock.logs[at + 4u + kind] = real(atomicExchange(&clock.safeguards[kind], 0u));
     }
-    log_state(at + 6u, select(Conserved(0.0), inflow, has_stepped));
+    log_state(at + 7u, select(Conserved(0.0), inflow, has_stepped));
 }
 
 @compute @workgroup_size(GROUP_SIZE)
@@ -63,13 +110,13 @@ fn log_probes(thread: Thread) {
     if probe >= places.probes {
         return;
     }
-    let spot = indices[places.probe_index + probe];
+    let volume = word(PROBES, probe);
     let at = present_log() + LOG_HEAD + 4u * probe;
-    if spot == NONE {
+    if volume == NONE {
         log_state(at, Conserved(0.0));
-    } else if is_piece(spot) {
-        log_state(at, work[piece_slot(spot, 0u)]);
-    } else if locate(spot) != NONE {
-        log_state(at, input[locate(spot)]);
+    } else if is_piece(volume) {
+        log_state(at, work[record(STATE, volume - TOP_BIT)]);
+    } else if locate(volume) != NONE {
+        log_state(at, input[locate(volume)]);
     }
 }

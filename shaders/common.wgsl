@@ -18,35 +18,46 @@ struct Physics {
     arrival_overpressure: real,
 }
 
-// Sizes, and where the plans are: `*_index` in `indices`, `*_slot` in `work`.
+// Sizes, and where things are.
 struct Places {
+    // Where each list starts in `words` and in `numbers`.
+    word_lists: array<vec4<u32>, 3>,
+    number_lists: array<vec4<u32>, 2>,
     columns: u32,
     rows: u32,
     row_shift: u32,
     ghost_slot: u32,
-    first_slot: u32,
-    pieces: u32,
-    piece_index: u32,
-    probes: u32,
-    probe_index: u32,
     log_length: u32,
-    gathered: u32,
-    gathered_index: u32,
-    gathered_slot: u32,
+    // How many there are of each.
+    pieces: u32,
+    facets: u32,
+    probes: u32,
     groups: u32,
-    group_index: u32,
-    term_index: u32,
-    stores: u32,
-    store_index: u32,
-    result_slot: u32,
-    source_slot: u32,
-    weight_slot: u32,
+    members: u32,
+    donors: u32,
+    transfers: u32,
+    covered: u32,
+    has_strides: u32,
+    has_sources: u32,
+    inflow_parts: u32,
+    // In `work`. Each part of the records has room for `capacity`.
+    record_slot: u32,
+    capacity: u32,
+    slope_slot: u32,
+    group_slot: u32,
+    cell_slot: u32,
+    mirror_slot: u32,
+    inflow_slot: u32,
+    // In `extra`.
+    port_entries: u32,
+    piece_groups: u32,
     unused: u32,
-    // For each axis.
+    // For each axis. The tapes' entries are in `extra`.
+    periodic: vec2<u32>,
+    runs: vec2<u32>,
     tape_entries: vec2<u32>,
-    tape_index: vec2<u32>,
-    mirror_slot: vec2<u32>,
     flux_slot: vec2<u32>,
+    entries: vec2<u32>,
 }
 
 // One sweep of one slab, or of a tape. Other kernels take the slab's shape from it.
@@ -70,6 +81,7 @@ struct Job {
 const PAUSED = 0u;
 const STEPPED = 1u;
 const UNPHYSICAL = 2u;
+const STAMPS = 1u << 24u;
 
 struct Clock {
     // The host sets these for each batch.
@@ -87,6 +99,9 @@ struct Clock {
     rate: atomic<u32>,
     unphysical: atomic<u32>,
     safeguards: array<atomic<u32>, 3>,
+    // Counts logs and submissions, so that the host can tell if work was dropped.
+    stamps: u32,
+    logs: array<real>,
 }
 
 @group(0) @binding(0) var<uniform> physics: Physics;
@@ -97,10 +112,11 @@ struct Clock {
 // Binding 5 is each kernel's own output.
 @group(0) @binding(6) var<storage, read_write> marks: array<u32>;
 @group(0) @binding(7) var<storage, read_write> extra: array<u32>;
-// The inflow at each boundary face, the ghost records, and then the slots.
+// The inflow at each boundary face, the ghost records, and then the walls' work.
 @group(0) @binding(8) var<storage, read_write> work: array<Conserved>;
-@group(0) @binding(9) var<storage, read> indices: array<u32>;
-@group(0) @binding(10) var<storage, read_write> logs: array<real>;
+// Two views of the host's plans. They start with the boundary faces.
+@group(0) @binding(9) var<storage, read> words: array<u32>;
+@group(0) @binding(10) var<storage, read> numbers: array<real>;
 
 // A cell's mark is its shock sensor along x, that along y, and why sweeps leave it alone.
 const FULL_SHOCK = 0xfffu;

@@ -8,7 +8,13 @@ const OUTLET = 4u;
 const KIND_BITS = 3u;
 
 fn boundary_kind(face: u32) -> u32 {
-    return indices[face] & ((1u << KIND_BITS) - 1u);
+    return words[face] & ((1u << KIND_BITS) - 1u);
+}
+
+// The part of a flux through a face that counts as coming from outside. A wall may only push.
+fn booked(face: u32, flux: Conserved) -> Conserved {
+    let counted = select(flux, flux * pushing(u32(face >= 2u * places.rows)), boundary_kind(face) == WALL);
+    return select(counted, Conserved(0.0), boundary_kind(face) == PERIODIC);
 }
 
 fn flipped(state: Conserved) -> Conserved {
@@ -16,8 +22,8 @@ fn flipped(state: Conserved) -> Conserved {
 }
 
 // The state that changes as a plane shock crosses the ghost cell.
-fn given(record: u32) -> Conserved {
-    let timing = work[record + 2u];
+fn given(slot: u32) -> Conserved {
+    let timing = work[slot + 2u];
     let short = timing.y;
     let long = timing.z;
     // The first sweep has already moved the shock on by its axis's share of the step.
@@ -27,29 +33,29 @@ fn given(record: u32) -> Conserved {
     let leaving = clamp(since - long, 0.0, short);
     let area = (entering * entering - leaving * leaving) / (2.0 * short) + clamp(since, short, short + long) - short;
     let behind = select(area / long, real(1.0), since >= short + long);
-    return work[record] + behind * (work[record + 1u] - work[record]);
+    return work[slot] + behind * (work[slot + 1u] - work[slot]) + clock.dt * work[slot + 4u - job.is_first];
 }
 
 // Takes the gas to the outlet's pressure through a wave that runs inwards.
-fn outlet(pressure: real, outwards: real, edge: Conserved) -> Conserved {
+fn outlet(pressure: real, sense: real, edge: Conserved) -> Conserved {
     let inner = primitive(turned(edge));
-    if inner.pressure <= 0.0 || outwards * inner.velocity.x >= inner.sound {
+    if inner.pressure <= 0.0 || sense * inner.velocity.x >= inner.sound {
         return edge;
     }
     let high = (physics.gamma + 1.0) * pressure + physics.gamma_less_one * inner.pressure;
     let low = physics.gamma_less_one * pressure + (physics.gamma + 1.0) * inner.pressure;
-    let velocity = inner.velocity + vec2(outwards * (inner.pressure - pressure) * sqrt(2.0 / (edge.x * high)), 0.0);
+    let velocity = inner.velocity + vec2(sense * (inner.pressure - pressure) * sqrt(2.0 / (edge.x * high)), 0.0);
     let density = edge.x * high / low;
-    return turned(Conserved(density, density * velocity, pressure * physics.energy_per_pressure + 0.5 * density * dot(velocity, velocity)));
+    return turned(conserved(density, velocity, pressure));
 }
 
 // The ghost beyond an open boundary face, next to the state `edge`.
 fn beyond(face: u32, depth: u32, edge: Conserved) -> Conserved {
-    let record = places.ghost_slot + 3u * ((indices[face] >> KIND_BITS) + depth);
+    let slot = places.ghost_slot + 5u * ((words[face] >> KIND_BITS) + depth);
     let first_high_face = select(places.rows, 2u * places.rows + places.columns, job.axis == 1u);
     switch boundary_kind(face) {
-        case GIVEN: { return given(record); }
-        case OUTLET: { return outlet(work[record].x, select(real(-1.0), real(1.0), face >= first_high_face), edge); }
+        case GIVEN: { return given(slot); }
+        case OUTLET: { return outlet(given(slot).x, select(real(-1.0), real(1.0), face >= first_high_face), edge); }
         default: { return edge; }
     }
 }
@@ -64,9 +70,9 @@ fn fill_halo(thread: Thread) {
     }
     let origin = job.origin + line * job.line_stride;
     let last = HALO + job.length - 1u;
-    for (var ghost = 0u; ghost < 2u * HALO; ghost++) {
-        let depth = ghost / 2u;
-        let end = ghost % 2u;
+    for (var turn = 0u; turn < 2u * HALO; turn++) {
+        let depth = turn / 2u;
+        let end = turn % 2u;
         if job.faces[end] == NONE {
             continue;
         }

@@ -37,6 +37,49 @@ fn sum_open_cells(thread: Thread) {
     output[9u * number + 8u] = real(count);
 }
 
+// Gas that is thinner, or whose heat is a smaller share of its energy, is in doubt.
+const DOUBTFUL_DENSITY = 2e-18f;
+const DOUBTFUL_HEAT = 4.0 * EPSILON;
+
+var<workgroup> greatest: array<atomic<u32>, 5>;
+
+// A workgroup a row. It writes `RowSurvey` of `src/device/survey.rs`.
+@compute @workgroup_size(GROUP_SIZE)
+fn survey_rows(thread: Thread) {
+    let row = group_number(thread.group, thread.groups);
+    var most = vec4(0.0f);
+    var doubt = 0.0f;
+    for (var column = thread.lane; column < places.columns && row < job.rows; column += GROUP_SIZE) {
+        let position = slab_position(column, row);
+        if (marks[position] & ROLES) != 0u {
+            continue;
+        }
+        let state = input[position];
+        let gas = primitive(state);
+        let heat = gas.pressure * physics.energy_per_pressure;
+        let rate = signal_rate(state, vec2(1.0, physics.aspect));
+        if rate != NONE && is_within(state.x, DOUBTFUL_DENSITY) && heat > DOUBTFUL_HEAT * state.w {
+            let speed = sqrt(dot(gas.velocity, gas.velocity)) + gas.sound;
+            most = max(most, vec4(bitcast<f32>(rate), f32(speed), f32(state.x), f32(heat)));
+        } else {
+            doubt = 1.0f;
+        }
+    }
+    if thread.lane < 5u {
+        atomicStore(&greatest[thread.lane], 0u);
+    }
+    workgroupBarrier();
+    // Positive numbers sort as their bits do.
+    for (var which = 0u; which < 4u; which++) {
+        atomicMax(&greatest[which], bitcast<u32>(most[which]));
+    }
+    atomicMax(&greatest[4], bitcast<u32>(doubt));
+    workgroupBarrier();
+    if thread.lane < 5u && row < job.rows {
+        output[5u * row + thread.lane] = real(bitcast<f32>(atomicLoad(&greatest[thread.lane])));
+    }
+}
+
 // Each cell has its peak overpressure, impulse and arrival time.
 @compute @workgroup_size(GROUP_SIZE)
 fn record_blast(thread: Thread) {

@@ -1,87 +1,91 @@
-// Moves the stencils next to walls onto a tape and back. `src/cpu/band.rs` is the twin.
-// `extra` is the tape's marks.
+// Moves the stencils next to walls onto a tape and back: the twin of `src/cpu/walls/tape.rs`.
+// `extra` starts with the tape's marks.
 
 // A state's image in a wall: its velocity relative to the wall is reflected.
-fn mirrored(state: Conserved, wall: vec4<real>) -> Conserved {
+fn mirrored(state: Conserved, wall: Conserved) -> Conserved {
     return state + 2.0 * (state.x * wall.z - dot(state.yz, wall.xy)) * Conserved(0.0, wall.xyz);
+}
+
+// A mirror image, and what makes linear gas that slips along the wall go straight on.
+fn ghost(source: Conserved, wall: u32, depth: u32) -> Conserved {
+    let mirror = work[mirror_slot(job.axis, wall)];
+    let place = work[mirror_slot(job.axis, wall) + 1u];
+    let image = mirrored(source, mirror);
+    if place.z < 0.0 {
+        return image;
+    }
+    let piece = u32(f32(place.z));
+    let slope = slope_of(group_of(piece));
+    let step = over(slope, step_of(2u * job.axis + wall % 2u));
+    let at_center = over(slope, place.xy) + select(work[record(DRIFT, piece)], Conserved(0.0), job.is_first == 1u);
+    let at_source = at_center - min(real(depth), mirror.w) * step;
+    return extrapolated(image, at_center + real(depth + 1u) * step - mirrored(at_source, mirror));
 }
 
 // A thread an entry, in the slab that holds its cell. Threads past the end pad the last line.
 @compute @workgroup_size(GROUP_SIZE)
 fn gather_tape(thread: Thread) {
-    let entry = thread_number(thread);
+    let place = thread_number(thread);
     if clock.status != STEPPED {
         return;
     }
-    if entry >= places.tape_entries[job.axis] {
-        if entry < arrayLength(&extra) {
-            extra[entry] = LENT;
+    if place >= places.tape_entries[job.axis] {
+        if place < places.entries.x {
+            extra[place] = LENT;
         }
         return;
     }
-    let spot = indices[places.tape_index[job.axis] + 2u * entry];
-    let action = indices[places.tape_index[job.axis] + 2u * entry + 1u];
-    let position = locate(cell_of(spot));
+    let source = entry_of(job.axis, place).x;
+    let action = entry_of(job.axis, place).y;
+    let position = locate(cell_of(source));
     if position == NONE {
         return;
     }
     var state = input[position];
     let mark = marks[position];
-    if is_piece(spot) {
-        state = work[piece_slot(spot, 1u - job.is_first)];
-        if action == OWN {
-            sample_wall(spot, state);
-        }
+    if is_piece(source) {
+        state = work[record(CENTERED, source - TOP_BIT)];
     } else if action == OWN {
         // Other entries read only the mark's sensor, so this is no race.
         marks[position] = mark | LENT;
     }
-    let index = action >> ACTION_BITS;
-    if (action & MIRROR) != 0u {
-        state = mirrored(state, work[places.mirror_slot[job.axis] + index]);
-    } else if (action & BOUNDARY) != 0u {
-        state = beyond(index / HALO, index % HALO, state);
+    if (action & KINDS) == MIRROR {
+        state = ghost(state, action >> 6u, (action >> 3u) & 7u);
+    } else if (action & KINDS) == BOUNDARY {
+        state = beyond(action >> 6u, (action >> 3u) & 7u, state);
     }
-    output[entry] = select(state, flipped(state), (action & FLIP) != 0u);
-    extra[entry] = (mark & ~ROLES) | select(LENT, 0u, action == OWN);
+    output[place] = select(state, flipped(state), (action & FLIP) != 0u);
+    extra[place] = (mark & ~ROLES) | select(LENT, 0u, action == OWN);
 }
 
-// The paper's boundary pressure: the one that this sweep starts from.
-fn sample_wall(spot: u32, state: Conserved) {
-    let gas = primitive(state);
-    let at = present_log() + LOG_HEAD + 4u * places.probes + SAMPLE_LENGTH * (spot - TOP_BIT);
-    if job.is_first == 1u {
-        logs[at] = state.x;
-        logs[at + 1u] = gas.velocity.x;
-        logs[at + 2u] = gas.velocity.y;
-    }
-    logs[at + 3u + job.axis] = gas.pressure;
-    work[piece_slot(spot, 2u + job.axis)] = turned(Conserved(0.0, sweep_sigma() * gas.pressure, 0.0, 0.0));
-}
-
-// Hands the tape's results to the field and the pieces.
+// Hands the tape's results to the field, and its fluxes to the pieces.
 @compute @workgroup_size(GROUP_SIZE)
 fn scatter_tape(thread: Thread) {
-    let entry = thread_number(thread);
-    if entry >= places.tape_entries[job.axis] || clock.status != STEPPED {
-        return;
+    report_rates(thread.lane, scatter_entry(thread_number(thread)));
+}
+
+fn scatter_entry(place: u32) -> u32 {
+    if place >= places.tape_entries[job.axis] || clock.status != STEPPED {
+        return 0u;
     }
-    let spot = indices[places.tape_index[job.axis] + 2u * entry];
-    let position = locate(cell_of(spot));
-    if position == NONE || indices[places.tape_index[job.axis] + 2u * entry + 1u] != OWN {
-        return;
+    let source = entry_of(job.axis, place).x;
+    let position = locate(cell_of(source));
+    if position == NONE || entry_of(job.axis, place).y != OWN {
+        return 0u;
     }
-    let state = input[entry];
-    if !is_piece(spot) {
-        output[position] = state;
-        marks[position] = extra[entry];
-        if job.is_first == 0u {
-            measure(state);
+    if is_piece(source) {
+        pass_ports(source - TOP_BIT);
+        if job.is_first == 1u && is_largest(source - TOP_BIT) {
+            marks[position] = extra[place] | CUT;
         }
-    } else if job.is_first == 1u {
-        work[piece_slot(spot, 1u)] = state;
-        if indices[places.piece_index + spot - TOP_BIT] >= TOP_BIT {
-            marks[position] = extra[entry] | CUT;
+        return 0u;
+    }
+    output[position] = input[place];
+    marks[position] = extra[place];
+    for (var side = 2u * job.axis; side < 2u * job.axis + 2u; side++) {
+        if is_on_edge(source, side) {
+            work[face_of(source, side)] = -sign_of(side) * work[places.flux_slot[job.axis] + place + side % 2u];
         }
     }
+    return select(measure(input[place]), 0u, job.is_first == 1u);
 }

@@ -1,12 +1,10 @@
 //! What the coupling knows of a problem that never changes.
 
-use crate::body::Motion;
-use crate::cut::{CellId, Lattice, Port, Side, Stencil};
-use crate::device::{GhostKind, GhostTable, Scale};
+use crate::cut::{CellId, Lattice, Port};
+use crate::device::{GhostKind, Scale};
 use crate::gas::Gas;
 use crate::grid::Grid;
-use crate::setup::Setup;
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 pub struct Frame {
     pub gas: Gas,
@@ -15,44 +13,18 @@ pub struct Frame {
     pub spacing: DVec2,
     pub lattice: Lattice,
     pub scale: Scale,
+    pub cfl: f64,
     /// For each boundary face.
     pub boundaries: Vec<GhostKind>,
     /// For each body, whether it is anything but fixed.
     pub moving: Vec<bool>,
     /// For each body, whether forces move it.
     pub dynamic: Vec<bool>,
-    /// For each body, its radius in cells.
-    pub radii: Vec<f64>,
     /// In cell units.
     pub probes: Vec<DVec2>,
 }
 
 impl Frame {
-    pub fn new(setup: &Setup, lattice: Lattice, scale: Scale, ghosts: &GhostTable, stencils: &[Stencil]) -> Self {
-        let motions = || setup.bodies.iter().map(|body| &body.motion);
-        let radius = |stencil: &Stencil| {
-            let in_cells = stencil.loops.iter().flatten().map(|vertex| (vertex / setup.grid.spacing()).length());
-            in_cells.fold(0.0, f64::max)
-        };
-        Self {
-            gas: setup.gas,
-            grid: setup.grid,
-            spacing: setup.grid.spacing(),
-            lattice,
-            scale,
-            boundaries: ghosts.faces.iter().map(|face| face.0).collect(),
-            moving: motions().map(|motion| !matches!(motion, Motion::Fixed)).collect(),
-            dynamic: motions().map(|motion| !matches!(motion, Motion::Fixed | Motion::Prescribed(_))).collect(),
-            radii: stencils.iter().map(radius).collect(),
-            probes: setup.probes.iter().map(|probe| setup.grid.in_cells(probe.at)).collect(),
-        }
-    }
-
-    /// The boundary face at one end of a cell's line.
-    pub fn face_of(&self, cell: CellId, side: Side) -> usize {
-        self.lattice.boundary_face(side, self.lattice.index(cell)[1 - side.axis()])
-    }
-
     pub fn is_on_edge(&self, cell: CellId) -> bool {
         let index = self.lattice.index(cell);
         (0..2).any(|axis| index[axis] == 0 || index[axis] + 1 == self.lattice.cells[axis])
@@ -60,7 +32,24 @@ impl Frame {
 
     /// Whether gas can leave the domain by a port of a cell.
     pub fn is_open(&self, cell: CellId, port: &Port) -> bool {
-        port.beyond.is_none() && port.width > 0.0 && self.boundaries[self.face_of(cell, port.side)] != GhostKind::Wall
+        port.beyond.is_none()
+            && port.width > 0.0
+            && self.boundaries[self.lattice.face_of(cell, port.side)] != GhostKind::Wall
+    }
+
+    /// A cell's height, in widths of a cell.
+    pub fn height(&self) -> f64 {
+        self.spacing.y / self.spacing.x
+    }
+
+    /// The device's units of a body's velocity, in the user's.
+    pub fn velocity_unit(&self) -> DVec3 {
+        DVec3::new(self.scale.speed, self.scale.speed, self.scale.time().recip())
+    }
+
+    /// The same for an area and its moment.
+    pub fn lever_unit(&self) -> DVec3 {
+        self.scale.length * DVec3::new(1.0, 1.0, self.scale.length)
     }
 
     /// A cell's place, for a message.

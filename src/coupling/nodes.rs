@@ -41,7 +41,8 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    pub fn reset(&mut self, meshes: [&CutMesh; 2]) {
+    /// `moving` says which bodies' walls count as moving.
+    pub fn reset(&mut self, meshes: [&CutMesh; 2], moving: &[bool]) {
         self.sets.reset(meshes[OLD].pieces.len() + meshes[NEW].pieces.len());
         self.totals.clear();
         self.cells.clear();
@@ -53,6 +54,9 @@ impl Nodes {
                 ..Totals::default()
             }));
             self.starts[time] = self.totals.len();
+        }
+        for facet in meshes[NEW].facets.iter().filter(|facet| moving[facet.body as usize]) {
+            self.totals[self.starts[OLD] + facet.piece as usize].wall += facet.chord().length();
         }
     }
 
@@ -95,7 +99,7 @@ impl Nodes {
 
     /// A cell's place in `cells`.
     #[inline]
-    pub fn cell_number(&self, node: usize) -> Option<usize> {
+    fn cell_number(&self, node: usize) -> Option<usize> {
         node.checked_sub(self.starts[1])
     }
 
@@ -106,6 +110,15 @@ impl Nodes {
             Some(number) => self.cells[number].1[time].then(|| Spot::whole(self.cells[number].0)),
             None => (usize::from(node >= self.starts[0]) == time).then(|| Spot::piece(node - time * self.starts[0])),
         }
+    }
+
+    /// The nodes that are gas at one time, with what they are then. Pieces come first.
+    #[inline]
+    pub fn at(&self, time: usize) -> impl Iterator<Item = (usize, Spot)> {
+        let first = self.piece(time, 0);
+        let cells = (self.starts[NEW]..).zip(&self.cells).filter(move |(_, (_, whole))| whole[time]);
+        let pieces = (first..self.starts[time]).map(move |node| (node, Spot::piece(node - first)));
+        pieces.chain(cells.map(|(node, &(cell, _))| (node, Spot::whole(cell))))
     }
 
     /// What the members of a set are at one time.

@@ -41,17 +41,19 @@ struct Part {
 #[derive(Default)]
 struct Share {
     parts: Vec<Part>,
+    lost: u64,
     quad: Vec<DVec2>,
     sharer: AreaSharer,
 }
 
 impl Swept {
-    pub fn clear(&mut self, pieces: usize) {
+    fn clear(&mut self, pieces: usize) {
         self.transfers.clear();
         self.areas.clear();
         self.areas.resize(pieces, 0.0);
     }
 
+    /// Returns how many quads reached too far to be followed. Their gas stays where it was.
     pub fn sweep(
         &mut self,
         nodes: &mut Nodes,
@@ -59,12 +61,13 @@ impl Swept {
         shifts: &[[Shift; 2]],
         succession: &Succession,
         workers: &Workers,
-    ) {
+    ) -> u64 {
         let facets = &meshes[OLD].facets;
         let tasks = workers.tasks(facets.len(), FACETS_PER_TASK);
         self.shares.resize_with(self.shares.len().max(tasks), Share::default);
         workers.each(&mut self.shares[..tasks], |task, share| {
             share.parts.clear();
+            share.lost = 0;
             for facet in &facets[facets.len() * task / tasks..facets.len() * (task + 1) / tasks] {
                 share.sweep(meshes, facet, &shifts[facet.body as usize][OLD], succession);
             }
@@ -76,6 +79,7 @@ impl Swept {
                 self.transfers.push(Transfer { piece, other: nodes.of(time, spot), volume: area });
             }
         }
+        self.shares[..tasks].iter().map(|share| share.lost).sum()
     }
 }
 
@@ -100,6 +104,8 @@ impl Share {
         } else if self.quad.iter().all(|point| point.abs().max_element() <= f64::from(LONGEST_REACH)) {
             self.quad.extend(points.iter().rev());
             self.sharer.share(&self.quad, add);
+        } else {
+            self.lost += 1;
         }
     }
 }

@@ -115,6 +115,12 @@ impl<P: Lanes> Field<P> {
         self.sites[site][MARK].set_lane(lane, mark(shock, role));
     }
 
+    /// Keeps a cell from counting as open, until its role is set again.
+    #[inline(always)]
+    pub fn lend(&mut self, index: [usize; 2]) {
+        self.set_mark(index, self.mark(index).0, Role::Lent);
+    }
+
     pub fn cell(&self, index: [usize; 2]) -> Cell {
         let (shock, role) = self.mark(index);
         let cover = match role {

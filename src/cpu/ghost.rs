@@ -2,7 +2,6 @@
 
 use crate::device::{GhostKind, GhostRecord, GhostTable};
 use crate::gas::{Conserved, Gas, State};
-use glam::{DVec2, DVec4};
 
 /// The boundaries as one sweep sees them.
 #[derive(Clone, Copy)]
@@ -11,8 +10,8 @@ pub struct Surroundings<'a> {
     pub gas: Gas,
     pub axis: usize,
     pub time: f64,
-    /// The step's length in its second sweep, and zero in its first.
-    pub elapsed: f64,
+    pub dt: f64,
+    pub is_first: bool,
 }
 
 impl Surroundings<'_> {
@@ -22,7 +21,7 @@ impl Surroundings<'_> {
         let record = || &self.table.records[first as usize + depth];
         match kind {
             GhostKind::Given => self.given(record()),
-            GhostKind::Outlet => self.outlet(record().before.x, [-1.0, 1.0][end], edge),
+            GhostKind::Outlet => self.outlet(self.given(record()).x, [-1.0, 1.0][end], edge),
             GhostKind::Outflow | GhostKind::Wall | GhostKind::Periodic => edge,
         }
     }
@@ -31,11 +30,11 @@ impl Surroundings<'_> {
         let [start, short, long, share_of_x] = record.timing.to_array();
         // The first sweep has already moved the shock on by its axis's share of the step.
         let lead = if self.axis == 1 { share_of_x } else { 1.0 - share_of_x };
-        let since = self.time - start + self.elapsed * lead;
+        let since = self.time - start + if self.is_first { 0.0 } else { self.dt * lead };
         let (entering, leaving) = (since.clamp(0.0, short), (since - long).clamp(0.0, short));
         let area = (entering * entering - leaving * leaving) / (2.0 * short) + since.clamp(short, short + long) - short;
         let behind = if since >= short + long { 1.0 } else { area / long };
-        record.before + behind * (record.after - record.before)
+        record.before + behind * (record.after - record.before) + self.dt * record.drifts[usize::from(!self.is_first)]
     }
 
     /// Takes the gas to the outlet's pressure through a wave that runs inwards.
@@ -50,12 +49,4 @@ impl Surroundings<'_> {
         velocity[self.axis] += outwards * (inner.pressure - pressure) * (2.0 / (inner.density * high)).sqrt();
         self.gas.conserved(State { density: inner.density * high / low, velocity, pressure })
     }
-}
-
-/// A state's image in a wall: its velocity relative to the wall is reflected.
-#[inline]
-pub fn mirrored(state: Conserved, wall: DVec4) -> Conserved {
-    let (normal, speed) = (DVec2::new(wall.x, wall.y), wall.z);
-    let kick = 2.0 * (state.x * speed - DVec2::new(state.y, state.z).dot(normal));
-    state + kick * Conserved::new(0.0, normal.x, normal.y, speed)
 }

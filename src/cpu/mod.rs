@@ -3,7 +3,6 @@
 // Plain index loops are unrolled in place, which keeps the vector instructions switched on.
 #![allow(clippy::needless_range_loop)]
 
-mod band;
 mod correction;
 mod field;
 mod flux;
@@ -13,6 +12,7 @@ mod march;
 mod safeguards;
 mod survey;
 mod sweep;
+mod walls;
 
 pub use march::LEAST_DENSITY;
 
@@ -21,7 +21,6 @@ use crate::cut::Spot;
 use crate::device::*;
 use crate::gas::{Conserved, Gas};
 use crate::workers::Workers;
-use band::{Fold, TAPE_LINE, Walls};
 use fearless_simd::{Level, Simd, dispatch};
 use field::{Field, Site, allocate};
 use flux::Medium;
@@ -31,6 +30,7 @@ use march::{Pass, Tally};
 use std::ops::Range;
 use std::sync::Mutex;
 use sweep::{Sweep, Sweeper};
+use walls::{Fold, TAPE_LINE, Walls};
 
 /// With fewer cells than this, waking a thread costs more than it saves.
 const CELLS_PER_THREAD: usize = 2048;
@@ -81,8 +81,8 @@ struct Cpu<P: Lanes> {
     batch: Batch,
     /// Since the batch began.
     elapsed: f64,
-    /// Whether a step has begun and not finished.
-    is_stepping: bool,
+    /// The length of a step that has begun and not finished.
+    open_step: Option<f64>,
     tally: Tally,
     inflow: Conserved,
     /// Those past `logged` are kept for their storage.
@@ -113,11 +113,11 @@ impl<P: Lanes> Cpu<P> {
             folds: Vec::new(),
             strip_inflows: vec![Conserved::ZERO; longest.div_ceil(P::COUNT)],
             ghosts: GhostTable::default(),
-            walls: Walls { band: Band::default(), update: Update::default(), work: Vec::new(), constants },
+            walls: Walls::new(constants, workers),
             blast_maps: allocate(mapped, Default::default())?,
             batch: Batch { time: 0.0, remaining: 0.0, longest_step: 0.0 },
             elapsed: 0.0,
-            is_stepping: false,
+            open_step: None,
             tally: Tally::default(),
             inflow: Conserved::ZERO,
             logs: Vec::new(),
@@ -164,11 +164,11 @@ impl<P: Lanes> Cpu<P> {
         log.inflow = std::mem::take(&mut self.inflow);
         log.probes.clear();
         let probe = |&spot: &Spot| {
-            if spot == Spot::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, spot, true) }
+            if spot == Spot::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, spot) }
         };
         log.probes.extend(self.walls.band.probes.iter().map(probe));
-        log.samples.resize(if status == Status::Stepped { self.walls.band.piece_cells.len() } else { 0 }, [0.0; 5]);
-        self.traffic.bytes += (size_of::<P::Real>() * (10 + 4 * log.probes.len() + 5 * log.samples.len())) as u64;
+        self.traffic.bytes +=
+            (size_of::<P::Real>() * (12 + 4 * log.probes.len() + 2 * self.walls.band.facets.len())) as u64;
         if status != Status::Unphysical {
             let (medium, times) = (self.medium(0.0), [self.batch.time, dt]);
             self.zero.vectorize(
@@ -183,15 +183,21 @@ impl<P: Lanes> Cpu<P> {
         let Constants { lattice, gamma, aspect, .. } = self.constants;
         let rates = [[1.0, aspect], [aspect, 1.0]][axis];
         let sigma = Self::rounded(dt * rates[0]);
-        self.walls.prepare(&mut self.field, axis, is_first, sigma, &mut self.logs[self.logged - 1].samples);
-        let (time, elapsed) = (self.batch.time, if is_first { 0.0 } else { dt });
+        self.walls.lend_cells(&mut self.field, axis);
         let sweep = Sweep {
             pass: Pass { medium: self.medium(sigma), is_first, rates: (!is_first).then_some(rates) },
             field: &self.field,
             lattice,
-            surroundings: Surroundings { table: &self.ghosts, gas: Gas { gamma }, axis, time, elapsed },
+            surroundings: Surroundings {
+                table: &self.ghosts,
+                gas: Gas { gamma },
+                axis,
+                time: self.batch.time,
+                dt,
+                is_first,
+            },
         };
-        let fold_count = self.walls.band.tapes[axis].len().div_ceil(Fold::<P>::ENTRIES);
+        let fold_count = (self.walls.band.tape_lengths[axis] as usize).div_ceil(Fold::<P>::ENTRIES);
         self.folds.resize_with(self.folds.len().max(fold_count), || Fold::new(self.zero));
         self.spare.axis = axis;
         let strips = self.spare.sites.chunks_exact_mut(self.field.padded[axis]);
@@ -223,7 +229,9 @@ impl<P: Lanes> Cpu<P> {
         for sweeper in &mut self.sweepers {
             self.tally.add(std::mem::take(&mut sweeper.marcher.tally));
         }
-        self.walls.scatter(&mut self.field, &self.folds, axis, is_first, &mut self.tally);
+        self.inflow +=
+            self.walls.scatter_tape(&mut self.field, &self.folds, (axis, is_first), &self.ghosts, &mut self.tally);
+        self.walls.pass_ports(self.zero, &self.folds, (axis, is_first), sigma);
     }
 
     fn indices(&self, rows: Range<usize>) -> impl Iterator<Item = [usize; 2]> + use<P> {
@@ -245,14 +253,34 @@ impl<P: Lanes> Device for Cpu<P> {
     }
 
     fn write_pieces(&mut self, states: &[Conserved]) -> Result<()> {
-        for (piece, state) in states.iter().enumerate() {
-            self.walls.work[Slots::piece(piece) as usize] = state.map(Self::rounded);
-        }
+        self.walls.states.iter_mut().zip(states).for_each(|(own, state)| *own = state.map(Self::rounded));
         Ok(())
     }
 
     fn read_pieces(&mut self) -> Result<Vec<Conserved>> {
-        Ok(self.walls.work[Slots::piece(0) as usize..][..self.walls.band.piece_cells.len()].to_vec())
+        Ok(self.walls.states[..self.walls.band.piece_count()].to_vec())
+    }
+
+    fn write_slopes(&mut self, slopes: &[Slope]) -> Result<()> {
+        self.walls.slopes.copy_from_slice(slopes);
+        Ok(())
+    }
+
+    fn refit_slopes(&mut self) -> Result<()> {
+        self.walls.refit_slopes(self.zero, &self.field);
+        Ok(())
+    }
+
+    fn read_slopes(&mut self) -> Result<Vec<Slope>> {
+        Ok(self.walls.slopes.clone())
+    }
+
+    fn survey_rows(&mut self) -> Result<Vec<RowSurvey>> {
+        let medium = self.medium(0.0);
+        Ok(self.zero.vectorize(
+            #[inline(always)]
+            || survey::survey_rows(&self.field, &medium, &self.constants),
+        ))
     }
 
     fn write_blast_rows(&mut self, first_row: usize, cells: &[[f64; 3]]) -> Result<()> {
@@ -274,21 +302,15 @@ impl<P: Lanes> Device for Cpu<P> {
     fn set_ghosts(&mut self, ghosts: &GhostTable) -> Result<()> {
         self.ghosts.faces.clone_from(&ghosts.faces);
         self.ghosts.records.clone_from(&ghosts.records);
-        self.traffic.bytes += (12 * size_of::<P::Real>() * ghosts.records.len()) as u64;
+        self.traffic.bytes += (size_of_val(&ghosts.records[..]) / 8 * size_of::<P::Real>()) as u64;
         Ok(())
     }
 
-    fn set_band(&mut self, band: &Band) -> Result<()> {
-        self.walls.band.copy_from(band);
-        self.walls.make_room();
-        self.traffic.bytes += band.bytes(size_of::<P::Real>()) as u64;
-        Ok(())
-    }
-
-    fn set_update(&mut self, update: &Update) -> Result<()> {
-        self.walls.update.copy_from(update);
-        self.walls.make_room();
-        self.traffic.bytes += update.bytes(size_of::<P::Real>()) as u64;
+    fn set_walls(&mut self, update: &Update, band: &Band) -> Result<()> {
+        self.walls.set(update, band, &self.ghosts.faces);
+        let words: usize = band.words().iter().chain(&update.words()).map(|part| part.len()).sum();
+        let numbers: usize = band.numbers().iter().chain(&update.numbers()).map(|part| part.len()).sum();
+        self.traffic.bytes += (4 * words + size_of::<P::Real>() * numbers) as u64;
         Ok(())
     }
 
@@ -304,21 +326,20 @@ impl<P: Lanes> Device for Cpu<P> {
     fn begin_step(&mut self, first_axis: usize, _awaited: bool) -> Result<()> {
         if let Some(dt) = self.tick(true) {
             self.tally.rate = 0.0;
+            self.walls.load_walls(self.zero, first_axis, dt, &mut self.logs[self.logged - 1].samples);
             self.sweep(first_axis, true, dt);
+            self.tally.safeguards[1] += self.walls.balance_groups(self.zero, &mut self.field);
             self.sweep(1 - first_axis, false, dt);
             self.batch.time = Self::rounded(self.batch.time + dt);
             self.elapsed += dt;
-            self.is_stepping = true;
+            self.open_step = Some(dt);
         }
         Ok(())
     }
 
     fn finish_step(&mut self) -> Result<()> {
-        if std::mem::take(&mut self.is_stepping) {
-            self.inflow += self.zero.vectorize(
-                #[inline(always)]
-                || self.walls.mix(&mut self.field, self.walls.band.slots(), &mut self.tally),
-            );
+        if let Some(dt) = self.open_step.take() {
+            self.inflow += self.walls.mix_groups(self.zero, &mut self.field, dt, &mut self.tally);
         }
         Ok(())
     }

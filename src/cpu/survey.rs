@@ -4,7 +4,7 @@ use super::field::{Field, MARK, Role, Site, is_swept, lane_state, mark, turned};
 use super::flux::{Medium, primitive};
 use super::lanes::{Lanes, Real};
 use crate::device::shade::{self, Planes};
-use crate::device::{Constants, Shading};
+use crate::device::{Constants, DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey, Shading};
 use crate::gas::Conserved;
 use crate::workers::Workers;
 
@@ -23,6 +23,45 @@ pub fn sum_open_cells<P: Lanes>(field: &Field<P>, cells: [usize; 2]) -> Conserve
         }
     });
     turned(rows.into_iter().sum(), field.axis)
+}
+
+#[inline(always)]
+pub fn survey_rows<P: Lanes>(field: &Field<P>, medium: &Medium<P>, constants: &Constants) -> Vec<RowSurvey> {
+    let (cells, zero) = (constants.lattice.cells, medium.sigma.zero());
+    let rates = [[1.0, constants.aspect], [constants.aspect, 1.0]][field.axis];
+    let epsilon = if size_of::<P::Real>() == 4 { f32::EPSILON.into() } else { f64::EPSILON };
+    // A lane is a row if the strips run along x. Otherwise all lanes of a site are in one row.
+    let rows_a_site = if field.axis == 0 { P::COUNT } else { 1 };
+    let mut most = vec![[zero; 5]; cells[1].div_ceil(rows_a_site)];
+    field.for_each_site(
+        cells,
+        #[inline(always)]
+        |site, [_, row], _| {
+            let (gas, is_open) = (primitive(medium, site), is_swept(site[MARK]));
+            let rate = ((gas.along.abs() + gas.sound) * rates[0]).max((gas.across.abs() + gas.sound) * rates[1]);
+            let (heat, speed) = (
+                gas.pressure * medium.energy_per_pressure,
+                gas.along.mul_add(gas.along, gas.across * gas.across).sqrt(),
+            );
+            let is_sound = site[0].above(zero.all(DOUBTFUL_DENSITY))
+                & heat.above(site[3].abs() * (DOUBTFUL_HEAT * epsilon))
+                & zero.all(1e29).above(rate);
+            let (most, values) = (&mut most[row / rows_a_site], [rate, speed + gas.sound, site[0], heat]);
+            for which in 0..4 {
+                most[which] = most[which].max(P::choose(is_open & is_sound, values[which], zero));
+            }
+            most[4] = P::choose(is_open & !is_sound, zero.all(1.0), most[4]);
+        },
+    );
+    let survey = |row: usize| {
+        let lanes = if field.axis == 0 { row % P::COUNT..row % P::COUNT + 1 } else { 0..P::COUNT };
+        let [rate, speed, density, heat, doubt] = most[row / rows_a_site].map(|values| {
+            // As on a GPU, which compares them in 32 bits.
+            lanes.clone().map(|lane| f64::from(values.lane(lane) as f32)).fold(0.0, f64::max)
+        });
+        RowSurvey { rate, speed, density, heat, has_doubt: doubt > 0.0 }
+    };
+    (0..cells[1]).map(survey).collect()
 }
 
 #[inline(always)]

@@ -66,10 +66,11 @@ impl<P: Lanes> Sweeper<P> {
             return Conserved::ZERO;
         }
         let mut inflow = Conserved::ZERO;
-        for (face, cell, inwards) in [(0, 0, 1.0), (length, length - 1, -1.0)] {
-            let swept = P::bits(is_swept(self.line[HALO + cell][MARK]));
+        for side in [0, 1].map(|end| Side::new(axis, end)) {
+            let swept = P::bits(is_swept(self.line[HALO + side.end() * (length - 1)][MARK]));
+            let faces = &sweep.surroundings.table.faces[sweep.lattice.boundary_face(side, strip * P::COUNT)..];
             for lane in (0..P::COUNT).filter(|lane| swept >> lane & 1 == 1) {
-                inflow += inwards * lane_state(&self.fluxes[face], lane);
+                inflow -= side.sign() * faces[lane].0.booked(lane_state(&self.fluxes[side.end() * length], lane), 0);
             }
         }
         turned(inflow, axis)

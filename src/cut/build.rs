@@ -1,5 +1,6 @@
 //! Builds a [`CutMesh`] from placed outlines. The work follows their length.
 
+use super::clip::moments_left_of;
 use super::lattice::{Lattice, Spot};
 use super::mesh::{CutCell, CutMesh, Facet, Piece, Port, indices};
 use super::placement::{Pose, Stencil};
@@ -8,7 +9,7 @@ use super::slices::{Segment, Slicer};
 use super::trace::{Chain, Tracing};
 use super::{Side, Volume};
 use crate::workers::Workers;
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use std::ops::Range;
 
 /// A piece with less volume than this, and no port wider than `SPECK_PORT`, is round-off.
@@ -114,6 +115,20 @@ impl Cutter {
             mesh.outline_order[*next as usize] = index as u32;
             *next += 1;
         }
+        // A cell's facets go by piece, and one chain may wet several in turn.
+        for cut in mesh.cells.iter().filter(|cut| cut.pieces.len() > 1) {
+            for facet in &mesh.facets[indices(&cut.facets)] {
+                let start = facet.chain.checked_sub(1).map_or(0, |before| self.counts[before as usize]);
+                let chain = &mut mesh.outline_order[indices(&(start..self.counts[facet.chain as usize]))];
+                chain.sort_unstable_by_key(|&index| mesh.facets[index as usize].points.start);
+            }
+        }
+        let mut dry = std::mem::take(&mut mesh.dry_stretches);
+        dry.clear();
+        mesh.successive_facets(|_| true)
+            .filter(|(_, gap)| *gap != DVec2::ZERO)
+            .for_each(|(pair, _)| dry.push(pair.map(|facet| facet as u32)));
+        mesh.dry_stretches = dry;
     }
 }
 
@@ -203,11 +218,11 @@ impl Share {
         }
     }
 
-    /// The usual cell: one chain, with all the gas on its right. Green's theorem gives the area.
+    /// The usual cell: one chain, with all the gas on its right. Green's theorem gives its moments.
     fn cut_once(&mut self, mesh: &CutMesh, number: u32, ends: [Side; 2], winding: i32) {
         let chain = &mesh.tracing.chains[number as usize];
         let points = &mesh.tracing.points[indices(&chain.points)];
-        let (first, mut right) = (self.ports.len(), 0.0);
+        let (first, mut right, mut right_moment) = (self.ports.len(), 0.0, 0.0);
         survey_one_chain(
             ends,
             [points[0], points[points.len() - 1]],
@@ -216,7 +231,10 @@ impl Share {
             |span| {
                 if span.is_open() {
                     self.ports.push(port_on(&span, &mesh.lattice, chain.cell));
-                    right += if span.side == Side::Right { span.to - span.from } else { 0.0 };
+                    if span.side == Side::Right {
+                        right += span.to - span.from;
+                        right_moment += 0.5 * (span.to - span.from) * (span.to + span.from);
+                    }
                 }
             },
         );
@@ -224,9 +242,10 @@ impl Share {
             // A notch that enters and leaves at one point holds no gas worth the name.
             return;
         }
-        let wall: f64 = points.array_windows().map(|[from, to]| (from.x + to.x) * (to.y - from.y)).sum();
-        if let Some(piece) = self.add_piece(chain.cell, right - 0.5 * wall, first) {
+        let wall: DVec3 = points.array_windows().map(|[from, to]| moments_left_of(*from, *to)).sum();
+        if let Some(piece) = self.add_piece(chain.cell, DVec3::new(0.5 * right, right_moment, right) - wall, first) {
             add_facets(&mut self.facets, piece, number, chain, points, chain.points.start);
+            self.pieces[piece as usize].facets.end = self.facets.len() as u32;
         }
     }
 
@@ -234,11 +253,12 @@ impl Share {
         list_segments(&mut self.segments, &mesh.tracing, chains);
         self.slicer.slice(&self.segments, &self.rim.spans);
         self.kept.clear();
-        for piece in 0..self.slicer.volumes.len() {
+        let (first_piece, first_facet) = (self.pieces.len(), self.facets.len());
+        for piece in 0..self.slicer.moments.len() {
             let first = self.ports.len();
             let own = self.rim.spans.iter().zip(&self.slicer.span_pieces).filter(|(_, owner)| **owner == Some(piece));
             self.ports.extend(own.map(|(span, _)| port_on(span, &mesh.lattice, cell)));
-            let kept = self.add_piece(cell, self.slicer.volumes[piece], first);
+            let kept = self.add_piece(cell, self.slicer.moments[piece], first);
             self.kept.push(kept);
         }
         let segments = &self.segments;
@@ -258,20 +278,31 @@ impl Share {
             let (chain, first) = (&mesh.tracing.chains[number as usize], mesh.tracing.points.len() + start);
             add_facets(&mut self.facets, piece, number, chain, &self.points[start..], first as u32);
         }
+        self.facets[first_facet..].sort_by_key(|facet| facet.piece);
+        let start_of = |piece| {
+            (first_facet + self.facets[first_facet..].partition_point(|facet| (facet.piece as usize) < piece)) as u32
+        };
+        for (number, piece) in self.pieces.iter_mut().enumerate().skip(first_piece) {
+            piece.facets = start_of(number)..start_of(number + 1);
+        }
     }
 
-    /// Adds a piece with the ports from `first` on, unless it is a speck.
+    /// Adds a piece with the ports from `first` on, unless it is a speck. `moments` are the
+    /// integrals of x, y and 1 over it.
     #[inline]
-    fn add_piece(&mut self, cell: u32, volume: f64, first: usize) -> Option<u32> {
-        if is_speck(volume, &self.ports[first..]) {
+    fn add_piece(&mut self, cell: u32, moments: DVec3, first: usize) -> Option<u32> {
+        if is_speck(moments.z, &self.ports[first..]) {
             self.ports.truncate(first);
             return None;
         }
+        // A wall exactly on a grid line can leave a piece with a port and no volume.
+        let volume = moments.z.clamp(f64::EPSILON * f64::EPSILON, 1.0);
         self.pieces.push(Piece {
             cell,
             cut_cell: self.cells.len() as u32,
-            // A wall exactly on a grid line can leave a piece with a port and no volume.
-            volume: volume.clamp(f64::EPSILON * f64::EPSILON, 1.0),
+            volume,
+            centroid: (moments.truncate() / volume).clamp(DVec2::ZERO, DVec2::ONE),
+            facets: self.facets.len() as u32..self.facets.len() as u32,
             ports: first as u32..self.ports.len() as u32,
         });
         Some(self.pieces.len() as u32 - 1)
@@ -297,6 +328,7 @@ impl Share {
         mesh.pieces.extend(self.pieces.drain(..).map(|piece| Piece {
             cut_cell: piece.cut_cell + cells as u32,
             ports: shifted(piece.ports, ports),
+            facets: shifted(piece.facets, facets),
             ..piece
         }));
         mesh.facets.extend(self.facets.drain(..).map(|facet| Facet {
@@ -374,7 +406,7 @@ impl Cutter {
             slicer.slice(&segments, &rim.spans);
             // Specks have no piece, so match by volume; both lists are in the same order.
             let mut pieces = mesh.pieces_in(cut_cell).peekable();
-            for (part, volume) in slicer.volumes.iter().enumerate() {
+            for (part, &DVec3 { z: volume, .. }) in slicer.moments.iter().enumerate() {
                 let same = |&piece: &usize| (mesh.pieces[piece].volume - volume).abs() <= 1e-9 * volume + 1e-14;
                 let Some(piece) = pieces.next_if(same) else {
                     continue;

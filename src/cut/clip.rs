@@ -1,6 +1,6 @@
 //! Clipping polygons to grid lines. Concave input gives correct signed areas.
 
-use glam::{DVec2, IVec2};
+use glam::{DVec2, DVec3, IVec2};
 
 /// Splits `polygon` at `coordinate[axis] = at` (Sutherland and Hodgman).
 pub fn split(polygon: &[DVec2], axis: usize, at: f64, below: &mut Vec<DVec2>, above: &mut Vec<DVec2>) {
@@ -32,6 +32,15 @@ pub fn signed_area(polygon: &[DVec2]) -> f64 {
         from = to;
     }
     0.5 * twice
+}
+
+/// The integrals of x, y and 1 between an edge and the y axis. Summed counter-clockwise round a
+/// polygon they are its own, by Green's theorem.
+#[inline(always)]
+pub fn moments_left_of(from: DVec2, to: DVec2) -> DVec3 {
+    let sum = from + to;
+    let moments = DVec3::new(sum.x * sum.x - from.x * to.x, sum.x * sum.y + from.x * from.y + to.x * to.y, 3.0 * sum.x);
+    moments * ((to.y - from.y) * (1.0 / 6.0))
 }
 
 pub fn bounds(points: &[DVec2]) -> (DVec2, DVec2) {

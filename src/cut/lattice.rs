@@ -1,6 +1,8 @@
 //! Names for cells, sides and bodies of gas.
 
+use bytemuck::{Pod, Zeroable};
 use glam::IVec2;
+use serde::{Deserialize, Serialize};
 
 /// A cell as `row << shift | column`, which sorts row by row and unpacks without a division.
 pub type CellId = u32;
@@ -66,6 +68,27 @@ impl Lattice {
         self.periodic[axis].then(|| if is_high { cell - last as u32 * stride } else { cell + last as u32 * stride })
     }
 
+    /// The steps from one cell to another, the shorter way round a periodic domain.
+    #[inline(always)]
+    pub fn separation(&self, from: CellId, to: CellId) -> IVec2 {
+        let (from, to) = (self.index(from), self.index(to));
+        let along = |axis: usize| {
+            let (steps, count) = (to[axis] as i32 - from[axis] as i32, self.cells[axis] as i32);
+            if self.periodic[axis] && 2 * steps.abs() > count { steps - count * steps.signum() } else { steps }
+        };
+        IVec2::new(along(0), along(1))
+    }
+
+    pub fn holds(&self, cell: CellId) -> bool {
+        self.index(cell).iter().zip(self.cells).all(|(&index, count)| index < count)
+    }
+
+    /// The boundary face at one end of a cell's line.
+    #[inline]
+    pub fn face_of(&self, cell: CellId, side: Side) -> usize {
+        self.boundary_face(side, self.index(cell)[1 - side.axis()])
+    }
+
     /// Numbers the faces on the domain's sides: left, right, bottom, then top.
     pub fn boundary_face(&self, side: Side, line: usize) -> usize {
         let [columns, rows] = self.cells;
@@ -123,7 +146,7 @@ impl Side {
 }
 
 /// A control volume: a whole cell of gas, or a piece of gas in a cut cell.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(transparent)]
 pub struct Spot(u32);
 
@@ -150,7 +173,12 @@ impl Spot {
     }
 
     #[inline]
+    pub fn is_whole(self) -> bool {
+        self.0 & Self::PIECE == 0
+    }
+
+    #[inline]
     pub fn volume(self) -> Volume {
-        if self.0 & Self::PIECE == 0 { Volume::Whole(self.0) } else { Volume::Piece((self.0 & !Self::PIECE) as usize) }
+        if self.is_whole() { Volume::Whole(self.0) } else { Volume::Piece((self.0 & !Self::PIECE) as usize) }
     }
 }

@@ -22,7 +22,10 @@ pub struct Piece {
     /// Its entry in [`CutMesh::cells`].
     pub cut_cell: u32,
     pub volume: f64,
+    /// In the coordinates of its cell.
+    pub centroid: DVec2,
     pub ports: Range<u32>,
+    pub facets: Range<u32>,
 }
 
 /// An opening in the side of a control volume: the paper's `1 - kappa`.
@@ -59,11 +62,6 @@ impl Facet {
     pub fn normal(&self, spacing: DVec2) -> DVec2 {
         -(self.chord() * spacing).perp()
     }
-
-    /// Relative to the grid's origin, and not wrapped.
-    pub fn middle(&self, spacing: DVec2) -> DVec2 {
-        (self.image.as_dvec2() + 0.5 * (self.ends[0] + self.ends[1])) * spacing
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -84,6 +82,8 @@ pub struct CutMesh {
     pub facets: Vec<Facet>,
     /// The facets in the order of the outlines.
     pub outline_order: Vec<u32>,
+    /// The facets before and after each stretch of outline that the gas does not touch.
+    pub dry_stretches: Vec<[u32; 2]>,
     pub(super) tracing: Tracing,
     /// Where each row starts in `cells`, and where the last one ends.
     pub(super) row_starts: Vec<u32>,
@@ -135,6 +135,7 @@ impl CutMesh {
             ports: Vec::new(),
             facets: Vec::new(),
             outline_order: Vec::new(),
+            dry_stretches: Vec::new(),
             tracing: Tracing::default(),
             row_starts: vec![0; lattice.cells[1] + 1],
             row_windings: vec![0; lattice.cells[1]],
@@ -207,8 +208,20 @@ impl CutMesh {
 
     #[inline]
     pub fn facets_of(&self, piece: usize) -> impl Iterator<Item = &Facet> + Clone {
-        let facets = self.facets_in(self.pieces[piece].cut_cell as usize);
-        facets.iter().filter(move |facet| facet.piece as usize == piece)
+        self.facets[indices(&self.pieces[piece].facets)].iter()
+    }
+
+    /// Each facet of the chosen bodies with the next round its loop, and the gap between them in cells.
+    #[inline]
+    pub fn successive_facets(&self, is_chosen: impl Fn(usize) -> bool) -> impl Iterator<Item = ([usize; 2], DVec2)> {
+        let facet = |index: &u32| &self.facets[*index as usize];
+        let loops = self.outline_order.chunk_by(move |a, b| self.loop_of(facet(a)) == self.loop_of(facet(b)));
+        loops.filter(move |ring| is_chosen(facet(&ring[0]).body as usize)).flat_map(move |ring| {
+            ring.iter().zip(ring[1..].iter().chain(ring)).map(move |(last, next)| {
+                let (from, to) = (facet(last), facet(next));
+                ([*last as usize, *next as usize], (to.image - from.image).as_dvec2() + (to.ends[0] - from.ends[1]))
+            })
+        })
     }
 
     /// In the coordinates of the facet's cell.

@@ -16,7 +16,7 @@ mod trace;
 pub use build::{Cutter, count_into};
 pub use clip::{AreaSharer, cell_of};
 pub use lattice::{CellId, Lattice, Side, Spot, Volume};
-pub use mesh::{Content, CutMesh, Facet, Piece, Port};
+pub use mesh::{Content, CutMesh, Facet, Port};
 pub use placement::{Pose, Stencil};
 pub use sets::Sets;
 pub use spill::spill;

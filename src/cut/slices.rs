@@ -8,7 +8,7 @@
 use super::lattice::Side;
 use super::rim::Span;
 use super::sets::Sets;
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 /// Gas passes only through openings wider than this, in cells: narrower ones are round-off.
 const HAIRLINE: f64 = 1e-12;
@@ -45,6 +45,13 @@ impl Trapezoid {
         let height = self.ceiling[0] - self.floor[0] + self.ceiling[1] - self.floor[1];
         (0.5 * height * (self.across[1] - self.across[0])).max(0.0)
     }
+
+    /// In slanted coordinates.
+    fn centroid(&self) -> DVec2 {
+        let heights = [0, 1].map(|end| (self.ceiling[end] - self.floor[end]).max(f64::MIN_POSITIVE));
+        let middles = [0, 1].map(|end| DVec2::new(self.across[end], 0.5 * (self.ceiling[end] + self.floor[end])));
+        middles[0].lerp(middles[1], (1.0 + heights[1] / (heights[0] + heights[1])) / 3.0)
+    }
 }
 
 /// A segment or a span in slanted coordinates, from its low end to its high one.
@@ -77,8 +84,8 @@ impl Line {
 
 #[derive(Debug, Default)]
 pub struct Slicer {
-    /// The area of each piece.
-    pub volumes: Vec<f64>,
+    /// The integrals of x, y and 1 over each piece.
+    pub moments: Vec<DVec3>,
     /// The piece behind each open span.
     pub span_pieces: Vec<Option<usize>>,
     /// In the order of the segments, and along each.
@@ -228,15 +235,17 @@ impl Slicer {
 
     /// Turns the numbers of trapezoids into those of pieces.
     fn number_pieces(&mut self) {
-        self.volumes.clear();
+        self.moments.clear();
         self.numbers.clear();
         self.numbers.resize(self.trapezoids.len(), None);
         for trapezoid in &mut self.trapezoids {
             trapezoid.piece = *self.numbers[self.sets.find(trapezoid.piece)].get_or_insert_with(|| {
-                self.volumes.push(0.0);
-                self.volumes.len() - 1
+                self.moments.push(DVec3::ZERO);
+                self.moments.len() - 1
             });
-            self.volumes[trapezoid.piece] += trapezoid.area();
+            let slanted = trapezoid.centroid();
+            self.moments[trapezoid.piece] +=
+                trapezoid.area() * DVec3::new(slanted.x - self.slant * slanted.y, slanted.y, 1.0);
         }
         let parts = self.wetted.iter_mut().map(|wetted| &mut wetted.piece);
         for piece in parts.chain(self.span_pieces.iter_mut().flatten()) {

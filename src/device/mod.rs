@@ -2,16 +2,22 @@
 //!
 //! Everything that crosses it is in the scaled units of [`Scale`].
 
+mod band;
 mod ghosts;
 mod memory;
-mod plan;
 mod scale;
 pub mod shade;
+mod survey;
+mod update;
+mod wall;
 
-pub use ghosts::{GhostKind, GhostRecord, GhostTable, signal_rate};
+pub use band::{Band, FacetLinks, Groups, PieceLinks, PieceShape, PortLink, Run, WallMotion};
+pub use ghosts::{GhostKind, GhostRecord, GhostTable};
 pub use memory::{check_fit, describe_bytes, free_host_memory};
-pub use plan::{Action, Band, Group, Slots, Store, TapeEntry, Term, Update};
-pub use scale::Scale;
+pub use scale::{Scale, signal_rate};
+pub use survey::{DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey};
+pub use update::{Update, WallStride};
+pub use wall::{Slope, Wall, WallPressure, length_of, velocity_at};
 
 use crate::Result;
 use crate::cut::Lattice;
@@ -84,9 +90,8 @@ pub struct StepLog {
     /// What the step before took in through the sides of the domain.
     pub inflow: Conserved,
     pub probes: Vec<Conserved>,
-    /// For each piece of a step that was taken: density, the two velocities, and the pressures
-    /// that the sweeps along x and y started from.
-    pub samples: Vec<[f64; 5]>,
+    /// For each facet, if a step was taken.
+    pub samples: Vec<WallPressure>,
 }
 
 /// A quantity to colour, in the order of `simulation::Quantity`.
@@ -128,22 +133,26 @@ pub trait Device: Send {
     /// Sets the states of the band's pieces.
     fn write_pieces(&mut self, states: &[Conserved]) -> Result<()>;
     fn read_pieces(&mut self) -> Result<Vec<Conserved>>;
+    /// Sets the slopes of the band's groups.
+    fn write_slopes(&mut self, slopes: &[Slope]) -> Result<()>;
+    /// Fits them to the gas as it has been written.
+    fn refit_slopes(&mut self) -> Result<()>;
+    fn read_slopes(&mut self) -> Result<Vec<Slope>>;
+    fn survey_rows(&mut self) -> Result<Vec<RowSurvey>>;
     /// Each cell's peak overpressure, impulse and arrival time (negative until then).
     fn write_blast_rows(&mut self, first_row: usize, cells: &[[f64; 3]]) -> Result<()>;
     fn read_blast_rows(&mut self, rows: Range<usize>) -> Result<Vec<[f64; 3]>>;
     /// Declares the gas physical, with this fastest signal.
     fn set_rate(&mut self, rate: f64) -> Result<()>;
     fn set_ghosts(&mut self, ghosts: &GhostTable) -> Result<()>;
-    /// Sets the walls that later steps begin with.
-    fn set_band(&mut self, band: &Band) -> Result<()>;
-    /// Sets what later steps finish with. It belongs to the band that they began with.
-    fn set_update(&mut self, update: &Update) -> Result<()>;
+    /// Sets the walls that a step ends with and later ones begin with, and how the gas gets there.
+    fn set_walls(&mut self, update: &Update, band: &Band) -> Result<()>;
 
     /// The most steps that one batch may hold.
     fn batch_limit(&self) -> usize;
     fn start_batch(&mut self, batch: Batch) -> Result<()>;
     /// Chooses dt, logs, and does both sweeps. `awaited` says that `collect` comes next, and
-    /// should not wait for the second sweep.
+    /// should not wait for the sweeps.
     fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()>;
     /// Does the cut-cell update and the mixing.
     fn finish_step(&mut self) -> Result<()>;

@@ -1,6 +1,6 @@
 //! Units in which the gas is of order one, so that f32 serves for any problem.
 
-use crate::gas::Conserved;
+use crate::gas::{Conserved, Gas};
 use serde::{Deserialize, Serialize};
 
 /// The device's units, in the user's.
@@ -25,4 +25,12 @@ impl Scale {
         let momentum = self.density * self.speed;
         Conserved::new(self.density, momentum, momentum, self.pressure())
     }
+}
+
+/// How many cells the fastest signal of a scaled state crosses in a unit of time.
+#[inline]
+pub fn signal_rate(gas: Gas, state: Conserved, aspect: f64) -> f64 {
+    let state = gas.state(state);
+    let speeds = state.velocity.abs() + gas.sound_speed(state);
+    speeds.x.max(speeds.y * aspect)
 }

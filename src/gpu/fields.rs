@@ -1,10 +1,11 @@
 //! Moves whole rows of the field, and runs the kernels that only read it. None of this is in a step.
 
 use super::Gpu;
+use super::kernels::Kernel;
 use super::layout::{CUT, GROUP_SIZE, SHOCK_BITS, SOLID, SUM_ROWS};
 use super::slabs::{self, Slab, pitch};
 use crate::Result;
-use crate::device::{Cell, Cover, FULL_SHOCK, Shading};
+use crate::device::{Cell, Cover, FULL_SHOCK, RowSurvey, Shading};
 use crate::gas::Conserved;
 use crate::grid::HALO;
 use bytemuck::cast_slice;
@@ -108,29 +109,58 @@ impl Gpu {
         Ok(cells)
     }
 
-    pub(super) fn sum(&mut self) -> Result<Conserved> {
-        let (real, mut total) = (self.shape.real, Conserved::ZERO);
+    pub(super) fn download_slots(&mut self, first: u32, count: u32) -> Result<Vec<Conserved>> {
+        let (real, count) = (self.shape.real, count as usize);
+        let decode =
+            |bytes: &[u8]| (0..count).map(|slot| Conserved::from_array(real.decode(bytes, 4 * slot))).collect();
+        self.link
+            .download(&[(&self.shared.work, first as usize * real.state_bytes(), count * real.state_bytes())], decode)
+    }
+
+    /// Runs a kernel that makes `N` numbers of each of so many parts of a slab, and returns them all.
+    fn summarize<const N: usize>(
+        &mut self,
+        kernel: Kernel,
+        threads_a_part: usize,
+        parts_of: impl Fn(&Slab) -> usize,
+    ) -> Result<Vec<[f64; N]>> {
+        let (real, mut summaries) = (self.shape.real, Vec::new());
         for (index, slab) in self.slabs.iter().enumerate() {
-            let threads = self.constants.lattice.cells[0] * slab.rows.len().div_ceil(SUM_ROWS);
-            let bytes = threads * 9 * real.bytes();
-            let sums = self.link.storage(bytes);
-            let bound =
-                self.shared.bind(&self.link, &self.kernels, [&slab.fields[0], &sums, &slab.marks, &self.shared.unused]);
-            self.link.dispatch(
-                &self.stepping.sum_open_cells,
-                &bound,
-                self.shared.job(index, 0, false).1,
-                threads.div_ceil(GROUP_SIZE),
+            let (parts, bytes) = (parts_of(slab), parts_of(slab) * N * real.bytes());
+            let results = self.link.storage(bytes);
+            let bound = self.shared.bind(
+                &self.link,
+                &self.kernels,
+                [&slab.fields[0], &results, &slab.marks, &self.shared.unused],
             );
-            total += self.link.download(&[(&sums, 0, bytes)], |bytes| {
-                let state = |first| Conserved::from_array(real.decode(bytes, first));
-                (0..9 * threads)
-                    .step_by(9)
-                    .map(|at| state(at) * real.decode::<1>(bytes, at + 8)[0] + state(at + 4))
-                    .sum::<Conserved>()
+            if let Some(pipeline) = self.pipelines.get(kernel) {
+                self.link.dispatch(
+                    pipeline,
+                    &bound,
+                    self.shared.job(index, 0, false).1,
+                    (parts * threads_a_part).div_ceil(GROUP_SIZE),
+                );
+            }
+            self.link.download(&[(&results, 0, bytes)], |bytes| {
+                summaries.extend((0..parts).map(|part| real.decode(bytes, N * part)))
             })?;
         }
-        Ok(total)
+        Ok(summaries)
+    }
+
+    pub(super) fn sum(&mut self) -> Result<Conserved> {
+        let columns = self.constants.lattice.cells[0];
+        let parts =
+            self.summarize::<9>(Kernel::SumOpenCells, 1, |slab| columns * slab.rows.len().div_ceil(SUM_ROWS))?;
+        Ok(parts.iter().map(|part| Conserved::from_slice(part) * part[8] + Conserved::from_slice(&part[4..])).sum())
+    }
+
+    pub(super) fn survey(&mut self) -> Result<Vec<RowSurvey>> {
+        let rows = self.summarize(Kernel::SurveyRows, GROUP_SIZE, |slab| slab.rows.len())?;
+        Ok(rows
+            .into_iter()
+            .map(|[rate, speed, density, heat, doubt]| RowSurvey { rate, speed, density, heat, has_doubt: doubt > 0.0 })
+            .collect())
     }
 
     pub(super) fn copy_to_spare(&mut self, repeats: usize) -> Result<u64> {

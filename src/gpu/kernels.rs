@@ -12,10 +12,12 @@ macro_rules! shaders {
 
 pub const TILED: &str = shaders!("flux", "sweep", "sweep_tiled");
 pub const MARCHING: &str = shaders!("flux", "sweep", "sweep_marching");
-pub const WALLS: &str = shaders!("plan", "ghost", "tape", "update", "clock");
+pub const WALLS: &str =
+    shaders!("lattice", "gas", "band", "ghost", "wall", "lay", "tape", "pressure", "halfway", "mix", "slopes", "clock");
 pub const SURVEY: &str = shaders!("survey");
 pub const PAINT: &str = shaders!("paint");
 /// The body of every module.
+#[cfg(test)]
 pub const MODULES: [&str; 5] = [TILED, MARCHING, WALLS, SURVEY, PAINT];
 
 /// A whole module: one of the lists above, after what they all share.
@@ -66,27 +68,43 @@ pub struct Kernels {
     device: wgpu::Device,
 }
 
-/// The kernels of a step.
-pub struct Stepping {
-    pub begin_step: ComputePipeline,
-    pub pause: ComputePipeline,
-    pub fill_halo: ComputePipeline,
-    /// The second sweep of a step, and the first.
-    pub sweep_field: [ComputePipeline; 2],
-    pub log_probes: ComputePipeline,
-    pub record_blast: ComputePipeline,
-    pub sum_open_cells: ComputePipeline,
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kernel {
+    BeginStep,
+    Pause,
+    Stamp,
+    LogProbes,
+    FillHalo,
+    FirstSweep,
+    SecondSweep,
+    SumInflow,
+    SumOpenCells,
+    SurveyRows,
+    RecordBlast,
+    LayBand,
+    LoadWalls,
+    GatherTape,
+    FirstTapeSweep,
+    SecondTapeSweep,
+    ScatterTape,
+    GatherMembers,
+    BalanceGroups,
+    StoreBalance,
+    GatherDonors,
+    MixGroups,
+    AverageGroups,
+    SpreadGroups,
+    StoreMembers,
 }
 
-/// The kernels that only a case with bodies needs.
-pub struct Cutting {
-    pub gather_tape: ComputePipeline,
-    /// In the second sweep of a step, and in the first.
-    pub sweep_tape: [ComputePipeline; 2],
-    pub scatter_tape: ComputePipeline,
-    pub gather_cells: ComputePipeline,
-    pub mix_groups: ComputePipeline,
-    pub store_groups: ComputePipeline,
+/// The kernels that a case needs.
+#[derive(Default)]
+pub struct Pipelines([Option<ComputePipeline>; Kernel::StoreMembers as usize + 1]);
+
+impl Pipelines {
+    pub fn get(&self, kernel: Kernel) -> Option<&ComputePipeline> {
+        self.0[kernel as usize].as_ref()
+    }
 }
 
 impl Kernels {
@@ -97,7 +115,7 @@ impl Kernels {
             ty: wgpu::BindingType::Buffer {
                 ty: match binding {
                     0..=2 => wgpu::BufferBindingType::Uniform,
-                    _ => wgpu::BufferBindingType::Storage { read_only: matches!(binding, 4 | 9) },
+                    _ => wgpu::BufferBindingType::Storage { read_only: matches!(binding, 4 | 9 | 10) },
                 },
                 has_dynamic_offset: binding == 2,
                 min_binding_size: None,
@@ -124,7 +142,7 @@ impl Kernels {
         }
         // SAFETY: the shaders are our own. Their loops have counted ends, they divide by no zero,
         // and they index only by sizes and plans that the host made for these buffers. The tests
-        // run them with all checks on.
+        // run them both with and without checks.
         unsafe { self.device.create_shader_module_trusted(descriptor, wgpu::ShaderRuntimeChecks::unchecked()) }
     }
 
@@ -143,32 +161,47 @@ impl Kernels {
         })
     }
 
-    fn sweeps(&self, module: &wgpu::ShaderModule, on_tape: bool) -> [ComputePipeline; 2] {
-        [false, true].map(|is_first| self.pipeline(module, "sweep", &sweep_constants(on_tape, is_first)))
-    }
-
-    pub fn compile(&self, shape: Shape, has_bodies: bool) -> (Stepping, Option<Cutting>) {
+    pub fn compile(&self, shape: Shape, has_bodies: bool, has_blast_maps: bool) -> Pipelines {
+        use Kernel::*;
         let (sweep, walls, survey) =
             (self.module(if shape.tiled { TILED } else { MARCHING }), self.module(WALLS), self.module(SURVEY));
-        let wall_kernel = |entry_point| self.pipeline(&walls, entry_point, &[]);
-        let stepping = Stepping {
-            begin_step: wall_kernel("begin_step"),
-            pause: wall_kernel("pause"),
-            fill_halo: wall_kernel("fill_halo"),
-            sweep_field: self.sweeps(&sweep, false),
-            log_probes: wall_kernel("log_probes"),
-            record_blast: self.pipeline(&survey, "record_blast", &[]),
-            sum_open_cells: self.pipeline(&survey, "sum_open_cells", &[]),
-        };
-        let cutting = has_bodies.then(|| Cutting {
-            gather_tape: wall_kernel("gather_tape"),
-            sweep_tape: self.sweeps(&sweep, true),
-            scatter_tape: wall_kernel("scatter_tape"),
-            gather_cells: wall_kernel("gather_cells"),
-            mix_groups: wall_kernel("mix_groups"),
-            store_groups: wall_kernel("store_groups"),
-        });
-        (stepping, cutting)
+        let sweeps = [
+            (FirstSweep, false, true),
+            (SecondSweep, false, false),
+            (FirstTapeSweep, true, true),
+            (SecondTapeSweep, true, false),
+        ];
+        let others = [
+            (BeginStep, &walls, "begin_step", true),
+            (Pause, &walls, "pause", true),
+            (Stamp, &walls, "stamp", true),
+            (LogProbes, &walls, "log_probes", true),
+            (FillHalo, &walls, "fill_halo", true),
+            (SumInflow, &walls, "sum_inflow", true),
+            (SumOpenCells, &survey, "sum_open_cells", true),
+            (SurveyRows, &survey, "survey_rows", true),
+            (RecordBlast, &survey, "record_blast", has_blast_maps),
+            (LayBand, &walls, "lay_band", has_bodies),
+            (LoadWalls, &walls, "load_walls", has_bodies),
+            (GatherTape, &walls, "gather_tape", has_bodies),
+            (ScatterTape, &walls, "scatter_tape", has_bodies),
+            (GatherMembers, &walls, "gather_members", has_bodies),
+            (BalanceGroups, &walls, "balance_groups", has_bodies),
+            (StoreBalance, &walls, "store_balance", has_bodies),
+            (GatherDonors, &walls, "gather_donors", has_bodies),
+            (MixGroups, &walls, "mix_groups", has_bodies),
+            (AverageGroups, &walls, "average_groups", has_bodies),
+            (SpreadGroups, &walls, "spread_groups", has_bodies),
+            (StoreMembers, &walls, "store_members", has_bodies),
+        ];
+        let mut pipelines = Pipelines::default();
+        for (kernel, on_tape, is_first) in sweeps.into_iter().filter(|&(_, on_tape, _)| has_bodies || !on_tape) {
+            pipelines.0[kernel as usize] = Some(self.pipeline(&sweep, "sweep", &sweep_constants(on_tape, is_first)));
+        }
+        for (kernel, module, entry_point, is_needed) in others {
+            pipelines.0[kernel as usize] = is_needed.then(|| self.pipeline(module, entry_point, &[]));
+        }
+        pipelines
     }
 
     pub fn painter(&self) -> ComputePipeline {

@@ -9,7 +9,13 @@ pub const CUT: u32 = 2 << 24;
 pub const SOLID: u32 = 4 << 24;
 pub const KIND_BITS: u32 = 3;
 /// The numbers in a log before its probes.
-pub const LOG_HEAD: usize = 10;
+pub const LOG_HEAD: usize = 11;
+/// Logs are numbered round and round, up to where f32 still counts.
+pub const STAMPS: u32 = 1 << 24;
+/// The slots of a ghost record, and the parts of the records of pieces and facets.
+pub const GHOST_SLOTS: usize = 5;
+pub const RECORD_PARTS: usize = 11;
+pub const INFLOWS_A_PART: usize = 16 * GROUP_SIZE;
 pub const SUM_ROWS: usize = 128;
 /// Faces of each line in a tile, and lines that a marching workgroup takes.
 pub const TILE: usize = 32;
@@ -18,32 +24,39 @@ pub const MARCHERS: usize = 16;
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Places {
+    pub word_lists: [u32; 12],
+    pub number_lists: [u32; 8],
     pub columns: u32,
     pub rows: u32,
     pub row_shift: u32,
     pub ghost_slot: u32,
-    pub first_slot: u32,
-    pub pieces: u32,
-    pub piece_index: u32,
-    pub probes: u32,
-    pub probe_index: u32,
     pub log_length: u32,
-    pub gathered: u32,
-    pub gathered_index: u32,
-    pub gathered_slot: u32,
+    pub pieces: u32,
+    pub facets: u32,
+    pub probes: u32,
     pub groups: u32,
-    pub group_index: u32,
-    pub term_index: u32,
-    pub stores: u32,
-    pub store_index: u32,
-    pub result_slot: u32,
-    pub source_slot: u32,
-    pub weight_slot: u32,
+    pub members: u32,
+    pub donors: u32,
+    pub transfers: u32,
+    pub covered: u32,
+    pub has_strides: u32,
+    pub has_sources: u32,
+    pub inflow_parts: u32,
+    pub record_slot: u32,
+    pub capacity: u32,
+    pub slope_slot: u32,
+    pub group_slot: u32,
+    pub cell_slot: u32,
+    pub mirror_slot: u32,
+    pub inflow_slot: u32,
+    pub port_entries: u32,
+    pub piece_groups: u32,
     pub unused: u32,
+    pub periodic: [u32; 2],
+    pub runs: [u32; 2],
     pub tape_entries: [u32; 2],
-    pub tape_index: [u32; 2],
-    pub mirror_slot: [u32; 2],
     pub flux_slot: [u32; 2],
+    pub entries: [u32; 2],
 }
 
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
@@ -84,6 +97,11 @@ impl Real {
     /// Where `Clock::rate` is, with `Clock::unphysical` after it.
     pub fn rate_offset(self) -> usize {
         12 + 6 * self.bytes()
+    }
+
+    /// Where `Clock::logs` is.
+    pub fn log_offset(self) -> usize {
+        (self.rate_offset() + 24).next_multiple_of(self.bytes())
     }
 
     pub fn encode(self, bytes: &mut Vec<u8>, numbers: &[f64]) {
@@ -135,12 +153,14 @@ mod tests {
         for real in [false, true].map(|double| Real { double }) {
             assert_same_layout!(real, Job: axis is_first first_row rows lines length segment origin line_stride
                 cell_stride faces);
-            assert_same_layout!(real, Places: columns rows row_shift ghost_slot first_slot pieces piece_index probes
-                probe_index log_length gathered gathered_index gathered_slot groups group_index term_index stores
-                store_index result_slot source_slot weight_slot tape_entries tape_index mirror_slot flux_slot);
+            assert_same_layout!(real, Places: word_lists number_lists columns rows row_shift ghost_slot log_length
+                pieces facets probes groups members donors transfers covered has_strides has_sources inflow_parts
+                record_slot capacity slope_slot group_slot cell_slot mirror_slot inflow_slot port_entries
+                piece_groups periodic runs tape_entries flux_slot entries);
             assert_eq!(in_wgsl(real, "Clock", "next_time")[1], 8);
             assert_eq!(in_wgsl(real, "Clock", "rate")[1], real.rate_offset());
             assert_eq!(in_wgsl(real, "Clock", "unphysical")[1], real.rate_offset() + 4);
+            assert_eq!(in_wgsl(real, "Clock", "logs")[1], real.log_offset());
         }
     }
 }

@@ -15,7 +15,7 @@ pub use adapter::{adapters, find};
 use crate::Result;
 use crate::device::*;
 use crate::gas::Conserved;
-use kernels::{Cutting, Kernels, Shape, Stepping};
+use kernels::{Kernels, Pipelines, Shape};
 use layout::{Places, Real};
 use link::Link;
 use resources::{Bindings, Shared};
@@ -36,8 +36,7 @@ struct Gpu {
     constants: Constants,
     shape: Shape,
     kernels: Kernels,
-    stepping: Stepping,
-    cutting: Option<Cutting>,
+    pipelines: Pipelines,
     painter: Option<wgpu::ComputePipeline>,
     slabs: Vec<Slab>,
     shared: Shared,
@@ -48,8 +47,14 @@ struct Gpu {
     landing: wgpu::Buffer,
     /// The submission that ends with the logs, if they have been asked for.
     requested: Option<link::Submission>,
-    /// Logs in the batch so far.
-    logged: usize,
+    /// What the device's count of logs and submissions should be: now, and in each log of the batch.
+    stamps: u32,
+    log_stamps: Vec<u32>,
+    /// The lists of the walls that the next upload takes, if it has any.
+    staged: Vec<u8>,
+    has_new_walls: bool,
+    /// A step's end waits for that upload.
+    must_finish: bool,
     /// Cells swept since the last submission.
     unsubmitted: usize,
     /// Scratch space for numbers on their way to the device.
@@ -64,13 +69,15 @@ pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) ->
     let [state, marks, blast_maps] = sizes(lattice.cells[1]);
     check_fit(lattice.cells, (2 * state + marks + blast_maps) as u64, adapter::memory_of(adapter), &info.name)?;
     let limit = request.slab_bytes.map_or(usize::MAX, |bytes| bytes as usize).min(link.largest_binding());
-    let rows = slabs::split(&lattice, real, limit)?;
+    // Where the rows allow it, no slab is so large that one sweep of it could wake a watchdog.
+    let rows = slabs::split(&lattice, real, limit.min(16 * step::CELLS_PER_SUBMISSION))
+        .or_else(|_| slabs::split(&lattice, real, limit))?;
     let slabs: Vec<_> = rows.into_iter().map(|rows| Slab::new(&link, rows.clone(), sizes(rows.len()))).collect();
     link.check()?;
 
     let shape = Shape { tiled: request.tiled.unwrap_or(!adapter::is_software(adapter)), real };
     let kernels = Kernels::new(&link.device, real);
-    let (stepping, cutting) = kernels.compile(shape, request.has_bodies);
+    let pipelines = kernels.compile(shape, request.has_bodies, constants.blast_gauge.is_some());
     let shared = Shared::new(&mut link, &constants, shape, &slabs);
     let bindings = shared.bind_all(&link, &kernels, &slabs);
     link.check()?;
@@ -80,8 +87,7 @@ pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) ->
         constants,
         shape,
         kernels,
-        stepping,
-        cutting,
+        pipelines,
         painter: None,
         slabs,
         shared,
@@ -91,10 +97,15 @@ pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) ->
             columns: lattice.cells[0] as u32,
             rows: lattice.cells[1] as u32,
             row_shift: lattice.shift,
+            periodic: lattice.periodic.map(u32::from),
             ..Places::default()
         },
         requested: None,
-        logged: 0,
+        stamps: 0,
+        log_stamps: Vec::new(),
+        staged: Vec::new(),
+        has_new_walls: false,
+        must_finish: false,
         unsubmitted: 0,
         bytes: Vec::new(),
     };
@@ -108,9 +119,17 @@ impl Gpu {
         catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|_| Err(self.link.fail("the driver failed")))
     }
 
+    /// The same, after all work that has been put off.
+    fn in_order<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.guarded(|gpu| {
+            gpu.catch_up(None);
+            work(gpu)
+        })
+    }
+
     /// The same, for work that only records commands.
     fn record(&mut self, work: impl FnOnce(&mut Self)) -> Result<()> {
-        self.guarded(|gpu| {
+        self.in_order(|gpu| {
             work(gpu);
             Ok(())
         })
@@ -119,31 +138,44 @@ impl Gpu {
 
 impl Device for Gpu {
     fn write_rows(&mut self, first_row: usize, cells: &[Cell]) -> Result<()> {
-        self.guarded(|gpu| gpu.upload_rows(first_row, cells))
+        self.in_order(|gpu| gpu.upload_rows(first_row, cells))
     }
 
     fn read_rows(&mut self, rows: Range<usize>) -> Result<Vec<Cell>> {
-        self.guarded(|gpu| gpu.download_rows(rows))
+        self.in_order(|gpu| gpu.download_rows(rows))
     }
 
     fn write_pieces(&mut self, states: &[Conserved]) -> Result<()> {
-        self.record(|gpu| gpu.write_slots(gpu.places.first_slot + Slots::piece(0), &[bytemuck::cast_slice(states)]))
+        self.record(|gpu| gpu.write_slots(gpu.places.record_slot, bytemuck::cast_slice(states)))
     }
 
     fn read_pieces(&mut self) -> Result<Vec<Conserved>> {
-        let (real, count) = (self.shape.real, self.places.pieces as usize);
-        let start = (self.places.first_slot + Slots::piece(0)) as usize * real.state_bytes();
-        let decode =
-            |bytes: &[u8]| (0..count).map(|piece| Conserved::from_array(real.decode(bytes, 4 * piece))).collect();
-        self.guarded(|gpu| gpu.link.download(&[(&gpu.shared.work, start, count * real.state_bytes())], decode))
+        self.in_order(|gpu| gpu.download_slots(gpu.places.record_slot, gpu.places.pieces))
+    }
+
+    fn write_slopes(&mut self, slopes: &[Slope]) -> Result<()> {
+        self.record(|gpu| gpu.write_slots(gpu.places.slope_slot, bytemuck::cast_slice(slopes)))
+    }
+
+    fn refit_slopes(&mut self) -> Result<()> {
+        self.record(Self::refit)
+    }
+
+    fn read_slopes(&mut self) -> Result<Vec<Slope>> {
+        let rises = self.in_order(|gpu| gpu.download_slots(gpu.places.slope_slot, 2 * gpu.places.groups))?;
+        Ok(bytemuck::cast_slice(&rises).to_vec())
+    }
+
+    fn survey_rows(&mut self) -> Result<Vec<RowSurvey>> {
+        self.in_order(Self::survey)
     }
 
     fn write_blast_rows(&mut self, first_row: usize, cells: &[[f64; 3]]) -> Result<()> {
-        self.guarded(|gpu| gpu.upload_blast_rows(first_row, cells))
+        self.in_order(|gpu| gpu.upload_blast_rows(first_row, cells))
     }
 
     fn read_blast_rows(&mut self, rows: Range<usize>) -> Result<Vec<[f64; 3]>> {
-        self.guarded(|gpu| gpu.download_blast_rows(rows))
+        self.in_order(|gpu| gpu.download_blast_rows(rows))
     }
 
     fn set_rate(&mut self, rate: f64) -> Result<()> {
@@ -157,40 +189,30 @@ impl Device for Gpu {
         self.guarded(|gpu| gpu.send_ghosts(ghosts))
     }
 
-    fn set_band(&mut self, band: &Band) -> Result<()> {
-        self.guarded(|gpu| gpu.send_band(band))
-    }
-
-    fn set_update(&mut self, update: &Update) -> Result<()> {
-        self.guarded(|gpu| gpu.send_update(update))
+    fn set_walls(&mut self, update: &Update, band: &Band) -> Result<()> {
+        self.in_order(|gpu| gpu.stage_walls(update, band))
     }
 
     fn batch_limit(&self) -> usize {
-        (self.shared.logs.size() as usize / (self.places.log_length as usize * self.shape.real.bytes()))
-            .min(LONGEST_BATCH)
+        let (real, room) = (self.shape.real, self.shared.clock.size() as usize);
+        ((room - real.log_offset()) / (self.places.log_length as usize * real.bytes())).min(LONGEST_BATCH)
     }
 
     fn start_batch(&mut self, batch: Batch) -> Result<()> {
-        self.record(|gpu| gpu.open_batch(batch))
-    }
-
-    fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()> {
-        self.record(|gpu| {
-            gpu.tick(true);
-            gpu.prepare_sweep(first_axis, true);
-            gpu.sweep(first_axis, true);
-            gpu.prepare_sweep(1 - first_axis, false);
-            gpu.requested = awaited.then(|| gpu.request_logs());
-            gpu.sweep(1 - first_axis, false);
-            // The first steps of a batch go at once, so the device works while the rest is recorded.
-            if gpu.logged.is_power_of_two() {
-                gpu.link.submit();
-            }
+        self.log_stamps.clear();
+        self.guarded(|gpu| {
+            gpu.catch_up(Some(batch));
+            Ok(())
         })
     }
 
+    fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()> {
+        self.record(|gpu| gpu.begin(first_axis, awaited))
+    }
+
     fn finish_step(&mut self) -> Result<()> {
-        self.record(Self::mix)
+        self.must_finish = true;
+        Ok(())
     }
 
     fn pause(&mut self) -> Result<()> {
@@ -198,7 +220,7 @@ impl Device for Gpu {
     }
 
     fn collect(&mut self, logs: &mut Vec<StepLog>) -> Result<()> {
-        self.guarded(|gpu| gpu.read_logs(logs))
+        self.in_order(|gpu| gpu.read_logs(logs))
     }
 
     fn take_traffic(&mut self) -> Traffic {
@@ -206,15 +228,15 @@ impl Device for Gpu {
     }
 
     fn sum_open_cells(&mut self) -> Result<Conserved> {
-        self.guarded(Self::sum)
+        self.in_order(Self::sum)
     }
 
     fn copy_field(&mut self, repeats: usize) -> Result<u64> {
-        self.guarded(|gpu| gpu.copy_to_spare(repeats))
+        self.in_order(|gpu| gpu.copy_to_spare(repeats))
     }
 
     fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>> {
-        self.guarded(|gpu| gpu.color(shading))
+        self.in_order(|gpu| gpu.color(shading))
     }
 
     #[cfg(test)]

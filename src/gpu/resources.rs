@@ -20,28 +20,52 @@ pub struct Shared {
     job_buffer: Buffer,
     /// Four for each slab and then four for the tapes, by axis and by sweep.
     jobs: Vec<Job>,
+    /// With the logs.
     pub clock: Buffer,
     pub work: Buffer,
-    pub indices: Buffer,
-    pub logs: Buffer,
+    pub plans: Buffer,
     /// Before and after its sweep.
     pub tapes: [Buffer; 2],
-    pub tape_marks: Buffer,
+    /// The tape's marks, and then what is expanded from a band.
+    pub scratch: Buffer,
     /// Stands in for a binding that a kernel does not use.
     pub unused: Buffer,
 }
 
-/// A slab's bind groups. Arrays go by the field that a sweep reads.
-pub struct SlabBindings {
-    pub sweep: [BindGroup; 2],
-    pub gather: [BindGroup; 2],
-    pub scatter: [BindGroup; 2],
-    pub blast: BindGroup,
+/// What a kernel reads and writes. The number is the copy of the field that the sweep reads.
+#[derive(Debug, Clone, Copy)]
+pub enum View {
+    /// From that copy to the other.
+    Field(usize),
+    ToTape(usize),
+    FromTape(usize),
+    /// From the tape to its copy.
+    Tape,
+    BlastMaps,
+}
+
+struct SlabBindings {
+    sweep: [BindGroup; 2],
+    gather: [BindGroup; 2],
+    scatter: [BindGroup; 2],
+    blast: BindGroup,
 }
 
 pub struct Bindings {
-    pub slabs: Vec<SlabBindings>,
-    pub tape: BindGroup,
+    slabs: Vec<SlabBindings>,
+    tape: BindGroup,
+}
+
+impl Bindings {
+    pub fn of(&self, slab: usize, view: View) -> &BindGroup {
+        match view {
+            View::Field(read) => &self.slabs[slab].sweep[read],
+            View::ToTape(read) => &self.slabs[slab].gather[read],
+            View::FromTape(read) => &self.slabs[slab].scatter[read],
+            View::Tape => &self.tape,
+            View::BlastMaps => &self.slabs[slab].blast,
+        }
+    }
 }
 
 impl Shared {
@@ -63,10 +87,9 @@ impl Shared {
             jobs,
             clock: small(),
             work: small(),
-            indices: small(),
-            logs: small(),
+            plans: small(),
             tapes: [small(), small()],
-            tape_marks: small(),
+            scratch: small(),
             unused: small(),
         };
         let (Constants { gamma, cfl, aspect, .. }, [ambient, arrival]) =
@@ -98,8 +121,8 @@ impl Shared {
             marks,
             extra,
             &self.work,
-            &self.indices,
-            &self.logs,
+            &self.plans,
+            &self.plans,
         ];
         let entries: [_; 11] = std::array::from_fn(|binding| {
             let size = wgpu::BufferSize::new(if binding == 2 { JOB_STRIDE as u64 } else { 0 });
@@ -116,7 +139,7 @@ impl Shared {
 
     pub fn bind_all(&self, link: &Link, kernels: &Kernels, slabs: &[Slab]) -> Bindings {
         let bind_slab = |Slab { fields, marks, blast_maps, .. }: &Slab| {
-            let bind = |input, output| self.bind(link, kernels, [input, output, marks, &self.tape_marks]);
+            let bind = |input, output| self.bind(link, kernels, [input, output, marks, &self.scratch]);
             SlabBindings {
                 sweep: [0, 1].map(|read| bind(&fields[read], &fields[1 - read])),
                 gather: [0, 1].map(|read| bind(&fields[read], &self.tapes[0])),
@@ -124,7 +147,7 @@ impl Shared {
                 blast: bind(&fields[0], blast_maps),
             }
         };
-        let tape = self.bind(link, kernels, [&self.tapes[0], &self.tapes[1], &self.tape_marks, &self.unused]);
+        let tape = self.bind(link, kernels, [&self.tapes[0], &self.tapes[1], &self.scratch, &self.unused]);
         Bindings { slabs: slabs.iter().map(bind_slab).collect(), tape }
     }
 }

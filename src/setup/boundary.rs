@@ -155,6 +155,7 @@ impl Setup {
                 .any(|body| matches!(body.motion, Motion::Fixed) && body.outline.contains(grid.center(edge)))
         };
         match ghost {
+            Err(_) if time > 0.0 && is_sealed() => self.ghost(axis, end, line, depth, 0.0),
             Err(_) if is_sealed() => {
                 depth.checked_sub(1).map_or(Ok(Ghost::Wall), |nearer| self.ghost(axis, end, line, nearer, time))
             }

@@ -7,12 +7,12 @@
 use super::*;
 use crate::Case;
 use crate::body::WorldState;
-use crate::coupling::Pools;
 use crate::cut::Content;
-use crate::device::{Cell, Cover};
+use crate::device::{Cell, Cover, Groups, Slope};
 use std::io::{Read, Write};
 
-const VERSION: u32 = 1;
+/// Version 1 has no groups and no slopes: they are found afresh.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -22,7 +22,11 @@ struct Header {
     has_blast_maps: bool,
     progress: Progress,
     world: WorldState,
-    pools: Pools,
+    #[serde(default)]
+    groups: Groups,
+    /// For each group.
+    #[serde(default)]
+    slopes: Vec<Slope>,
     /// Each piece's column and row, and its state.
     pieces: Vec<([usize; 2], Conserved)>,
 }
@@ -60,7 +64,8 @@ impl Simulation {
             has_blast_maps: self.setup.blast_maps.is_some(),
             progress: self.progress.clone(),
             world: self.world.save(),
-            pools: self.coupling.pools().clone(),
+            groups: self.coupling.band.groups.clone(),
+            slopes: self.device.read_slopes()?,
             pieces: places.zip(self.device.read_pieces()?).collect(),
         };
         let mut bytes = serde_json::to_vec(&header).map_err(|error| failed(error.into()))?;
@@ -87,7 +92,7 @@ impl Simulation {
         reader.read_exact(&mut length).map_err(damaged)?;
         reader.take(u64::from_le_bytes(length)).read_to_end(&mut bytes).map_err(damaged)?;
         let header: Header = serde_json::from_slice(&bytes).map_err(damaged)?;
-        if header.version != VERSION {
+        if header.version > VERSION {
             return Err(damaged(format!("its version is {}; use a newer cutwave", header.version)));
         }
         let setup = case.setup();
@@ -99,7 +104,12 @@ impl Simulation {
         let mut simulation =
             Self::assemble(case, options, header.progress.scale, |world| world.restore(&header.world))?;
         simulation.load_gas(&header, reader)?;
-        simulation.coupling.adopt_pools(header.pools);
+        if header.slopes.len() == header.groups.count() && simulation.coupling.adopt_groups(&header.groups) {
+            simulation.device.set_walls(&simulation.coupling.update, &simulation.coupling.band)?;
+            simulation.device.write_slopes(&header.slopes)?;
+        } else {
+            simulation.device.refit_slopes()?;
+        }
         simulation.progress = header.progress;
         simulation.progress.device_time = options.precision.rounded(simulation.progress.device_time);
         simulation.device.set_rate(simulation.progress.rate)?;

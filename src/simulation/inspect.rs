@@ -1,7 +1,7 @@
 //! Reads results from a simulation, in the case's units.
 
 use super::*;
-use crate::cut::Content;
+use crate::cut::{Content, Volume};
 use crate::device::shade::{self, Planes};
 use crate::device::{Cover, Shading};
 use glam::{DVec2, DVec3};
@@ -165,10 +165,12 @@ impl Simulation {
 
     /// For each body, the pressure along its wetted outline, in the outline's order.
     pub(crate) fn wall_samples(&mut self) -> Result<Vec<Vec<WallSample>>> {
-        let pieces = self.device.read_pieces()?;
+        let pressures = self.facet_pressures()?;
         let (mesh, grid) = (&self.coupling.mesh, self.setup.grid);
         let mut walls = vec![Vec::new(); self.setup.bodies.len()];
-        for facet in mesh.outline_order.iter().map(|&index| &mesh.facets[index as usize]) {
+        for (facet, pressure) in
+            mesh.outline_order.iter().map(|&index| (&mesh.facets[index as usize], pressures[index as usize]))
+        {
             // What the outline's growth by round-off cuts from the next cell is no wall.
             if facet.chord().length() > 1e-6 {
                 let (area, piece) = (facet.normal(grid.spacing()), facet.piece as usize);
@@ -178,7 +180,7 @@ impl Simulation {
                     normal: area.normalize(),
                     length: area.length(),
                     outline_loop: mesh.loop_of(facet).1 as usize,
-                    pressure: self.setup.gas.state(pieces[piece]).pressure * self.progress.scale.pressure(),
+                    pressure: pressure * self.progress.scale.pressure(),
                 });
             }
         }
@@ -193,9 +195,25 @@ impl Simulation {
 
     /// The load of the present pressure on each body.
     pub(super) fn pressure_loads(&mut self) -> Result<Vec<DVec3>> {
-        let states = self.device.read_pieces()?.into_iter().map(|state| self.setup.gas.state(state));
-        let samples: Vec<_> =
-            states.map(|gas| [gas.density, gas.velocity.x, gas.velocity.y, gas.pressure, gas.pressure]).collect();
-        Ok(self.coupling.pressure_loads(self.world.bodies(), &samples))
+        let pressures = self.facet_pressures()?;
+        Ok(self.coupling.pressure_loads(self.world.bodies(), &pressures))
+    }
+
+    /// The pressure at the middle of each facet, in the device's units.
+    fn facet_pressures(&mut self) -> Result<Vec<f64>> {
+        let (pieces, slopes) = (self.device.read_pieces()?, self.device.read_slopes()?);
+        let (band, gas) = (&self.coupling.band, self.setup.gas);
+        let mut pressures = vec![0.0; band.facets.len()];
+        for (group, slope) in slopes.iter().enumerate() {
+            for member in band.groups.members_of(group) {
+                let Volume::Piece(piece) = member.volume() else { continue };
+                for facet in band.facets_of(piece) {
+                    let [from, to] = band.ends[facet];
+                    let change = slope.over(from.midpoint(to) - band.shapes[piece].centroid);
+                    pressures[facet] = gas.state(gas.extrapolated(pieces[piece], change)).pressure;
+                }
+            }
+        }
+        Ok(pressures)
     }
 }

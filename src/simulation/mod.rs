@@ -8,6 +8,7 @@ mod options;
 pub mod readings;
 mod repair;
 mod report;
+mod sides;
 mod start;
 mod stepping;
 #[cfg(test)]

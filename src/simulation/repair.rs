@@ -8,8 +8,9 @@ use super::*;
 use crate::coupling::ring;
 use crate::cpu::LEAST_DENSITY;
 use crate::cut::{Spot, Volume};
-use crate::device::{Cell, Cover, signal_rate};
-use std::collections::BTreeMap;
+use crate::device::{Cell, Cover, RowSurvey, signal_rate};
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// No mixing reaches further than this many cells: beyond it the answer would be made up.
 const WIDEST_REACH: i32 = 24;
@@ -22,13 +23,14 @@ const SPARE_HEAT: [f64; 2] = [1e-6, 1e-2];
 pub(super) struct Patch {
     pieces: Vec<Conserved>,
     rows: BTreeMap<usize, Vec<Cell>>,
+    changed_rows: BTreeSet<usize>,
 }
 
 impl Simulation {
     pub(super) fn repair(&mut self) -> Result<()> {
-        let mut patch = Patch { pieces: self.device.read_pieces()?, rows: BTreeMap::new() };
+        let mut patch = self.new_patch()?;
         let (mut faults, mut rate, mut vacuum) = (Vec::new(), 0.0_f64, Vacuum::default());
-        self.scan(&patch.pieces, |simulation, spot, state| {
+        self.scan(&mut patch, |simulation, spot, state| {
             let here = simulation.rate_if_sound(state);
             vacuum.note(simulation, spot, state, here);
             match here {
@@ -51,26 +53,28 @@ impl Simulation {
             }
             rate = rate.max(cured.ok_or_else(|| self.incurable(spot, state))?);
         }
-        for (row, cells) in &patch.rows {
-            self.device.write_rows(*row, cells)?;
+        for row in &patch.changed_rows {
+            self.device.write_rows(*row, &patch.rows[row])?;
         }
         self.device.write_pieces(&patch.pieces)?;
+        self.device.refit_slopes()?;
         self.device.set_rate(rate)
     }
 
     /// Takes up physical gas that has just been written to the device.
     pub(super) fn gas_was_replaced(&mut self) -> Result<()> {
-        let (pieces, mut fastest) = (self.device.read_pieces()?, 0.0_f64);
+        let (mut patch, mut fastest) = (self.new_patch()?, 0.0_f64);
         let (gas, spacing) = (self.setup.gas, self.setup.grid.spacing());
-        self.scan(&pieces, |_, _, state| fastest = fastest.max(signal_rate(gas, state, spacing.x / spacing.y)))?;
+        self.scan(&mut patch, |_, _, state| fastest = fastest.max(signal_rate(gas, state, spacing.x / spacing.y)))?;
         self.device.set_rate(fastest)?;
+        self.device.refit_slopes()?;
         self.read_back()
     }
 
     /// Where the time step is decided, for a message.
     pub(super) fn fastest_place(&mut self) -> Result<String> {
-        let (pieces, mut fastest) = (self.device.read_pieces()?, (0.0, 0));
-        self.scan(&pieces, |simulation, spot, state| {
+        let (mut patch, mut fastest) = (self.new_patch()?, (0.0, 0));
+        self.scan(&mut patch, |simulation, spot, state| {
             let rate = simulation.rate_if_sound(state).unwrap_or(f64::INFINITY);
             if rate > fastest.0 {
                 fastest = (rate, simulation.coupling.mesh.cell_of(spot));
@@ -79,21 +83,34 @@ impl Simulation {
         Ok(self.coupling.frame.describe(fastest.1))
     }
 
-    /// Shows `visit` every control volume.
-    fn scan(&mut self, pieces: &[Conserved], mut visit: impl FnMut(&Self, Spot, Conserved)) -> Result<()> {
-        let lattice = self.coupling.mesh.lattice;
-        for (piece, &state) in pieces.iter().enumerate() {
+    /// Shows `visit` the pieces, and each row that holds doubtful gas or the greatest of something:
+    /// of the fastest signal, of speed, of density or of heat. Other rows stay on the device.
+    fn scan(&mut self, patch: &mut Patch, mut visit: impl FnMut(&Self, Spot, Conserved)) -> Result<()> {
+        let (lattice, surveys) = (self.coupling.mesh.lattice, self.device.survey_rows()?);
+        for (piece, &state) in patch.pieces.iter().enumerate() {
             visit(self, Spot::piece(piece), state);
         }
-        for rows in self.row_batches() {
-            let cells = self.device.read_rows(rows.clone())?;
-            for (row, cells) in rows.zip(cells.chunks(lattice.cells[0])) {
-                for (column, cell) in cells.iter().enumerate().filter(|(_, cell)| cell.cover == Cover::Open) {
-                    visit(self, Spot::whole(lattice.id([column, row])), cell.state);
-                }
+        let picks: [fn(&RowSurvey) -> f64; 4] = [|row| row.rate, |row| row.speed, |row| row.density, |row| row.heat];
+        let greatest =
+            picks.map(|pick| (0..surveys.len()).max_by(|&a, &b| pick(&surveys[a]).total_cmp(&pick(&surveys[b]))));
+        for row in (0..surveys.len()).filter(|&row| surveys[row].has_doubt || greatest.contains(&Some(row))) {
+            for (column, cell) in self.row(patch, row)?.iter().enumerate().filter(|(_, cell)| cell.cover == Cover::Open)
+            {
+                visit(self, Spot::whole(lattice.id([column, row])), cell.state);
             }
         }
         Ok(())
+    }
+
+    fn row<'a>(&mut self, patch: &'a mut Patch, row: usize) -> Result<&'a mut Vec<Cell>> {
+        Ok(match patch.rows.entry(row) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(self.device.read_rows(row..row + 1)?),
+        })
+    }
+
+    fn new_patch(&mut self) -> Result<Patch> {
+        Ok(Patch { pieces: self.device.read_pieces()?, rows: BTreeMap::new(), changed_rows: BTreeSet::new() })
     }
 
     /// Sound gas has a pressure that the device's round-off cannot turn negative.
@@ -110,11 +127,7 @@ impl Simulation {
             Volume::Piece(piece) => Ok(&mut patch.pieces[piece]),
             Volume::Whole(cell) => {
                 let [column, row] = self.coupling.mesh.lattice.index(cell);
-                let cells = match patch.rows.entry(row) {
-                    std::collections::btree_map::Entry::Occupied(known) => known.into_mut(),
-                    std::collections::btree_map::Entry::Vacant(new) => new.insert(self.device.read_rows(row..row + 1)?),
-                };
-                Ok(&mut cells[column].state)
+                Ok(&mut self.row(patch, row)?[column].state)
             }
         }
     }
@@ -122,8 +135,10 @@ impl Simulation {
     pub(super) fn store(&mut self, patch: &mut Patch, spot: Spot, state: Conserved) -> Result<()> {
         let state = state.map(|value| self.options.precision.rounded(value));
         *self.entry(patch, spot)? = state;
-        if matches!(spot.volume(), Volume::Piece(piece) if self.coupling.mesh.is_largest(piece)) {
-            *self.entry(patch, Spot::whole(self.coupling.mesh.cell_of(spot)))? = state;
+        if !matches!(spot.volume(), Volume::Piece(piece) if !self.coupling.mesh.is_largest(piece)) {
+            let cell = self.coupling.mesh.cell_of(spot);
+            *self.entry(patch, Spot::whole(cell))? = state;
+            patch.changed_rows.insert(self.coupling.mesh.lattice.index(cell)[1]);
         }
         Ok(())
     }

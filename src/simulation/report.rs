@@ -86,6 +86,11 @@ pub struct Safeguards {
     pub pockets: u64,
     /// Cells of near vacuum that were given a trace of mass or heat, from the cell that had the most.
     pub vacuum: u64,
+    /// Films between a body and an open side that kept their state for a step. What that took
+    /// crossed the side.
+    pub held: u64,
+    /// Facets that moved too far in a step for the gas that they swept to be followed.
+    pub lost_quads: u64,
 }
 
 /// The state after one step.

@@ -1,9 +1,9 @@
 //! Sets a simulation up: units, device, walls and the initial gas.
 
 use super::*;
-use crate::body::Enclosure;
+use crate::body::{Enclosure, Motion};
 use crate::coupling::Frame;
-use crate::cut::{Content, Lattice, Stencil};
+use crate::cut::{Content, Lattice};
 use crate::device::{Cell, Constants, Cover, signal_rate};
 use crate::{Case, cpu, gpu};
 use glam::DVec2;
@@ -63,13 +63,10 @@ impl Simulation {
         let mut world = workers.install(|| World::new(&setup.bodies, setup.mechanics, enclosure))?;
         place(&mut world)?;
         let mut ghosts = GhostTable::default();
-        ghosts.fill(&setup, &scale, 0.0)?;
-        let stencils: Vec<_> = world.bodies().iter().map(|body| Stencil::new(&body.outline, &grid)).collect();
-        let frame = Frame::new(&setup, lattice, scale, &ghosts, &stencils);
-        let coupling = Coupling::new(frame, stencils, world.bodies(), workers.clone())?;
+        sides::tabulate(&mut ghosts, &setup, &scale, 0.0)?;
+        let coupling = Coupling::new(frame_of(&setup, lattice, scale, &ghosts), world.bodies(), workers.clone())?;
         device.set_ghosts(&ghosts)?;
-        device.set_band(&coupling.band)?;
-        device.set_update(&coupling.update)?;
+        device.set_walls(&coupling.update, &coupling.band)?;
         let progress = Progress {
             time: 0.0,
             steps: 0,
@@ -134,6 +131,7 @@ impl Simulation {
             ));
         }
         self.device.write_pieces(&pieces)?;
+        self.device.refit_slopes()?;
         self.device.set_rate(rate)
     }
 
@@ -152,9 +150,13 @@ impl Simulation {
             *total += area;
             *mean += (state - *mean) * (area / *total);
         }
-        let state = |(piece, mean): (usize, Option<(Conserved, f64)>)| match mean {
-            Some((mean, _)) => Ok(mean),
-            None => initial.cell(*gas, grid, index_of(piece)),
+        let state = |(piece, mean): (usize, Option<(Conserved, f64)>)| {
+            let mean = mean.map_or_else(|| initial.cell(*gas, grid, index_of(piece)), |(mean, _)| Ok(mean))?;
+            // Layers are sampled at the cell's centre, and a piece within one of them needs its centroid's value.
+            let center = grid.center(index_of(piece));
+            let centroid = center + (mesh.pieces[piece].centroid - DVec2::splat(0.5)) * grid.spacing();
+            let sample = |point| initial.field_at(centroid)?.conserved(*gas, point, 0.0).ok();
+            Ok::<_, Error>(sample(centroid).filter(|_| sample(center) == Some(mean)).unwrap_or(mean))
         };
         means.into_iter().enumerate().map(|entry| Ok(state(entry)? / self.progress.scale.conserved())).collect()
     }
@@ -167,6 +169,22 @@ impl Simulation {
 
     pub(crate) fn adapters() -> Vec<AdapterReport> {
         gpu::adapters()
+    }
+}
+
+fn frame_of(setup: &Setup, lattice: Lattice, scale: Scale, ghosts: &GhostTable) -> Frame {
+    let motions = || setup.bodies.iter().map(|body| &body.motion);
+    Frame {
+        gas: setup.gas,
+        grid: setup.grid,
+        spacing: setup.grid.spacing(),
+        lattice,
+        scale,
+        cfl: setup.cfl,
+        boundaries: ghosts.faces.iter().map(|face| face.0).collect(),
+        moving: motions().map(|motion| !matches!(motion, Motion::Fixed)).collect(),
+        dynamic: motions().map(|motion| !matches!(motion, Motion::Fixed | Motion::Prescribed(_))).collect(),
+        probes: setup.probes.iter().map(|probe| setup.grid.in_cells(probe.at)).collect(),
     }
 }
 

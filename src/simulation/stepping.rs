@@ -62,7 +62,7 @@ impl Simulation {
 
     /// One step of Monasse et al., with one wait for the device.
     fn step_with_moving_walls(&mut self, target: f64, logs: &mut Vec<StepLog>, observer: &mut Observer) -> Result<()> {
-        // 1. Fluxes and boundary pressures. The second sweep runs while the host works.
+        // 1. Fluxes and boundary pressures. The sweeps run while the host works.
         let batch = self.start_batch(target)?;
         self.device.begin_step(self.first_axis(0), true)?;
         self.device.collect(logs)?;
@@ -72,11 +72,12 @@ impl Simulation {
             // 2 and 3. The loads on the bodies, and their motion.
             self.push_bodies(log)?;
             // 4. The new cut cells, swept quads and mixing groups.
-            self.progress.safeguards.pockets += self.coupling.move_walls(self.world.bodies())?;
+            let fallbacks = self.coupling.move_walls(self.world.bodies())?;
+            self.progress.safeguards.pockets += fallbacks.pockets;
+            self.progress.safeguards.lost_quads += fallbacks.lost_quads;
             // 5. The cut-cell update and the mixing.
-            self.device.set_update(&self.coupling.update)?;
+            self.device.set_walls(&self.coupling.update, &self.coupling.band)?;
             self.device.finish_step()?;
-            self.device.set_band(&self.coupling.band)?;
             self.progress.statistics.coupling_seconds += start.elapsed().as_secs_f64();
             self.tick(log, batch, target)?;
         }
@@ -142,7 +143,7 @@ impl Simulation {
 
     fn start_batch(&mut self, target: f64) -> Result<Batch> {
         if self.setup.boundaries.vary_in_time() {
-            self.ghosts.fill(&self.setup, &self.progress.scale, self.progress.time)?;
+            sides::tabulate(&mut self.ghosts, &self.setup, &self.progress.scale, self.progress.time)?;
             self.device.set_ghosts(&self.ghosts)?;
         }
         let remaining = (target - self.time()) / self.progress.scale.time();
@@ -163,7 +164,9 @@ impl Simulation {
         }
         progress.rate = log.rate;
         self.probes.clear();
-        self.probes.extend(log.probes.iter().map(|&state| (state.x > 0.0).then(|| gas.state(state * unit))));
+        self.probes.extend(
+            log.probes[..self.setup.probes.len()].iter().map(|&state| (state.x > 0.0).then(|| gas.state(state * unit))),
+        );
         if std::mem::take(&mut self.is_unreported) {
             observer(self.record());
         }
@@ -171,8 +174,8 @@ impl Simulation {
     }
 
     fn push_bodies(&mut self, log: &StepLog) -> Result<()> {
-        let (time, dt) = (self.time(), log.dt * self.progress.scale.time());
-        self.progress.external += self.coupling.push_bodies(&mut self.world, &log.samples, time, dt)?;
+        self.progress.safeguards.held += self.coupling.band.groups.held_count() as u64;
+        self.progress.external += self.coupling.push_bodies(&mut self.world, log, self.progress.time)?;
         describe_bodies(&mut self.progress.bodies, &self.world, self.setup.grid.origin, self.coupling.felt_loads());
         Ok(())
     }

@@ -8,21 +8,43 @@ use std::f64::consts::TAU;
 /// No scene needs nearly this many steps, unless its time step has collapsed.
 const MOST_STEPS: u64 = 5000;
 
-struct Dice {
-    rng: Rng,
+pub struct Dice {
+    pub rng: Rng,
     spacing: [f64; 2],
+    /// Whether all bodies start at rest, and none is driven.
+    pub is_calm: bool,
 }
 
 impl Dice {
-    fn between(&mut self, low: f64, high: f64) -> f64 {
+    /// Also gives the cells of the unit box.
+    pub fn new(mut rng: Rng) -> (Self, [usize; 2]) {
+        let cells = [rng.usize(16..48), rng.usize(16..48)];
+        (Self { rng, spacing: cells.map(|count| 1.0 / count as f64), is_calm: false }, cells)
+    }
+
+    /// The inside of a vessel that fills most of the box.
+    pub fn hollow(&mut self) -> Value {
+        let (center, count) = ([0; 2].map(|_| self.between(0.47, 0.53)), self.rng.usize(4..10));
+        if self.chance(0.4) {
+            return json!({"circle": {"center": center, "radius": self.between(0.3, 0.46)}});
+        }
+        let corner = |index| {
+            let (angle, reach) =
+                (TAU * (index as f64 + self.between(0.0, 0.7)) / count as f64, self.between(0.2, 0.46));
+            [center[0] + reach * angle.cos(), center[1] + reach * angle.sin()]
+        };
+        json!({"polygon": (0..count).map(corner).collect::<Vec<_>>()})
+    }
+
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.rng.f64()
     }
 
-    fn spread(&mut self, low: f64, high: f64) -> f64 {
+    pub fn spread(&mut self, low: f64, high: f64) -> f64 {
         self.between(low.ln(), high.ln()).exp()
     }
 
-    fn chance(&mut self, probability: f64) -> bool {
+    pub fn chance(&mut self, probability: f64) -> bool {
         self.rng.f64() < probability
     }
 
@@ -80,13 +102,13 @@ impl Dice {
             0 | 1 => json!("fixed"),
             2 => json!({"hinge": [center[0] + offset[0], center[1] + offset[1]]}),
             3 => json!({"slide": offset}),
-            4 if may_be_driven => {
+            4 if may_be_driven && !self.is_calm => {
                 let pace = self.between(2.0, 30.0);
                 let swing = |reach: f64| format!("{reach} * sin({pace} * t)");
                 json!({"prescribed": {"x": swing(offset[0]), "y": swing(offset[1]), "angle": format!("{} * t", self.between(-15.0, 15.0))}})
             }
             _ => {
-                if self.chance(0.5) {
+                if self.chance(0.5) && !self.is_calm {
                     (body["velocity"], body["angular_velocity"]) =
                         (json!(self.vector(3.0)), json!(self.between(-10.0, 10.0)));
                 }
@@ -97,7 +119,7 @@ impl Dice {
     }
 
     /// Blocks and discs on a lattice of grid lines, touching each other and the sides.
-    fn packed_bodies(&mut self) -> Vec<Value> {
+    pub fn packed_bodies(&mut self) -> Vec<Value> {
         let cells = self.spacing.map(|spacing| (1.0 / spacing).round() as usize);
         let size = [0, 1].map(|axis| self.rng.usize(2..cells[axis] / 3) as f64 * self.spacing[axis]);
         let first = if self.chance(0.5) { 0.0 } else { self.between(0.0, 1.0 - 3.0 * size[0]) };
@@ -115,7 +137,7 @@ impl Dice {
     }
 
     /// Anywhere, so that they may overlap and reach through the sides.
-    fn strewn_bodies(&mut self) -> Vec<Value> {
+    pub fn strewn_bodies(&mut self) -> Vec<Value> {
         let count = self.rng.usize(1..6);
         let body = |index| {
             let (center, radius) = ([self.rng.f64(), self.rng.f64()], self.between(0.04, 0.25));
@@ -124,7 +146,7 @@ impl Dice {
         (0..count).map(body).collect()
     }
 
-    fn separate_bodies(&mut self) -> Vec<Value> {
+    pub fn separate_bodies(&mut self) -> Vec<Value> {
         let (wanted, margin) = (self.rng.usize(1..7), self.spacing[0].max(self.spacing[1]));
         let mut circles: Vec<([f64; 2], f64)> = Vec::new();
         for _ in 0..100 {
@@ -169,9 +191,7 @@ impl Dice {
 
 /// The case file of a scene in the unit box.
 pub fn scene(seed: u64) -> String {
-    let mut rng = Rng::with_seed(seed);
-    let cells = [rng.usize(16..48), rng.usize(16..48)];
-    let mut dice = Dice { rng, spacing: cells.map(|count| 1.0 / count as f64) };
+    let (mut dice, cells) = Dice::new(Rng::with_seed(seed));
     // Gas that blows in through a zero-gradient side, into a pocket between bodies, has no bounded solution.
     let is_packed = seed.is_multiple_of(4);
     let ([left, right], [bottom, top]) = (dice.sides(!is_packed), dice.sides(!is_packed));

@@ -1,0 +1,217 @@
+// Reads the host's plans, which `src/device/band.rs` and `src/device/update.rs` describe, and names
+// the places where the kernels keep their own work.
+
+@group(0) @binding(5) var<storage, read_write> output: array<Conserved>;
+
+// The lists in `words`.
+const PIECES = 0u;
+const PORTS = 1u;
+const FACETS = 2u;
+const RUNS = 3u;
+const GROUP_STARTS = 5u;
+const MEMBERS = 6u;
+const PROBES = 7u;
+const UPDATE_STARTS = 8u;
+const DONORS = 9u;
+const SWEPT = 10u;
+const COVERED = 11u;
+
+// The lists in `numbers`.
+const SHAPES = 0u;
+const WIDTHS = 1u;
+const ENDS = 2u;
+const MOTIONS = 3u;
+const VOLUMES = 4u;
+const STRIDES = 5u;
+const SOURCES = 6u;
+
+fn word(list: u32, index: u32) -> u32 {
+    return words[places.word_lists[list / 4u][list % 4u] + index];
+}
+
+fn number(list: u32, index: u32) -> real {
+    return numbers[places.number_lists[list / 4u][list % 4u] + index];
+}
+
+fn pair(list: u32, index: u32) -> vec2<real> {
+    return vec2(number(list, index), number(list, index + 1u));
+}
+
+fn triple(list: u32, index: u32) -> vec3<real> {
+    return vec3(pair(list, index), number(list, index + 2u));
+}
+
+// It marks a piece among control volumes, the largest piece in a cell, and a group that is held.
+const TOP_BIT = 1u << 31u;
+
+fn is_piece(volume: u32) -> bool {
+    return volume >= TOP_BIT;
+}
+
+fn cell_of_piece(piece: u32) -> u32 {
+    return word(PIECES, 3u * piece) & ~TOP_BIT;
+}
+
+fn is_largest(piece: u32) -> bool {
+    return word(PIECES, 3u * piece) >= TOP_BIT;
+}
+
+fn cell_of(volume: u32) -> u32 {
+    if is_piece(volume) {
+        return cell_of_piece(volume - TOP_BIT);
+    }
+    return volume;
+}
+
+// Ranges are the first index, and the one past the last.
+fn ports_of(piece: u32) -> vec2<u32> {
+    return vec2(word(PIECES, 3u * piece + 1u), word(PIECES, 3u * piece + 4u));
+}
+
+fn facets_of(piece: u32) -> vec2<u32> {
+    return vec2(word(PIECES, 3u * piece + 2u), word(PIECES, 3u * piece + 5u));
+}
+
+fn members_of(group: u32) -> vec2<u32> {
+    return vec2(word(GROUP_STARTS, group), word(GROUP_STARTS, group + 1u)) & vec2(~TOP_BIT);
+}
+
+fn is_held(group: u32) -> bool {
+    return word(GROUP_STARTS, group) >= TOP_BIT;
+}
+
+fn centroid_of(piece: u32) -> vec2<real> {
+    return pair(SHAPES, 3u * piece + 1u);
+}
+
+// Values of a port's `far` past all pieces.
+const OUTSIDE = (1u << 23u) - 1u;
+const SHUT = OUTSIDE - 1u;
+
+struct PortLink {
+    side: u32,
+    // 1 if it reaches only the high end of its side, and -1 if only the low one.
+    lean: i32,
+    is_on_stencil: bool,
+    gap: u32,
+    far: u32,
+}
+
+fn link_of(port: u32) -> PortLink {
+    let bits = word(PORTS, port);
+    return PortLink(bits & 3u, i32((bits >> 3u) & 1u) - i32((bits >> 2u) & 1u), (bits & 16u) != 0u, (bits >> 5u) & 15u, bits >> 9u);
+}
+
+fn port_offset(link: PortLink, width: real) -> real {
+    return 0.5 * (1.0 - width) * real(link.lean);
+}
+
+fn neighbour(link: PortLink) -> u32 {
+    return select(NONE, link.far, link.gap == 0u && link.far < SHUT);
+}
+
+// The port through which a piece's stencil goes on, or NONE if a wall closes that side.
+fn stencil_port(piece: u32, side: u32) -> u32 {
+    let ports = ports_of(piece);
+    var found = NONE;
+    for (var port = ports.x; port < ports.y; port++) {
+        let link = link_of(port);
+        found = min(found, select(NONE, port, link.is_on_stencil && link.side == side));
+    }
+    return found;
+}
+
+// The parts of a piece's record: its mean, and then `Budget` of `src/cpu/walls/mod.rs`.
+const STATE = 0u;
+const CENTERED = 1u;
+const DRIFT = 2u;
+const TILT = 3u;
+const HALFWAY = 5u;
+const GAIN = 6u;
+const INFLOW = 7u;
+// Its pressure, its volume, and the range of its facets.
+const BUDGET = 8u;
+// The parts of a facet's: its lever and length; and its pressure, impedance and motion.
+const LEVER = 9u;
+const LOAD = 10u;
+
+fn record(part: u32, index: u32) -> u32 {
+    return places.record_slot + part * places.capacity + index;
+}
+
+// The parts of a group's. Three are its `GroupShape`: its centroid, volume and depth; its area; its facing.
+const SHAPE = 0u;
+const AREA = 1u;
+const FACING = 2u;
+const MEAN = 3u;
+const GROUP_INFLOW = 4u;
+
+fn group_record(part: u32, group: u32) -> u32 {
+    return places.group_slot + part * places.groups + group;
+}
+
+fn group_of(piece: u32) -> u32 {
+    return extra[places.piece_groups + piece];
+}
+
+// From a group's centroid to the centre of a cell.
+fn reach_to_cell(group: u32, cell: u32) -> vec2<real> {
+    let anchor = cell_of(word(MEMBERS, members_of(group).x));
+    return vec2<real>(separation(anchor, cell)) - work[group_record(SHAPE, group)].xy;
+}
+
+// From a group's centroid to a member's.
+fn reach_of(group: u32, member: u32) -> vec2<real> {
+    var reach = reach_to_cell(group, cell_of(member));
+    if is_piece(member) {
+        reach += centroid_of(member - TOP_BIT);
+    }
+    return reach;
+}
+
+struct Slope {
+    x: Conserved,
+    y: Conserved,
+}
+
+fn slope_of(group: u32) -> Slope {
+    return Slope(work[places.slope_slot + 2u * group], work[places.slope_slot + 2u * group + 1u]);
+}
+
+fn over(slope: Slope, offset: vec2<real>) -> Conserved {
+    return offset.x * slope.x + offset.y * slope.y;
+}
+
+// A piece's linear state at a point of its cell.
+fn state_at(piece: u32, point: vec2<real>) -> Conserved {
+    return extrapolated(work[record(STATE, piece)], over(slope_of(group_of(piece)), point - centroid_of(piece)));
+}
+
+// The bits of a state's fastest signal, or NONE.
+fn measure(state: Conserved) -> u32 {
+    return signal_rate(state, vec2(1.0, physics.aspect));
+}
+
+var<workgroup> group_tally: atomic<u32>;
+
+// The greatest or the sum of a workgroup's values, for its first thread, so that few atomics meet.
+fn tally_of(lane: u32, value: u32, is_sum: bool) -> u32 {
+    if lane == 0u {
+        atomicStore(&group_tally, 0u);
+    }
+    workgroupBarrier();
+    if is_sum {
+        atomicAdd(&group_tally, value);
+    } else {
+        atomicMax(&group_tally, value);
+    }
+    workgroupBarrier();
+    return select(0u, atomicLoad(&group_tally), lane == 0u);
+}
+
+fn report_rates(lane: u32, rate: u32) {
+    let fastest = tally_of(lane, rate, false);
+    if fastest != 0u {
+        report_rate(fastest);
+    }
+}

@@ -1,0 +1,130 @@
+//! Films of gas that sound crosses more than once a step. Their pressure changes faster than a step
+//! can follow, so the bodies meet their stiffness implicitly, as cushions.
+
+use super::Frame;
+use super::loads::{Situation, ramp};
+use super::mixing::THINNEST_FILM;
+use crate::body::{Cushions, Film, FilmSide, Stride};
+use crate::cut::{CutMesh, Port, Spot, Volume};
+use crate::device::Groups;
+use crate::gas::Conserved;
+use glam::{DVec2, DVec3, Vec2Swizzles};
+
+/// A film starts to act as a cushion, and fully does, when sound crosses it this often in a step.
+const THIN: [f64; 2] = [1.2, 2.4];
+
+/// A group so thin that it is a film if its gas is among the hottest.
+#[derive(Debug, Clone, Copy)]
+struct ThinGroup {
+    group: usize,
+    /// In the user's units, as is the length of its moving walls.
+    volume: f64,
+    wall: f64,
+}
+
+#[derive(Default)]
+pub struct Films {
+    pub cushions: Cushions,
+    /// What old pieces gain from the cushions, in the device's units.
+    pub sources: Vec<(usize, Conserved)>,
+    thin: Vec<ThinGroup>,
+    /// The group of each cushion.
+    groups: Vec<usize>,
+}
+
+fn pieces_of(groups: &Groups, group: usize) -> impl Iterator<Item = usize> {
+    groups.members_of(group).iter().map_while(|member| match member.volume() {
+        Volume::Piece(piece) => Some(piece),
+        Volume::Whole(_) => None,
+    })
+}
+
+fn inward_area(frame: &Frame, port: &Port) -> DVec2 {
+    -port.side.step().as_dvec2() * port.width * frame.spacing.yx()
+}
+
+impl Films {
+    /// Finds the groups that may be films in the next step, and adds a probe for each.
+    pub fn watch(&mut self, frame: &Frame, mesh: &CutMesh, groups: &Groups, probes: &mut Vec<Spot>) {
+        let (reach, cell_area) = (frame.cfl * frame.spacing.min_element(), frame.spacing.element_product());
+        self.thin.clear();
+        for group in 0..groups.count() {
+            let members = groups.members_of(group);
+            let volume = cell_area * members.iter().map(|&member| mesh.volume_of(member)).sum::<f64>();
+            let facets = pieces_of(groups, group).flat_map(|piece| mesh.facets_of(piece));
+            let moving = facets.filter(|facet| frame.moving[facet.body as usize]);
+            let wall: f64 = moving.map(|facet| facet.normal(frame.spacing).length()).sum();
+            if reach * wall > THIN[0] * volume {
+                self.thin.push(ThinGroup { group, volume, wall });
+                probes.push(members[0]);
+            }
+        }
+    }
+
+    /// `states` are those of the probes that [`Self::watch`] added.
+    pub fn gather(&mut self, situation: Situation, states: &[Conserved]) {
+        let Situation { frame, mesh, band, bodies, .. } = situation;
+        let (gas, dt, Cushions { films, sides }) = (frame.gas, situation.dt * frame.scale.time(), &mut self.cushions);
+        films.clear();
+        sides.clear();
+        self.groups.clear();
+        for (&ThinGroup { group, volume, wall }, state) in self.thin.iter().zip(states) {
+            let state = gas.state(state * frame.scale.conserved());
+            let share = ramp(gas.sound_speed(state) * dt * wall / volume, THIN);
+            if share == 0.0 {
+                continue;
+            }
+            let (first, mut enclosure) = (sides.len(), DVec2::ZERO);
+            for piece in pieces_of(&band.groups, group) {
+                for facet in band.facets_of(piece) {
+                    let (body, squeeze) =
+                        (mesh.facets[facet].body as usize, situation.wall(facet).lever(0.0) * frame.lever_unit());
+                    enclosure += squeeze.truncate();
+                    match sides[first..].iter_mut().find(|side| side.body == body) {
+                        Some(side) => side.squeeze += squeeze,
+                        None => sides.push(FilmSide { body, squeeze }),
+                    }
+                }
+                let is_wall = |port: &&Port| port.beyond.is_none() && !frame.is_open(mesh.pieces[piece].cell, port);
+                enclosure +=
+                    mesh.ports_of(piece).iter().filter(is_wall).map(|port| inward_area(frame, port)).sum::<DVec2>();
+            }
+            // Gas that moves with the walls, as in the notch of a drifting body, is not squeezed.
+            let outflow = enclosure.dot(state.velocity);
+            let closing: f64 = sides[first..].iter().map(|side| side.squeeze.dot(bodies[side.body].velocity)).sum();
+            let least = THINNEST_FILM * wall * frame.spacing.element_product().sqrt();
+            // The last term keeps an opening film from sucking harder than a vacuum.
+            let volume = volume.max(least) + gas.gamma * (dt * (outflow - closing)).max(0.0);
+            let resistance = share * gas.gamma * state.pressure * dt / volume;
+            films.push(Film { sides: first..sides.len(), resistance, outflow, pressure: 0.0 });
+            self.groups.push(group);
+        }
+    }
+
+    /// Charges the gas with what the cushions gave, and adds that to the loads that the bodies
+    /// `felt`. Returns the momentum that the domain's sides put into the films.
+    pub fn settle(&mut self, situation: Situation, strides: &[Stride], felt: &mut [DVec3]) -> Conserved {
+        let Situation { frame, mesh, band, .. } = situation;
+        let (dt, mut external) = (situation.dt * frame.scale.time(), Conserved::ZERO);
+        let to_device = (frame.scale.conserved() * frame.spacing.element_product()).recip();
+        self.sources.clear();
+        for (film, &group) in self.cushions.films.iter().zip(&self.groups) {
+            for piece in pieces_of(&band.groups, group) {
+                let on_sides = mesh.ports_of(piece).iter().filter(|port| port.beyond.is_none());
+                let impulse = dt * film.pressure * on_sides.map(|port| inward_area(frame, port)).sum::<DVec2>();
+                let mut gain = Conserved::new(0.0, impulse.x, impulse.y, 0.0);
+                external += gain;
+                for facet in band.facets_of(piece) {
+                    let (body, push) = (
+                        mesh.facets[facet].body as usize,
+                        film.pressure * situation.wall(facet).lever(0.0) * frame.lever_unit(),
+                    );
+                    felt[body] -= push;
+                    gain += dt * Conserved::new(0.0, push.x, push.y, push.dot(strides[body].travel));
+                }
+                self.sources.push((piece, gain * to_device));
+            }
+        }
+        external
+    }
+}

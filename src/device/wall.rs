@@ -1,0 +1,163 @@
+//! A facet as gas and body both meet it in a step. `shaders/wall.wgsl` is the twin.
+//!
+//! Unless said otherwise, lengths are in widths of a cell along both axes.
+
+use super::{Band, FacetLinks, WallMotion};
+use crate::cut::Lattice;
+use crate::gas::{Conserved, Gas, State};
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+/// The length of a facet's area, kept clear of zero for the sake of specks.
+#[inline(always)]
+pub fn length_of(area: DVec2) -> f64 {
+    area.length().max(1e-15)
+}
+
+/// The velocity of a body's point at `arm` from its centre.
+#[inline(always)]
+pub fn velocity_at(velocity: DVec3, arm: DVec2) -> DVec2 {
+    velocity.truncate() + velocity.z * arm.perp()
+}
+
+/// What a group's conserved state gains over a cell along each axis.
+#[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
+pub struct Slope(pub [Conserved; 2]);
+
+impl Slope {
+    pub const ZERO: Self = Self([Conserved::ZERO; 2]);
+
+    /// The gain over an offset in cells.
+    #[inline(always)]
+    pub fn over(&self, offset: DVec2) -> Conserved {
+        offset.x * self.0[0] + offset.y * self.0[1]
+    }
+
+    #[inline(always)]
+    pub fn times(self, factor: f64) -> Self {
+        Self([factor * self.0[0], factor * self.0[1]])
+    }
+
+    #[inline(always)]
+    pub fn is_zero(&self) -> bool {
+        *self == Self::ZERO
+    }
+}
+
+/// A facet at the start of a step.
+#[derive(Debug, Clone, Copy)]
+pub struct Wall {
+    /// In cells, from the centre of its cell.
+    pub ends: [DVec2; 2],
+    /// The normal into the gas, times the length.
+    pub area: DVec2,
+    /// From the body's centre to its ends.
+    pub arms: [DVec2; 2],
+    pub velocity: DVec3,
+    pub links: FacetLinks,
+}
+
+impl Wall {
+    /// `height` is that of a cell.
+    #[inline(always)]
+    pub fn of(band: &Band, lattice: &Lattice, height: f64, piece: usize, facet: usize) -> Self {
+        let (links, ends, size) = (band.facets[facet], band.ends[facet], DVec2::new(1.0, height));
+        let WallMotion { cell, center, velocity } = band.motions[links.motion()];
+        let [column, row] = lattice.index(band.cell(piece));
+        let origin = DVec2::new(f64::from(column as u32), f64::from(row as u32)) - cell - center;
+        let area = -((ends[1] - ends[0]) * size).perp();
+        Self { ends, area, arms: [(origin + ends[0]) * size, (origin + ends[1]) * size], velocity, links }
+    }
+
+    #[inline(always)]
+    pub fn middle(&self) -> DVec2 {
+        0.5 * (self.ends[0] + self.ends[1])
+    }
+
+    #[inline(always)]
+    pub fn middle_velocity(&self) -> DVec2 {
+        velocity_at(self.velocity, 0.5 * (self.arms[0] + self.arms[1]))
+    }
+
+    /// How far an end moves in half a step. A loose one stays, so that in uniform gas the wetted
+    /// outline and its dry stretches still close.
+    #[inline(always)]
+    pub fn half_shift(&self, end: usize, dt: f64) -> DVec2 {
+        let time = if self.links.joint(end) == FacetLinks::LOOSE { 0.0 } else { 0.5 * dt };
+        time * velocity_at(self.velocity, self.arms[end])
+    }
+
+    /// The area and its moment about the body's centre, in the middle of the step. A pressure
+    /// loads the body with minus this, and its dot product with a velocity is the volume swept.
+    #[inline(always)]
+    pub fn lever(&self, dt: f64) -> DVec3 {
+        let (first, last) = (self.half_shift(0, dt), self.half_shift(1, dt));
+        let area = self.area - (last - first).perp();
+        let arm = 0.5 * (self.arms[0] + self.arms[1] + first + last - dt * self.velocity.truncate());
+        area.extend(arm.perp_dot(area))
+    }
+}
+
+/// The gas's load on a facet in a step, if the body keeps its velocity.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct WallPressure {
+    pub pressure: f64,
+    /// What the pressure gains for each unit of speed at which the wall comes on faster.
+    pub impedance: f64,
+}
+
+impl WallPressure {
+    /// Solves the Riemann problem at a wall that the gas leaves at the speed `slip`, with an
+    /// impedance of no more than the density times `most`. For weak waves it is `p - rho c slip`.
+    #[inline(always)]
+    pub fn reflected(gas: Gas, state: State, slip: f64, most: f64) -> Self {
+        let (sound, density) = (gas.sound_speed(state), state.density);
+        if slip > 0.0 {
+            // An eighth power follows the rarefaction's isentrope closely, and f64 shaders have no `pow`.
+            let impedance = density * sound.min(most);
+            let root = (1.0 - impedance * slip / (8.0 * state.pressure)).max(0.0);
+            let seventh = (root * root) * (root * root) * (root * root * root);
+            return Self { pressure: state.pressure * seventh * root, impedance: impedance * seventh };
+        }
+        // The speed of the shock that a piston drives, from Rankine and Hugoniot.
+        let ram = -0.25 * (gas.gamma + 1.0) * slip;
+        let root = (sound * sound + ram * ram).sqrt();
+        let speed = ram + root;
+        Self {
+            pressure: state.pressure - density * speed.min(most) * slip,
+            impedance: density * (speed * (speed / root)).min(most),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const AIR: Gas = Gas { gamma: 1.4 };
+    const STILL: State = State { density: 1.4, velocity: DVec2::ZERO, pressure: 1.0 };
+
+    fn pressure(slip: f64) -> f64 {
+        WallPressure::reflected(AIR, STILL, slip, f64::MAX).pressure
+    }
+
+    #[test]
+    fn a_wall_reflects_shocks_and_rarefactions_as_theory_says() {
+        // Behind a Mach 3 shock the gas moves at 20 / 9, at 31 / 3 times the pressure.
+        assert!((pressure(-20.0 / 9.0) - 31.0 / 3.0).abs() < 1e-13);
+        for slip in [0.01, 0.3, 1.0, 3.0, 5.0, 50.0] {
+            let exact = (1.0_f64 - 0.2 * slip).max(0.0).powi(7);
+            assert!((pressure(slip) - exact).abs() < 0.01 * slip.min(1.0).powi(2), "at {slip}");
+        }
+    }
+
+    #[test]
+    fn the_impedance_is_the_slope_of_the_pressure() {
+        for slip in [-3.0, -0.1, 0.0, 0.1, 2.0] {
+            let slope = (pressure(slip - 1e-6) - pressure(slip + 1e-6)) / 2e-6;
+            assert!((WallPressure::reflected(AIR, STILL, slip, f64::MAX).impedance - slope).abs() < 1e-5);
+        }
+    }
+}
