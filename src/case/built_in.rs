@@ -25,6 +25,7 @@ pub const CASES: &[(&str, &str)] = cases![
     "blunt_body",
     "supersonic_vortex",
     "grain_heap",
+    "airfoil",
     "block_stack",
     "flap_valve",
 ];

@@ -12,6 +12,9 @@ use glam::IVec2;
 /// A group's volume must exceed this share of its widest side. For a lone wall that is the
 /// paper's rule, half a cell; it is a hair over so that exact halves all fall on one side.
 const LEAST_DEPTH: f64 = 0.5 + 1e-6;
+/// The longest step that such groups can take. Deeper ones triple the error at a wall, and even a
+/// whole cell is not enough for 0.9.
+pub const GREATEST_CFL: f64 = 0.5;
 /// Below this depth, the dissipation of a side's flux overshoots.
 const FRINGE_DEPTH: f64 = 0.25;
 /// A film thinner than this, in cells, is too stiff to carry a pressure of its own.

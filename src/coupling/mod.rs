@@ -16,7 +16,7 @@ mod swept;
 mod update;
 
 pub use frame::Frame;
-pub use mixing::ring;
+pub use mixing::{GREATEST_CFL, ring};
 pub use regroup::Fallbacks;
 
 use crate::Result;

@@ -76,7 +76,8 @@ pub struct Balance {
 pub struct Safeguards {
     /// Faces at a sonic point, where Harten's fix added dissipation.
     pub entropy_fix: u64,
-    /// Faces blended towards Rusanov's flux to keep density and pressure positive.
+    /// Faces blended towards Rusanov's flux to keep density and pressure positive, and groups at a
+    /// wall whose state between the sweeps was limited for the same reason.
     pub positivity: u64,
     /// Faces along a strong shock, blended towards Rusanov's flux against odd-even break-up.
     pub shock_fix: u64,
@@ -91,6 +92,10 @@ pub struct Safeguards {
     pub held: u64,
     /// Facets that moved too far in a step for the gas that they swept to be followed.
     pub lost_quads: u64,
+    /// Bodies that would have made a quarter turn in a step, and were held back.
+    pub clamped_turns: u64,
+    /// Islands of bodies in contact whose impulses did not converge in a step.
+    pub unconverged_contacts: u64,
 }
 
 /// The state after one step.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::body::{Enclosure, Motion};
-use crate::coupling::Frame;
+use crate::coupling::{Frame, GREATEST_CFL};
 use crate::cut::{Content, Lattice};
 use crate::device::{Cell, Constants, Cover, signal_rate};
 use crate::{Case, cpu, gpu};
@@ -39,7 +39,13 @@ impl Simulation {
         scale: Scale,
         place: impl FnOnce(&mut World) -> Result<()>,
     ) -> Result<Self> {
-        let setup = case.setup().clone();
+        let (mut setup, mut notices) = (case.setup().clone(), Vec::new());
+        if !setup.bodies.is_empty() && setup.cfl > GREATEST_CFL {
+            notices.push(format!(
+                "time.cfl is {}, but the walls of bodies are stable only up to {GREATEST_CFL}. The steps are shortened to that.",
+                std::mem::replace(&mut setup.cfl, GREATEST_CFL)
+            ));
+        }
         let (grid, periodic) = (setup.grid, setup.boundaries.periodic());
         let workers = Workers::new(options.threads)?;
         let lattice = Lattice::new(grid.cells, periodic).ok_or_else(|| {
@@ -55,7 +61,6 @@ impl Simulation {
                 [gauge.ambient_pressure, gauge.arrival_overpressure].map(|pressure| pressure / scale.pressure())
             }),
         };
-        let mut notices = Vec::new();
         let (mut device, device_name) =
             devices::open_device(constants, !setup.bodies.is_empty(), &mut options, &workers, &mut notices)?;
 

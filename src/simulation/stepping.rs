@@ -176,6 +176,9 @@ impl Simulation {
     fn push_bodies(&mut self, log: &StepLog) -> Result<()> {
         self.progress.safeguards.held += self.coupling.band.groups.held_count() as u64;
         self.progress.external += self.coupling.push_bodies(&mut self.world, log, self.progress.time)?;
+        let fallbacks = self.world.take_fallbacks();
+        self.progress.safeguards.clamped_turns += fallbacks.clamped_turns;
+        self.progress.safeguards.unconverged_contacts += fallbacks.unconverged_contacts;
         describe_bodies(&mut self.progress.bodies, &self.world, self.setup.grid.origin, self.coupling.felt_loads());
         Ok(())
     }

@@ -1,5 +1,5 @@
-//! Each shipped case on a coarse grid, against what is known of it. `scheme.rs` has Sod's tube, and
-//! `contact.rs` the cases with many bodies.
+//! Each shipped case on a coarse grid, against what is known of it. `scheme.rs` has Sod's tube,
+//! `contact.rs` the cases with many bodies, `second_order.rs` the vortex and `slow_streams.rs` the airfoil.
 
 use crate::support::*;
 use crate::thin_walls::turning_pressure;
@@ -16,8 +16,7 @@ on_both_devices!(
     blast_waves_collide,
     quadrant_shocks_have_their_speed,
     bow_shocks_reach_the_pitot_pressure,
-    wedge_has_the_pressure_of_theory,
-    supersonic_vortex_converges
+    wedge_has_the_pressure_of_theory
 );
 
 /// Rayleigh's stagnation pressure at Mach 3, over the free stream's.
@@ -157,15 +156,4 @@ fn wedge_has_the_pressure_of_theory(device: Device) {
         (mean(wall.map(|cell| cell.pressure)) / turning_pressure(2.0, 15_f64.to_radians()) - 1.0).abs(),
         5e-3
     );
-}
-
-fn supersonic_vortex_converges(device: Device) {
-    let error = |cells: usize| {
-        let vortex = built_in("supersonic_vortex", [cells; 2]).with("time.end", "2").unwrap();
-        let exact = |square: f64| (1.0 + 0.2 * 2.25 * 2.25 * (1.0 - 1.0 / square)).powf(2.5);
-        let run = Run::finish(&vortex, device.single());
-        let whole = run.cells().filter(|cell| cell.volume == 1.0);
-        mean(whole.map(|cell| (cell.density - exact(cell.x * cell.x + cell.y * cell.y)).abs()))
-    };
-    assert_at_most!(0.8, (error(32) / error(64)).log2());
 }

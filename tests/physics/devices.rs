@@ -62,6 +62,12 @@ fn seams_between_slabs_change_nothing() {
 }
 
 #[test]
+fn an_inflow_that_fails_behind_a_body_gives_one_answer() {
+    let [cpu, gpu] = [CPU, GPU].map(|device| Run::finish(&fixture("hidden_inflow"), device.double()));
+    assert_at_most!(difference(&cpu, &gpu).max(gpu.pressure_error(1.0)), 1e-11);
+}
+
+#[test]
 fn threads_change_nothing() {
     let heap = built_in("grain_heap", [500, 200]).with("time.end", "0.03").unwrap();
     for sample in [tumble(96).with("time.end", "0.1").unwrap(), heap] {

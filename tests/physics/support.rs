@@ -59,6 +59,11 @@ pub fn built_in(name: &str, [columns, rows]: [usize; 2]) -> Case {
     Case::load(name).unwrap().with("domain.cells", &format!("[{columns}, {rows}]")).unwrap()
 }
 
+/// A case from `tests/fixtures/gas`.
+pub fn fixture(name: &str) -> Case {
+    Case::load(&format!("{}/tests/fixtures/gas/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
 pub fn all_sides(kind: &str) -> Value {
     json!({"left": kind, "right": kind, "bottom": kind, "top": kind})
 }
