@@ -14,7 +14,10 @@ pub fn set(root: &mut Value, key_path: &str, text: &str) -> Checked<String> {
         excerpt(key_path),
         "this is no key path. Write one like `time.cfl` or `bodies.0.density`",
     )?;
+    let wants_text = matches!(keys[..], ["title"] | [.., "name" | "path"] | [.., "file", "only", _]);
     let value = match Text::parse(text) {
+        Ok((_, value @ (Value::String(_) | Value::Null))) => value,
+        _ if wants_text => text.into(),
         Ok((_, value)) => value,
         Err((_, fault)) if text.trim_start().starts_with(['[', '{']) => {
             return Err(Fault::new(excerpt(key_path), fault.message));

@@ -33,7 +33,7 @@ pub enum Shape {
     Polygon(Vec<Point>),
     /// Several polygons. One that lies inside another is a hole in it.
     Loops(Vec<Vec<Point>>),
-    /// A CSV, text, airfoil .dat, SVG or DXF file: scaled, turned about the origin, then moved.
+    /// A CSV, text, airfoil .dat, SVG or DXF file: scaled, turned, then moved.
     File(ShapeFile),
 }
 
@@ -42,12 +42,21 @@ pub enum Shape {
 pub struct ShapeFile {
     /// Relative to the case.
     pub path: String,
-    #[serde(default)]
-    pub scale: Scale,
+    /// DXF layers, or SVG ids or Inkscape labels. Nothing else is read.
+    pub only: Option<Vec<String>>,
+    /// The default is 1.
+    pub scale: Option<Scale>,
+    /// Scales the drawing, in proportion, to this width before it is turned. Not with `scale`.
+    pub width: Option<Positive>,
+    /// The same for its height.
+    pub height: Option<Positive>,
+    /// About `center` if that is given, and else about the file's origin.
     #[serde(default)]
     pub rotate: Angle,
-    #[serde(default)]
-    pub translate: Point,
+    /// Where the file's origin goes.
+    pub translate: Option<Point>,
+    /// Where the middle of the drawing's bounding box goes. Not with `translate`.
+    pub center: Option<Point>,
 }
 
 /// One factor, or one for each axis of the file. A negative one of the two mirrors the shape.
@@ -58,10 +67,4 @@ pub enum Scale {
     Uniform(Positive),
     #[serde(rename = "@list")]
     ByAxis([NonZero; 2]),
-}
-
-impl Default for Scale {
-    fn default() -> Self {
-        Self::Uniform(Positive(1.0))
-    }
 }

@@ -12,6 +12,7 @@ mod format_output;
 mod format_shape;
 mod limits;
 mod outputs;
+mod placement;
 mod plan;
 mod shapes;
 mod source;
@@ -25,10 +26,12 @@ pub(crate) use plan::{FrameField, FramesPlan, OutputPlan, Reference, Schedule};
 
 use crate::body::Mechanics;
 use crate::gas::Gas;
+use crate::import::{self, Drawing, Refusal, Sketch};
 use crate::setup::Setup;
 use crate::{Error, Result};
 use fault::{Checked, Fault, require};
 use format::Document;
+use shapes::Findings;
 use source::Source;
 use std::path::Path;
 use std::sync::Arc;
@@ -42,6 +45,7 @@ pub struct Case {
     document: Arc<Document>,
     setup: Setup,
     output: OutputPlan,
+    file_warnings: Vec<String>,
 }
 
 impl Case {
@@ -74,6 +78,24 @@ impl Case {
             source.change(key_path, value)?;
         }
         Self::check(source)
+    }
+
+    /// Whether a file begins as a case does, whatever its extension.
+    pub(crate) fn is_case_file(path: &Path) -> bool {
+        import::read_text(path, limits::FILE_BYTES).is_ok_and(|file| text::begins_as_object(&file.text))
+    }
+
+    /// A shape file on its own, within the limits of a case.
+    pub(crate) fn read_drawing(path: &Path) -> std::result::Result<Drawing, Refusal> {
+        placement::unplaced(path)
+    }
+
+    /// If loading a case gave `error` for a place in a shape file: the message, and the file's lines.
+    pub(crate) fn sketch_of_refusal(file: &Path, error: &Error) -> Option<(String, Sketch)> {
+        let (text, mut findings) = (error.to_string(), Findings::default());
+        let message = text.strip_suffix(placement::SEE_PICTURE)?;
+        let fault = resolve(&Source::open(file).ok()?, &mut findings).err()?;
+        Some((message.to_owned(), findings.sketch.filter(|_| text.ends_with(&fault.message))?))
     }
 
     /// The built-in cases: name, title and text.
@@ -121,14 +143,21 @@ impl Case {
     }
 
     fn check(source: Source) -> Result<Self> {
-        let (document, setup, output) = resolve(&source).map_err(|fault| source.report(fault))?;
-        let case = Self { source: Arc::new(source), document: Arc::new(document), setup, output };
+        let mut findings = Findings::default();
+        let (document, setup, output) = resolve(&source, &mut findings).map_err(|fault| source.report(fault))?;
+        let case = Self {
+            source: Arc::new(source),
+            document: Arc::new(document),
+            setup,
+            output,
+            file_warnings: findings.warnings,
+        };
         flow::try_formulas(&case.setup).map_err(|error| case.locate(error))?;
         Ok(case)
     }
 }
 
-fn resolve(source: &Source) -> Checked<(Document, Setup, OutputPlan)> {
+fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup, OutputPlan)> {
     // Before all else, since another version may have other keys.
     if let Some(version) = source.value["version"].as_f64() {
         let known = format::VERSION;
@@ -153,7 +182,7 @@ fn resolve(source: &Source) -> Checked<(Document, Setup, OutputPlan)> {
     let initial = flow::initial(&mut document.initial, gas, &grid)?;
     let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;
     let (bodies, references) =
-        bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder), end_time)?;
+        bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder, findings), end_time)?;
     let mechanics = Mechanics {
         gravity: document.gravity.into(),
         restitution: document.contact.restitution.0,

@@ -1,30 +1,40 @@
 //! Turns a body's shape and holes into an outline.
 
 use super::fault::{Checked, Fault, each, require};
-use super::format_shape::{Scale, Shape, ShapeFile};
+use super::format_shape::Shape;
 use super::limits::{POINTS, REACH, VERTICES};
+use super::placement::{self, SEE_PICTURE};
 use super::values::Count;
 use crate::geometry::{Flaw, Outline, shapes, signed_area, without_slits};
 use crate::grid::Grid;
-use crate::import;
+use crate::import::{Drawing, Sketch};
 use glam::DVec2;
 use std::path::{Path, PathBuf};
 
 /// How far a flattened curve from a file may sag, in cells.
 const SAG: f64 = 2e-3;
 
+/// What reading the shape files of a case brings to light.
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub warnings: Vec<String>,
+    /// Of the file that was refused.
+    pub sketch: Option<Sketch>,
+}
+
 /// Makes the outlines of one case, and keeps count of their vertices.
 pub struct Shaper<'a> {
     grid: &'a Grid,
     folder: &'a Path,
+    findings: &'a mut Findings,
     written_points: usize,
     vertices: usize,
 }
 
 impl<'a> Shaper<'a> {
     /// Shape files are relative to `folder`.
-    pub fn new(grid: &'a Grid, folder: &'a Path) -> Self {
-        Self { grid, folder, written_points: 0, vertices: 0 }
+    pub fn new(grid: &'a Grid, folder: &'a Path, findings: &'a mut Findings) -> Self {
+        Self { grid, folder, findings, written_points: 0, vertices: 0 }
     }
 
     /// Also fills in the sides of curves, and replaces each file by its loops.
@@ -103,9 +113,19 @@ impl<'a> Shaper<'a> {
             Shape::Polygon(corners) => ("polygon", without_slits(points(corners))),
             Shape::Loops(loops) => ("loops", loops.iter().map(points).collect()),
             Shape::File(file) => {
+                placement::check_keys(file).map_err(|fault| fault.under("file"))?;
                 let path = self.find(&file.path);
                 let in_file = |message: String| Fault::new("file.path", format_args!("{}: {message}", path.display()));
-                let loops = placed_loops(&path, file, SAG * cell).map_err(in_file)?;
+                let Drawing { loops, warnings, .. } =
+                    placement::placed(&path, file, SAG * cell).map_err(|refusal| {
+                        self.findings.sketch = refusal.sketch;
+                        in_file(refusal.message + if self.findings.sketch.is_some() { SEE_PICTURE } else { "" })
+                    })?;
+                for warning in warnings.iter().map(|warning| format!("{}: {warning}.", path.display())) {
+                    if !self.findings.warnings.contains(&warning) {
+                        self.findings.warnings.push(warning);
+                    }
+                }
                 *shape =
                     Shape::Loops(loops.iter().map(|points| points.iter().map(DVec2::to_array).collect()).collect());
                 return self.nest(loops, true).map_err(|fault| in_file(fault.message));
@@ -158,18 +178,4 @@ fn check_vertices(count: usize) -> Checked<()> {
     let message =
         format_args!("the bodies have more than the limit of {VERTICES} vertices in all. Use fewer bodies or sides");
     require(count <= VERTICES, "", message)
-}
-
-/// The loops of a file in the case's coordinates, in which no curve sags by more than `sag`.
-fn placed_loops(path: &Path, placement: &ShapeFile, sag: f64) -> Result<Vec<Vec<DVec2>>, String> {
-    let scale = match &placement.scale {
-        Scale::Uniform(factor) => DVec2::splat(factor.0),
-        Scale::ByAxis(factors) => DVec2::new(factors[0].0, factors[1].0),
-    };
-    let turn = shapes::rotation(placement.rotate.0);
-    let mut loops = import::read_loops(path, sag / scale.abs().max_element(), POINTS)?;
-    for point in loops.iter_mut().flatten() {
-        *point = turn.rotate(*point * scale) + DVec2::from(placement.translate);
-    }
-    Ok(loops)
 }

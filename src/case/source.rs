@@ -25,6 +25,16 @@ pub struct Source {
     changed: Vec<String>,
 }
 
+/// In East Asian code pages, the second half of a letter can look like a backslash. This is the line
+/// on which that is what breaks the JSON.
+fn split_letter(text: &str) -> Option<usize> {
+    let before = [' '].into_iter().chain(text.chars());
+    let mended =
+        text.chars().zip(before).map(|(own, before)| if own == '\\' && !before.is_ascii() { '?' } else { own });
+    let line = Text::parse(text).err()?.0;
+    Text::parse(&String::from_iter(mended)).err().is_none_or(|(other, _)| other > line).then_some(line)
+}
+
 impl Source {
     pub fn parse(text: &str, label: String, folder: &Path) -> Result<Self> {
         let (text, value) =
@@ -48,8 +58,14 @@ impl Source {
                 .map_err(|message| Error::Input(format!("{label}: {message}")))?;
             match Self::parse(&file.text, label, file_or_name.parent().unwrap_or(Path::new(""))) {
                 Ok(source) => Ok(Self { has_guessed_encoding: file.is_guessed, ..source }),
-                // In East Asian code pages, half of a letter can look like a backslash.
-                Err(error) if file.is_guessed => Err(Error::Input(format!("{error}. The {GUESSED_ENCODING}"))),
+                Err(error) if file.is_guessed => Err(Error::Input(match split_letter(&file.text) {
+                    Some(line) => format!(
+                        "{}, line {line}: the file is not Unicode, but seems to be in an East Asian encoding \
+                         such as Shift-JIS, which cannot be read. Open it in an editor, and save it as UTF-8",
+                        file_or_name.display()
+                    ),
+                    None => format!("{error}. The {GUESSED_ENCODING}"),
+                })),
                 Err(error) => Err(error),
             }
         } else if let Some((_, text)) = CASES.iter().find(|(known, _)| *known == name) {

@@ -185,6 +185,17 @@ impl Text {
     }
 }
 
+/// Whether the first thing in a text, after any comments, is an object's first key.
+pub fn begins_as_object(source: &str) -> bool {
+    let mut text = Text { bytes: source.into() };
+    text.blank_extras().is_ok()
+        && text
+            .bytes
+            .trim_ascii_start()
+            .strip_prefix(b"{")
+            .is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
+}
+
 /// Whether `path` is `outer` or lies inside it.
 pub fn is_within(path: &str, outer: &str) -> bool {
     path.strip_prefix(outer).is_some_and(|rest| outer.is_empty() || rest.is_empty() || rest.starts_with(['.', '[']))

@@ -5,9 +5,11 @@ use super::source::GUESSED_ENCODING;
 use super::{Case, Schedule};
 use crate::body::{BodySpec, Motion};
 use crate::gas::State;
-use crate::geometry::Outline;
+use crate::geometry::{Bounds, BoxTree, Outline};
+use crate::picture::{brief, can_letter};
 use crate::setup::Setup;
 use glam::DVec2;
+use serde_json::Value;
 
 /// A body that spans fewer cells gets rough loads.
 const FEWEST_CELLS: f64 = 4.0;
@@ -19,6 +21,9 @@ const OUTLINE_SAMPLES: usize = 64;
 pub fn warnings(case: &Case, single_precision: bool) -> Vec<String> {
     let setup = case.setup();
     let found = [
+        case.file_warnings.clone(),
+        angles(case),
+        reach(setup),
         bodies(setup),
         overlaps(setup),
         probes(setup),
@@ -26,6 +31,7 @@ pub fn warnings(case: &Case, single_precision: bool) -> Vec<String> {
         grid(setup),
         schedules(case),
         encoding(case),
+        lettering(case),
     ];
     found.concat()
 }
@@ -42,6 +48,92 @@ fn about<'a>(kind: &str, mut names: impl Iterator<Item = &'a String>, complaint:
 
 fn is_pushed(body: &BodySpec) -> bool {
     !matches!(body.motion, Motion::Fixed | Motion::Prescribed(_))
+}
+
+/// Bodies that the gas does not meet, or of which it meets a trifle.
+fn reach(setup: &Setup) -> Vec<String> {
+    /// A floor or a ramp may well be a few times as long as the domain.
+    const DWARFS: f64 = 10.0;
+    let (grid, periodic) = (&setup.grid, setup.boundaries.periodic());
+    let domain = Bounds { low: grid.origin, high: grid.origin + grid.size };
+    let boxes: Vec<_> = setup.bodies.iter().map(|body| Bounds::of(&body.outline.bounds())).collect();
+    let tree = BoxTree::new(boxes.iter().copied());
+    let is_outside = |index: usize| {
+        let (outline, mut open) = (&setup.bodies[index].outline, domain.grown(-1e-9 * grid.spacing().min_element()));
+        for axis in (0..2).filter(|&axis| periodic[axis]) {
+            (open.low[axis], open.high[axis]) = (boxes[index].low[axis], boxes[index].high[axis]);
+        }
+        !outline.edges().any(|edge| open.meets_edge(edge)) && !outline.contains(open.middle())
+    };
+    let is_buried = |index: usize| {
+        let (body, own) = (&setup.bodies[index], boxes[index]);
+        let points = || body.outline.edges().step_by(body.outline.edges().count().div_ceil(OUTLINE_SAMPLES));
+        let mut others = tree.find(|bounds| bounds.holds(&own)).filter(|&other| other != index);
+        !is_pushed(body)
+            && others.any(|other| {
+                let other = &setup.bodies[other];
+                !is_pushed(other)
+                    && points()
+                        .all(|[from, to]| other.outline.contains(from) && other.outline.contains(from.midpoint(to)))
+            })
+    };
+    let dwarfs = |index: usize| boxes[index].size() > DWARFS * domain.size() && !is_outside(index);
+    let extent = |Bounds { low, high }: Bounds| {
+        format!("x {} to {}, y {} to {}", brief(low.x), brief(high.x), brief(low.y), brief(high.y))
+    };
+    let complain = |applies: &dyn Fn(usize) -> bool, problem: &str, cure: &str| {
+        let found: Vec<_> = (0..boxes.len()).filter(|&index| applies(index)).collect();
+        let (own, domain) = (extent(boxes[*found.first()?]), extent(domain));
+        let complaint = format!("{problem}: its extent is {own}, and the domain's is {domain}. {cure}");
+        about("body", found.iter().map(|&index| &setup.bodies[index].name), &complaint)
+    };
+    let cure = "Check its position and units; a shape file can be placed by its `width` and `center`";
+    let found = [
+        complain(&is_outside, "lies outside the domain, so it meets no gas", cure),
+        complain(
+            &is_buried,
+            "lies inside another body, so it meets no gas",
+            "To cut it out, list it among that body's `holes`",
+        ),
+        complain(&dwarfs, "dwarfs the domain", cure),
+    ];
+    found.into_iter().flatten().collect()
+}
+
+/// Angles beyond a full turn that have no unit.
+fn angles(case: &Case) -> Vec<String> {
+    let mut found = Vec::new();
+    for (index, body) in case.source.value["bodies"].as_array().into_iter().flatten().enumerate() {
+        let holes = body["holes"].as_array().map_or(0, Vec::len);
+        let shapes = (0..holes).map(|hole| format!("/holes/{hole}")).chain(["/shape".to_owned()]);
+        let mut places: Vec<_> =
+            shapes.flat_map(|shape| [format!("{shape}/rectangle/angle"), format!("{shape}/file/rotate")]).collect();
+        places.extend(["/torsion_spring/rest_angle", "/motion/prescribed/angle"].map(str::to_owned));
+        places.extend(
+            ["/stops/0", "/stops/1"].map(str::to_owned).into_iter().filter(|_| !body["motion"]["hinge"].is_null()),
+        );
+        let bare = |value: &Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+        for place in places {
+            // A full turn that is typed as 6.3 is still meant in radians.
+            if let Some(angle) = body.pointer(&place).and_then(bare).filter(|angle| angle.abs() > 6.3) {
+                found.push(format!(
+                    "bodies.{index}{} is {angle} radians, which is more than a full turn. For degrees, write \"{angle}deg\".",
+                    place.replace('/', ".")
+                ));
+            }
+        }
+    }
+    found.truncate(5);
+    found
+}
+
+fn lettering(case: &Case) -> Vec<String> {
+    const COMPLAINT: &str = "has letters that the pictures' font lacks, so pictures leave them out; the report and \
+                             the other files have them. For the pictures, use Latin, Greek or Cyrillic letters";
+    let setup = case.setup();
+    let names = setup.bodies.iter().map(|body| &body.name).chain(setup.probes.iter().map(|probe| &probe.name));
+    let title = (!can_letter(case.title())).then(|| format!("the title {COMPLAINT}."));
+    title.into_iter().chain(about("the name", names.filter(|name| !can_letter(name)), COMPLAINT)).collect()
 }
 
 fn bodies(setup: &Setup) -> Vec<String> {
@@ -78,7 +170,6 @@ fn bodies(setup: &Setup) -> Vec<String> {
         about("body", setup.bodies.iter().filter(|body| applies(body)).map(|body| &body.name), complaint)
     };
     let found = [
-        complain(&is_outside, "lies outside the domain, so the gas does not meet it. Check its position and units"),
         complain(
             &is_small,
             &format!(

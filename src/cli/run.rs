@@ -4,7 +4,7 @@ use super::Ending;
 use super::arguments::{ResumeArguments, RunArguments, RunFlags};
 use super::console::{self, Console};
 use super::progress::Meter;
-use super::signals::{INTERRUPTED, catch_interrupts};
+use super::signals::{INTERRUPTED, SettingUp, catch_interrupts};
 use crate::output::{Continuation, Destination, Run, Status, Summary, Video, make_videos, shell_quoted};
 use crate::picture::brief;
 use crate::{Case, Error, Precision, Result};
@@ -12,10 +12,12 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 pub fn run(arguments: &RunArguments) -> Result<Ending> {
+    catch_interrupts();
+    let setting_up = SettingUp::begin();
     let (case, folder) = (arguments.case.load(arguments.cells)?, &arguments.folder);
     let destination = arguments.case.destination(folder.out.clone(), folder.overwrite, "");
     destination.spare(&arguments.case.source)?;
-    catch_interrupts();
+    drop(setting_up);
     complete(&mut start(case, &destination, &arguments.run)?, &arguments.run).map(Ending::from)
 }
 
@@ -27,7 +29,9 @@ pub fn resume(arguments: &ResumeArguments) -> Result<Ending> {
     };
     catch_interrupts();
     let mut notes = Vec::new();
+    let setting_up = SettingUp::begin();
     let resumed = Run::resume(&arguments.folder, continuation, &mut notes);
+    drop(setting_up);
     // These tell of damaged results, so `--quiet` does not hide them.
     notes.iter().for_each(|note| console::alert(&format!("warning: {note}")));
     let mut run = resumed.map_err(|error| match error {
@@ -49,6 +53,7 @@ impl From<Status> for Ending {
 }
 
 pub fn start(case: Case, destination: &Destination, flags: &RunFlags) -> Result<Run> {
+    let _setting_up = SettingUp::begin();
     let (options, preferences) = flags.settings();
     let case = match preferences.video && case.output().frames.is_none() {
         true => case.with("output.frames", r#"{"count": 120, "fields": ["density"]}"#)?,

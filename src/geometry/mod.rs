@@ -1,5 +1,6 @@
 //! Plane geometry, apart from any dynamics.
 
+mod boxes;
 mod nesting;
 mod outline;
 pub mod shapes;
@@ -7,6 +8,7 @@ mod slits;
 #[cfg(test)]
 mod tests;
 
+pub use boxes::{Bounds, BoxTree};
 pub use nesting::Flaw;
-pub use outline::{Outline, edges, encloses, signed_area};
+pub use outline::{Outline, edges, passes_right, signed_area};
 pub use slits::without_slits;

@@ -60,7 +60,7 @@ impl Outline {
 
     /// A point on the boundary may count either way.
     pub fn contains(&self, point: DVec2) -> bool {
-        self.loops.iter().filter(|points| encloses(points, point)).count() % 2 == 1
+        self.edges().filter(|&edge| passes_right(edge, point)).count() % 2 == 1
     }
 
     /// The distance from a point to the boundary, positive inside the solid.
@@ -84,10 +84,7 @@ pub fn signed_area(points: &[DVec2]) -> f64 {
     0.5 * edges(points).map(|[from, to]| (from - points[0]).perp_dot(to - from)).sum::<f64>()
 }
 
-/// Whether a point is inside a loop, by the even-odd rule.
-pub fn encloses(points: &[DVec2], point: DVec2) -> bool {
-    let passes_right = |&[from, to]: &[DVec2; 2]| {
-        (from.y > point.y) != (to.y > point.y) && ((to - from).perp_dot(point - from) > 0.0) == (to.y > from.y)
-    };
-    edges(points).filter(passes_right).count() % 2 == 1
+/// Whether an edge crosses the level ray that runs from a point to the right.
+pub fn passes_right([from, to]: [DVec2; 2], point: DVec2) -> bool {
+    (from.y > point.y) != (to.y > point.y) && ((to - from).perp_dot(point - from) > 0.0) == (to.y > from.y)
 }

@@ -1,106 +1,147 @@
 //! Joins loose lines and curves, in any order and direction, into closed loops.
 
-use std::collections::{HashMap, HashSet};
-
 use glam::DVec2;
+use rustc_hash::FxHashSet;
 
-use super::pen::Piece;
-use super::polygon::{self, Bounds};
-use crate::geometry;
+use super::nearness::{Edges, Junctions, SAME_POINT};
+use super::network::untangle;
+use super::pen::{Piece, bounds_of};
+use super::polygon;
+use super::region::check_crossings;
+use super::remarks::{Refusal, Remarks};
+use crate::geometry::{Bounds, BoxTree};
 
 /// The gaps that are bridged, as shares of the drawing's size. Narrow ones go first, so that
 /// short edges are part of a chain before a wide gap could swallow them.
-const GAPS: [f64; 6] = [1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3];
+const GAPS: [f64; 6] = [SAME_POINT, 1e-7, 1e-6, 1e-5, 1e-4, WIDEST_GAP];
+const WIDEST_GAP: f64 = 1e-3;
 
-/// Numbers points so that those within a gap of each other get the same number.
-pub struct Junctions {
-    origin: DVec2,
-    gap: f64,
-    cells: HashMap<(i64, i64), Vec<(DVec2, usize)>>,
-    count: usize,
+pub const STRAY: &str =
+    "is part of no outline, so it is left out; if it belongs to the shape, join its ends to the rest";
+
+#[derive(Default)]
+pub struct Joined {
+    pub loops: Vec<Piece>,
+    /// The chains that are part of no loop.
+    pub strays: Vec<Piece>,
 }
 
-impl Junctions {
-    /// Tells apart all points in the bounds but copies of each other.
-    pub fn of_copies(bounds: Bounds) -> Self {
-        Self::new(bounds, GAPS[0])
-    }
-
-    fn new(bounds: Bounds, share: f64) -> Self {
-        let gap = (share * bounds.size()).max(f64::MIN_POSITIVE);
-        Self { origin: bounds.low, gap, cells: HashMap::new(), count: 0 }
-    }
-
-    fn number(&mut self, point: DVec2) -> usize {
-        let cell = (point - self.origin) / self.gap;
-        let (x, y) = (cell.x as i64, cell.y as i64);
-        let around = (-1..=1).flat_map(|i| (-1..=1).map(move |j| (x + i, y + j)));
-        let mut known = around.filter_map(|cell| self.cells.get(&cell)).flatten();
-        if let Some(&(_, number)) = known.find(|(at, _)| ((at - point) / self.gap).length() <= 1.0) {
-            return number;
-        }
-        self.cells.entry((x, y)).or_default().push((point, self.count));
-        self.count += 1;
-        self.count - 1
-    }
-
-    fn edge(&mut self, ends: [DVec2; 2]) -> [usize; 2] {
-        let [a, b] = ends.map(|end| self.number(end));
-        [a.min(b), a.max(b)]
-    }
-
-    /// The same for all copies of a loop, wherever they start and whichever way they run.
-    pub fn signature(&mut self, points: &[DVec2]) -> Vec<[usize; 2]> {
-        let edges = geometry::edges(points).map(|edge| self.edge(edge));
-        let mut edges: Vec<_> = edges.filter(|[a, b]| a != b).collect();
-        edges.sort_unstable();
-        edges
-    }
+/// Links pieces wherever just two ends meet.
+pub fn end_to_end(pieces: Vec<Piece>) -> Joined {
+    let bounds = bounds_of(&pieces);
+    linked(pieces, bounds)
 }
 
-/// The loops that the pieces form. `to_file` scales a point back to the file's axes, for messages.
-pub fn join(pieces: Vec<Piece>, to_file: DVec2) -> Result<Vec<Piece>, String> {
-    let bounds = Bounds::of(pieces.iter().flat_map(|piece| &piece.points));
-    let (mut loops, mut open) = without_copies(pieces, bounds);
+fn linked(pieces: Vec<Piece>, bounds: Bounds) -> Joined {
+    let (mut loops, mut strays) = without_copies(pieces, bounds);
     for share in GAPS {
-        open = link(open, Junctions::new(bounds, share), &mut loops);
+        strays = link(strays, Junctions::new(bounds, share), &mut loops);
     }
-    match open.iter().max_by_key(|chain| chain.points.len()) {
-        None => Ok(loops),
-        Some(longest) => Err(describe_open(longest, &open, bounds, to_file)),
+    Joined { loops, strays }
+}
+
+/// Finds the outlines among the pieces, whatever other lines cross them or end on them. It refuses
+/// an outline that is not closed. `others` are the loops that the drawing has besides.
+pub fn outlines(pieces: Vec<Piece>, others: &[Piece], remarks: &Remarks) -> Result<Joined, Refusal> {
+    let bounds = bounds_of(&pieces);
+    let plain = linked(pieces.clone(), bounds);
+    if plain.strays.is_empty() {
+        return Ok(plain);
     }
+    let edges = || plain.strays.iter().flat_map(|chain| chain.points.windows(2)).map(|pair| [pair[0], pair[1]]);
+    check_crossings(edges(), edges().count())?;
+    let (guides, firm): (Vec<_>, Vec<_>) = pieces.into_iter().partition(|piece| piece.is_guide);
+    if !guides.is_empty() {
+        let (mut joined, guides) = (untangled(linked(firm, bounds), bounds), linked(guides, bounds));
+        if !(joined.loops.is_empty() && others.is_empty()) && broken_outline(&joined, others).is_none() {
+            joined.loops.extend(guides.loops);
+            joined.strays.extend(guides.strays);
+            return Ok(joined);
+        }
+    }
+    let joined = untangled(plain, bounds);
+    let Some(chain) = broken_outline(&joined, others) else {
+        return Ok(joined);
+    };
+    let [from, to] = chain.ends().map(|end| remarks.place(end));
+    let message = format!(
+        "line {}: the outline is open, with loose ends at {from} and {to}; \
+         join them, or delete the line if it is not part of the shape",
+        chain.line
+    );
+    Err(remarks.refuse(message, joined.loops.iter().chain(&joined.strays).chain(others), &chain.ends()))
+}
+
+fn untangled(Joined { mut loops, strays }: Joined, bounds: Bounds) -> Joined {
+    let (rims, mut rest) = untangle(strays, bounds, WIDEST_GAP);
+    loops.extend(rims);
+    // A line that only traces a part of a loop is no loss.
+    let edges = Edges::of_loops(loops.iter().map(|piece| &piece.points));
+    let is_traced = |point: DVec2| edges.near(point, WIDEST_GAP * bounds.size()).next().is_some();
+    rest.retain(|edge| ![0.0, 0.5, 1.0].into_iter().all(|share| is_traced(edge.points[0].lerp(edge.points[1], share))));
+    let rest = linked(rest, bounds);
+    let opened = rest.loops.iter().map(|piece| piece.with_points(piece.path().collect()));
+    Joined { loops, strays: opened.chain(rest.strays).collect() }
+}
+
+/// The longest stray chain that must have been meant as an outline: to leave it out would make
+/// solids of its holes, or fill a hole.
+fn broken_outline<'a>(joined: &'a Joined, others: &[Piece]) -> Option<&'a Piece> {
+    // The distances between a chain's ends, over its length, below which it is called so.
+    const ALL_BUT_CLOSED: f64 = 0.02;
+    const CURLED: f64 = 0.25;
+    const BENT: f64 = 0.95;
+    let loops: Vec<_> = joined.loops.iter().chain(others).map(|piece| Bounds::of(&piece.points)).collect();
+    let (all, tree) = (loops.iter().copied().fold(Bounds::EMPTY, Bounds::joined), BoxTree::new(loops.iter().copied()));
+    let opening = |chain: &Piece| chain.ends()[0].distance(chain.ends()[1]) / polygon::length(&chain.points);
+    let is_side = |chain: &Piece| opening(chain) < BENT && polygon::length(&chain.points) > 0.5 * all.size();
+    let bent = || joined.strays.iter().filter(|chain| is_side(chain));
+    let is_passed = |way: &&DVec2| {
+        let start = all.middle() + 0.5 * all.sides() * **way;
+        let ray = [start, start + **way * 2.0 * bounds_of(bent()).joined(all).size()];
+        bent()
+            .flat_map(|chain| chain.points.windows(2))
+            .any(|pair| polygon::crossing(ray, [pair[0], pair[1]]).is_some())
+    };
+    let are_surrounded = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].iter().filter(is_passed).count() >= 3;
+    let is_outline = |chain: &&Piece| {
+        let (bounds, opening) = (Bounds::of(&chain.points), opening(chain));
+        let holds_loop = || tree.find(|other| bounds.meets(other)).any(|other| bounds.holds(&loops[other]));
+        loops.is_empty()
+            || (opening > 0.0 && opening < ALL_BUT_CLOSED)
+            || (opening < CURLED && holds_loop())
+            || (are_surrounded && is_side(chain))
+    };
+    let length = |chain: &Piece| polygon::length(&chain.points);
+    joined.strays.iter().filter(is_outline).max_by(|a, b| length(a).total_cmp(&length(b)))
 }
 
 /// The distinct closed pieces, and the edges of the open ones that nothing else has drawn.
 fn without_copies(pieces: Vec<Piece>, bounds: Bounds) -> (Vec<Piece>, Vec<Piece>) {
-    let mut junctions = Junctions::of_copies(bounds);
+    let mut junctions = Junctions::new(bounds, SAME_POINT);
     let (mut loops, open): (Vec<_>, Vec<_>) =
         pieces.into_iter().partition(|piece| piece.closed && !polygon::is_flat(&piece.points));
-    let mut signatures = HashSet::new();
+    let mut signatures = FxHashSet::default();
     loops.retain(|piece| signatures.insert(junctions.signature(&piece.points)));
-    let mut drawn: HashSet<_> = signatures.into_iter().flatten().collect();
+    let mut drawn: FxHashSet<_> = signatures.into_iter().flatten().collect();
     let mut edges = Vec::new();
-    for Piece { points, line, .. } in open {
-        for pair in points.windows(2) {
+    for piece in open {
+        for pair in piece.points.windows(2) {
             let edge = junctions.edge([pair[0], pair[1]]);
             if edge[0] != edge[1] && drawn.insert(edge) {
-                edges.push(Piece { points: pair.to_vec(), closed: false, line });
+                edges.push(piece.with_points(pair.to_vec()));
             }
         }
     }
     (loops, edges)
 }
 
-fn ends(piece: &Piece) -> [DVec2; 2] {
-    [piece.points[0], piece.points[piece.points.len() - 1]]
-}
-
 /// Links pieces wherever exactly two ends meet, and returns the chains that stay open.
 fn link(mut pieces: Vec<Piece>, mut junctions: Junctions, loops: &mut Vec<Piece>) -> Vec<Piece> {
     // Piece p has the ends 2p and 2p + 1.
-    let junction_of: Vec<_> = pieces.iter().flat_map(ends).map(|end| junctions.number(end)).collect();
+    let junction_of: Vec<_> = pieces.iter().flat_map(Piece::ends).map(|end| junctions.number(end)).collect();
     let is_ring = |piece: usize| junction_of[2 * piece] == junction_of[2 * piece + 1];
-    let mut meeting = vec![Vec::new(); junctions.count];
+    let mut meeting = vec![Vec::new(); junctions.points.len()];
     for (end, &junction) in junction_of.iter().enumerate() {
         if !is_ring(end / 2) {
             meeting[junction].push(end);
@@ -114,13 +155,14 @@ fn link(mut pieces: Vec<Piece>, mut junctions: Junctions, loops: &mut Vec<Piece>
     // Chains are walked from a free end. What is left after those are the cycles.
     let free_ends = (0..junction_of.len()).filter(|&end| partner(end).is_none());
     for first in free_ends.chain(0..junction_of.len()) {
-        let mut chain = Piece { line: pieces[first / 2].line, ..Piece::default() };
+        let mut chain = pieces[first / 2].with_points(Vec::new());
         let (mut entry, mut last) = (Some(first), first);
         while let Some(end) = entry.filter(|end| !pieces[end / 2].points.is_empty()) {
             let mut points = std::mem::take(&mut pieces[end / 2].points);
             if end % 2 == 1 {
                 points.reverse();
             }
+            chain.is_guide &= pieces[end / 2].is_guide;
             chain.points.pop();
             chain.points.append(&mut points);
             last = end ^ 1;
@@ -135,27 +177,4 @@ fn link(mut pieces: Vec<Piece>, mut junctions: Junctions, loops: &mut Vec<Piece>
         }
     }
     open
-}
-
-fn describe_open(chain: &Piece, open: &[Piece], bounds: Bounds, to_file: DVec2) -> String {
-    let show = |point: DVec2| {
-        let point = (point * to_file + 0.0).as_vec2();
-        format!("({}, {})", point.x, point.y)
-    };
-    let gap = GAPS[GAPS.len() - 1] * bounds.size();
-    let meeting = |at: DVec2| open.iter().flat_map(ends).filter(|end| end.distance(at) <= gap).count();
-    let line = chain.line;
-    if let Some(fork) = ends(chain).into_iter().find(|&end| meeting(end) > 2) {
-        return format!(
-            "line {line}: {} lines meet at {}, so the outline is ambiguous; \
-             delete those that are not part of it",
-            meeting(fork),
-            show(fork)
-        );
-    }
-    let [from, to] = ends(chain).map(show);
-    format!(
-        "line {line}: the outline is open, with loose ends at {from} and {to}; \
-         join them, or delete the line if it is not part of the shape"
-    )
 }

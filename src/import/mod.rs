@@ -2,8 +2,14 @@
 
 mod dxf;
 mod join;
+mod mend;
+mod nearness;
+mod nest;
+mod network;
 mod pen;
 mod polygon;
+mod region;
+mod remarks;
 mod svg;
 mod table;
 #[cfg(test)]
@@ -14,7 +20,10 @@ use std::path::Path;
 
 use glam::DVec2;
 
-use pen::{Pen, Piece};
+use crate::geometry::Bounds;
+use pen::Pen;
+use remarks::Remarks;
+pub use remarks::{Refusal, Sketch};
 pub use text::read_text;
 
 const LARGEST_FILE: u64 = 32 << 20;
@@ -42,44 +51,90 @@ impl Format {
     }
 }
 
-/// The closed loops of a shape file, in its units, with y upward and in either winding.
-///
-/// Loops nest even-odd, and may still cross. No flattened curve sags by more than `tolerance`.
-/// An error names the line and the cure, and leaves it to the caller to name the file.
-pub fn read_loops(path: &Path, tolerance: f64, most_points: usize) -> Result<Vec<Vec<DVec2>>, String> {
-    let format = Format::of(path)?;
-    let text = read_text(path, LARGEST_FILE)?.text;
-    parse_loops(&text, format, tolerance, most_points)
+/// Whether the extension is that of a shape file.
+pub fn is_shape_file(path: &Path) -> bool {
+    Format::of(path).is_ok()
 }
 
-fn parse_loops(text: &str, format: Format, tolerance: f64, most_points: usize) -> Result<Vec<Vec<DVec2>>, String> {
+/// How far a flattened curve may sag.
+#[derive(Clone, Copy)]
+pub enum Sag<'a> {
+    /// In the file's units.
+    Distance(f64),
+    /// The same, given the width and height of the solid.
+    BySize(&'a dyn Fn(DVec2) -> f64),
+}
+
+/// What to read of a shape file, and how finely.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub sag: Sag<'a>,
+    pub most_points: usize,
+    /// Layers, ids or labels. With none, all is read.
+    pub only: &'a [String],
+}
+
+/// The solid of a shape file.
+#[derive(Debug, Default)]
+pub struct Drawing {
+    /// In the file's units, with y upward and in either winding. They neither cross nor touch, and
+    /// nest even-odd.
+    pub loops: Vec<Vec<DVec2>>,
+    /// The chief names that `only` can choose from.
+    pub layers: Vec<String>,
+    /// Each names the line and the cure, but not the file.
+    pub warnings: Vec<String>,
+}
+
+pub fn read_drawing(path: &Path, request: Request) -> Result<Drawing, Refusal> {
+    let format = Format::of(path)?;
+    parse(&read_text(path, LARGEST_FILE)?.text, format, request)
+}
+
+fn parse(text: &str, format: Format, request: Request) -> Result<Drawing, Refusal> {
     if text.trim().is_empty() {
-        return Err("the file is empty; save the outline again".into());
+        return Err("the file is empty; save the outline again".to_owned().into());
     }
-    let mut pen = Pen::new(tolerance, most_points)?;
-    let pieces = match format {
-        Format::Table => table::read(text, false, &mut pen)?,
-        Format::Airfoil => table::read(text, true, &mut pen)?,
-        Format::Svg => svg::read(text, &mut pen)?,
-        Format::Dxf => dxf::read(text, &mut pen)?,
+    let tolerance = match request.sag {
+        Sag::Distance(distance) => distance,
+        Sag::BySize(of_size) => {
+            // A rough reading tells the size, even where it is too rough for the lines to join.
+            let lines = match parse(text, format, Request { sag: Sag::Distance(f64::MAX), ..request }) {
+                Ok(rough) => rough.loops,
+                Err(Refusal { sketch: Some(sketch), .. }) => sketch.strands,
+                Err(refusal) => return Err(refusal),
+            };
+            of_size(Bounds::of(lines.iter().flatten()).sides()).max(f64::MIN_POSITIVE)
+        }
     };
-    let mut loops = Vec::new();
-    let mut count = 0;
-    for Piece { points, line, .. } in pieces {
-        let points = polygon::without_repeats(points);
-        if polygon::is_flat(&points) {
-            return Err(format!(
-                "line {line}: the outline that starts here encloses no area; \
-                 give it at least three points that are not on one line"
-            ));
-        }
-        count += points.len();
-        if count > most_points {
-            return Err(pen::too_many_points(line, most_points));
-        }
-        loops.push(points);
+    let (mut pen, mut remarks) = (Pen::new(tolerance, request.most_points)?, Remarks::default());
+    let (loops, layers) = match format {
+        Format::Svg => svg::read(text, request.only, &mut pen, &mut remarks)?,
+        Format::Dxf => dxf::read(text, request.only, &mut pen, &mut remarks)?,
+        _ if !request.only.is_empty() => return Err("a table has no layers; remove `only`".to_owned().into()),
+        _ => (table::read(text, matches!(format, Format::Airfoil), &mut pen, &mut remarks)?, Vec::new()),
+    };
+    if loops.is_empty() {
+        return Err("the shapes leave no area; give the outline a thickness".to_owned().into());
     }
-    Ok(loops)
+    if loops.iter().map(Vec::len).sum::<usize>() > request.most_points {
+        return Err(pen::too_many_points(request.most_points).into());
+    }
+    Ok(Drawing { loops, layers, warnings: remarks.into_warnings() })
+}
+
+/// The loops of a file, and its layers.
+type Content = (Vec<Vec<DVec2>>, Vec<String>);
+
+/// The first few of some names, for a message.
+pub fn listed(names: &[String]) -> String {
+    const MOST: usize = 20;
+    let shown: Vec<_> = names.iter().take(MOST).map(|name| excerpt(name)).collect();
+    match names.len() {
+        0 => "none".to_owned(),
+        1..=MOST => shown.join(", "),
+        count => format!("{} and {} more", shown.join(", "), count - MOST),
+    }
 }
 
 /// A short, printable quotation from a file, for a message.

@@ -4,6 +4,9 @@ use std::f64::consts::{FRAC_PI_8, TAU};
 
 use glam::{DAffine2, DMat2, DVec2, DVec3};
 
+use super::polygon::distance_to_edge;
+use crate::geometry::Bounds;
+
 /// Products of a few coordinates stay finite below this.
 const LARGEST_COORDINATE: f64 = 1e30;
 /// Curves that are small beside the tolerance still get 16 edges to a turn.
@@ -20,6 +23,30 @@ pub struct Piece {
     pub points: Vec<DVec2>,
     pub closed: bool,
     pub line: usize,
+    /// The number of its DXF layer, or of its SVG element among those that are drawn.
+    pub source: usize,
+    /// It is dashed, or on a layer whose name says that it is no outline.
+    pub is_guide: bool,
+}
+
+impl Piece {
+    /// An open piece from the same place in the file.
+    pub fn with_points(&self, points: Vec<DVec2>) -> Self {
+        Self { points, closed: false, ..*self }
+    }
+
+    pub fn ends(&self) -> [DVec2; 2] {
+        [self.points[0], self.points[self.points.len() - 1]]
+    }
+
+    /// Its points, and the first again if it is closed.
+    pub fn path(&self) -> impl Iterator<Item = DVec2> {
+        self.points.iter().chain(self.points.first().filter(|_| self.closed)).copied()
+    }
+}
+
+pub fn bounds_of<'a>(pieces: impl IntoIterator<Item = &'a Piece>) -> Bounds {
+    Bounds::of(pieces.into_iter().flat_map(|piece| &piece.points))
 }
 
 pub struct Pen {
@@ -27,6 +54,9 @@ pub struct Pen {
     pub transform: DAffine2,
     /// The line of the file that is being drawn.
     pub line: usize,
+    /// These two pass to the pieces.
+    pub source: usize,
+    pub is_guide: bool,
     tolerance: f64,
     most_points: usize,
     points_left: usize,
@@ -34,9 +64,9 @@ pub struct Pen {
     pieces: Vec<Piece>,
 }
 
-pub fn too_many_points(line: usize, most_points: usize) -> String {
+pub fn too_many_points(most_points: usize) -> String {
     format!(
-        "line {line}: the outline passes the limit of {most_points} points; \
+        "the outline passes the limit of {most_points} points; \
          simplify it, or check that its scale suits the grid"
     )
 }
@@ -54,6 +84,8 @@ impl Pen {
         Ok(Self {
             transform: DAffine2::IDENTITY,
             line: 1,
+            source: 0,
+            is_guide: false,
             tolerance,
             most_points,
             // Loose lines have two points an edge, and may be drawn twice.
@@ -66,7 +98,7 @@ impl Pen {
     /// Refuses at once a count of points that the budget cannot hold.
     pub fn expect(&self, count: usize) -> Result<(), String> {
         if count > self.points_left {
-            return Err(too_many_points(self.line, self.most_points));
+            return Err(self.fault(too_many_points(self.most_points)));
         }
         Ok(())
     }
@@ -85,7 +117,7 @@ impl Pen {
     }
 
     pub fn move_to(&mut self, point: DVec2) -> Result<(), String> {
-        self.pieces.push(Piece { line: self.line, ..Piece::default() });
+        self.pieces.push(Piece { line: self.line, source: self.source, is_guide: self.is_guide, ..Piece::default() });
         self.line_to(point)
     }
 
@@ -167,7 +199,7 @@ impl Pen {
         if splits < ROUNDNESS_SPLITS {
             allowed = allowed.min(ROUNDEST_CHORD * start.distance(end));
         }
-        let near = |&control: &DVec3| distance_to_edge(project(control), start, end) <= allowed;
+        let near = |&control: &DVec3| distance_to_edge(project(control), [start, end]) <= allowed;
         if splits == MOST_SPLITS || controls.iter().all(near) {
             return self.push(end);
         }
@@ -205,10 +237,4 @@ impl Pen {
 
 pub fn project(control: DVec3) -> DVec2 {
     control.truncate() / control.z
-}
-
-pub fn distance_to_edge(point: DVec2, start: DVec2, end: DVec2) -> f64 {
-    let edge = end - start;
-    let along = (point - start).dot(edge) / edge.length_squared().max(f64::MIN_POSITIVE);
-    (point - start).distance(edge * along.clamp(0.0, 1.0))
 }

@@ -2,37 +2,10 @@
 
 use glam::DVec2;
 
+use crate::geometry::Bounds;
+
 /// Points closer than this share of an outline's size differ by rounding alone.
 pub const ROUNDING: f64 = 1e-12;
-
-#[derive(Clone, Copy)]
-pub struct Bounds {
-    pub low: DVec2,
-    pub high: DVec2,
-}
-
-impl Bounds {
-    pub fn of<'a>(points: impl IntoIterator<Item = &'a DVec2>) -> Self {
-        let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
-        for &point in points {
-            (low, high) = (low.min(point), high.max(point));
-        }
-        Self { low, high }
-    }
-
-    /// The longer side, or zero where there are no points.
-    pub fn size(&self) -> f64 {
-        (self.high - self.low).max_element().max(0.0)
-    }
-
-    pub fn holds(&self, point: DVec2) -> bool {
-        self.low.cmple(point).all() && point.cmple(self.high).all()
-    }
-
-    pub fn meets(&self, other: &Self) -> bool {
-        self.low.cmple(other.high).all() && other.low.cmple(self.high).all()
-    }
-}
 
 /// Whether all points lie on one line. The area cannot tell: a figure of eight has none either.
 pub fn is_flat(points: &[DVec2]) -> bool {
@@ -50,12 +23,26 @@ pub fn without_repeats(mut points: Vec<DVec2>) -> Vec<DVec2> {
     points
 }
 
-/// Whether two edges pass through each other. Touching is not crossing.
-pub fn cross(first: [DVec2; 2], second: [DVec2; 2]) -> bool {
-    let separates = |[a, b]: [DVec2; 2], ends: [DVec2; 2]| {
+/// The length of an open run of points.
+pub fn length(points: &[DVec2]) -> f64 {
+    points.windows(2).map(|pair| pair[0].distance(pair[1])).sum()
+}
+
+/// Where two edges pass through each other. Touching is not crossing.
+pub fn crossing(first: [DVec2; 2], second: [DVec2; 2]) -> Option<DVec2> {
+    let share = |[a, b]: [DVec2; 2], ends: [DVec2; 2]| {
         let [p, q] = ends.map(|end| (b - a).perp_dot(end - a));
         let margin = ROUNDING * a.distance_squared(b);
-        p.min(q) < -margin && p.max(q) > margin
+        (p.min(q) < -margin && p.max(q) > margin).then(|| p / (p - q))
     };
-    separates(first, second) && separates(second, first)
+    share(first, second).and(share(second, first)).map(|share| first[0] + share * (first[1] - first[0]))
+}
+
+pub fn nearest_on_edge(point: DVec2, [start, end]: [DVec2; 2]) -> DVec2 {
+    let edge = end - start;
+    start + edge * ((point - start).dot(edge) / edge.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+}
+
+pub fn distance_to_edge(point: DVec2, [start, end]: [DVec2; 2]) -> f64 {
+    (point - start).distance(nearest_on_edge(point - start, [DVec2::ZERO, end - start]))
 }

@@ -83,13 +83,16 @@ impl FinalState<'_> {
             let reference = self.case.output().references.get(index).copied().flatten();
             let free_stream = reference.and_then(|given| Some((given.pressure?, given.dynamic_pressure())));
             let mut text = b"distance,x,y,normal_x,normal_y,length,pressure".to_vec();
-            text.extend(if free_stream.is_some() { &b",pressure_coefficient\n"[..] } else { b"\n" });
+            text.extend(if free_stream.is_some() { &b",pressure_coefficient,loop\n"[..] } else { b",loop\n" });
             let mut distance = 0.0;
             for sample in samples {
                 let (point, normal, middle) = (sample.point, sample.normal, distance + 0.5 * sample.length);
                 let mut row = vec![middle, point.x, point.y, normal.x, normal.y, sample.length, sample.pressure];
                 row.extend(free_stream.map(|(pressure, dynamic)| (sample.pressure - pressure) / dynamic));
                 push_row(&mut text, &row);
+                // The loop's number goes before the row's end, as a whole number.
+                text.pop();
+                text.extend(format!(",{}\n", sample.outline_loop).bytes());
                 distance += sample.length;
             }
             let path = self.folder.join(&table_file(SURFACES, &body.name));

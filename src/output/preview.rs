@@ -41,9 +41,14 @@ impl Preview {
 
     /// Writes setup.png, and gives its path.
     pub fn write(&self, destination: &Destination) -> Result<PathBuf> {
+        Self::write_picture(&self.picture, destination)
+    }
+
+    /// The same for another picture, such as that of a drawing alone.
+    pub fn write_picture(picture: &Image, destination: &Destination) -> Result<PathBuf> {
         destination.check()?;
         let path = destination.create()?.join("setup.png");
-        files::write_png(&path, &self.picture, Effort::Compact).map(|()| path)
+        files::write_png(&path, picture, Effort::Compact).map(|()| path)
     }
 }
 

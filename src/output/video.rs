@@ -4,7 +4,7 @@ use super::files::Draft;
 use super::folder::{FRAMES, Folder, frame_file, quantity_name, video_file};
 use crate::{Case, Error, Result};
 use std::io::ErrorKind;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 /// H.264 in the form that browsers and slide programs play.
@@ -23,6 +23,16 @@ pub fn shell_quoted(word: &str) -> String {
         word.to_owned()
     } else {
         format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+/// A path in a form that ffmpeg cannot take for a flag or a protocol.
+fn as_file(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if path.is_relative() && (text.starts_with('-') || text.contains(':')) {
+        format!("./{text}")
+    } else {
+        text.into_owned()
     }
 }
 
@@ -47,7 +57,9 @@ pub fn make_videos(case: &Case, folder: &Folder) -> Result<Vec<Video>> {
                 return draft.publish().map(|()| Video::Made(path));
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {
-                let [input, output] = [&folder.join(&pattern), &path].map(|path| shell_quoted(&path.to_string_lossy()));
+                // In the frames' name a `%` begins a pattern, unless it is doubled.
+                let frames = Path::new(&as_file(folder.path()).replace('%', "%%")).join(&pattern);
+                let [input, output] = [&frames.to_string_lossy(), as_file(&path).as_str()].map(shell_quoted);
                 let encoding = ENCODING.join(" ");
                 return Ok(Video::Command(format!("ffmpeg -framerate {FRAME_RATE} -i {input} {encoding} {output}")));
             }

@@ -45,6 +45,11 @@ pub fn path<S: IntoIterator<Item = DVec2>>(strands: impl IntoIterator<Item = S>,
     builder.finish()
 }
 
+/// Whether the built-in font has every letter of the text.
+pub fn can_letter(text: &str) -> bool {
+    text.chars().all(|letter| letter.is_whitespace() || letter.is_control() || FONT.glyph_id(letter).0 != 0)
+}
+
 pub fn text_width(text: &str, size: f64) -> f64 {
     let font = FONT.as_scaled((size * LINE_HEIGHT) as f32);
     let advance = |character| f64::from(font.h_advance(font.glyph_id(character)));
@@ -76,8 +81,11 @@ impl Canvas {
     }
 
     pub fn fill(&mut self, path: &Path, colour: Colour) {
+        /// Smoothing slows with the square of the edges in a row, and their outline hides its lack.
+        const MOST_SMOOTHED_POINTS: usize = 4000;
+        let paint = Paint { anti_alias: path.len() <= MOST_SMOOTHED_POINTS, ..brush(colour) };
         if let Some(mut pixmap) = self.pixmap() {
-            pixmap.fill_path(path, &brush(colour), FillRule::Winding, Transform::identity(), None);
+            pixmap.fill_path(path, &paint, FillRule::Winding, Transform::identity(), None);
         }
     }
 
@@ -140,7 +148,9 @@ impl Surface for Canvas {
             let mut glyph = font.scaled_glyph(character);
             glyph.position = pen;
             pen.x += font.h_advance(glyph.id);
-            let Some(outline) = font.outline_glyph(glyph) else {
+            // A letter that the font lacks leaves a gap, and not a box.
+            let Some(outline) = Some(glyph).filter(|glyph| glyph.id.0 != 0).and_then(|glyph| font.outline_glyph(glyph))
+            else {
                 continue;
             };
             let corner = outline.px_bounds().min;

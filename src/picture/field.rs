@@ -161,7 +161,7 @@ impl FieldPicture {
     }
 }
 
-fn draw_axes(
+pub fn draw_axes(
     canvas: &mut Canvas,
     (corner, size): (DVec2, DVec2),
     to_pixels: DAffine2,

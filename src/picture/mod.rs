@@ -2,6 +2,7 @@
 
 mod canvas;
 mod contour;
+mod drawing;
 mod field;
 mod image;
 mod palette;
@@ -13,8 +14,9 @@ mod scenery;
 mod surface;
 mod ticks;
 
-pub use canvas::{Canvas, text_width};
+pub use canvas::{Canvas, can_letter, text_width};
 pub use contour::Contours;
+pub use drawing::DrawingPicture;
 pub use field::{FieldPicture, Layout, Size, Style};
 pub use image::{Effort, Image};
 pub use palette::Palette;

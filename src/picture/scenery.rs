@@ -9,8 +9,9 @@ use crate::simulation::BodyState;
 use glam::{DAffine2, DVec2};
 
 pub const BODY_FILL: Colour = [176, 184, 196];
-const MOVING_FILL: Colour = [240, 242, 245];
-const QUARTER_FILL: Colour = [128, 141, 163];
+/// Warm, since schlieren runs from white through every bluish grey.
+const MOVING_FILL: Colour = [232, 200, 142];
+const QUARTER_FILL: Colour = [172, 126, 70];
 
 #[derive(Debug, Clone)]
 struct Silhouette {

@@ -147,3 +147,78 @@ fn without_ffmpeg_the_video_command_is_printed() {
     let printed = expect_exit(command.env("PATH", "").output().unwrap(), 0);
     assert!(printed.out.contains("ffmpeg -framerate") && printed.out.contains("pressure_%05d.png"));
 }
+
+#[test]
+fn the_video_command_keeps_a_percent_sign_in_the_folder() {
+    let scratch = Scratch::new();
+    let mut command = scratch.command("run blast.json --device cpu --video --out 50%d");
+    let printed = expect_exit(command.env("PATH", "").output().unwrap(), 0).out;
+    assert!(
+        printed.contains("-i 50%%d/frames/pressure_%05d.png") && printed.contains(" 50%d/pressure.mp4"),
+        "{printed}"
+    );
+}
+
+#[test]
+fn check_describes_bodies_and_drawings() {
+    let scratch = Scratch::new();
+    scratch.write("ring.svg", r#"<svg><path id="ring" d="M0 0H6V4H0z M1 1V2H3V1z"/></svg>"#);
+    let printed = scratch.run("check ring.svg --out look").out;
+    for line in ["Loops: 2 (1 is a hole)", "x 0 to 6, y -4 to 0", "Area: 22\n", "Layers: `ring`"] {
+        assert!(printed.contains(line), "{printed}");
+    }
+    assert!(scratch.picture("look/setup.png").width() > 500);
+    let shape = json!({"file": {"path": "ring.svg", "width": 0.6, "center": [0.8, 0.5]}});
+    scratch.write_case("ring.txt", |case| case["bodies"] = json!([{"name": "ring", "shape": shape, "density": 2}]));
+    let printed = scratch.run("check ring.txt --out look").out;
+    for part in ["x 0.5 to 1.1, y 0.3 to 0.7", "area 0.22;", "mass 0.44;", "loops 2"] {
+        assert!(printed.contains(part), "{printed}");
+    }
+
+    scratch.run("run ring.txt --device cpu --max-steps 0 --out result");
+    let (header, rows) = scratch.csv("result/surfaces/ring.csv");
+    assert_eq!(header, "distance,x,y,normal_x,normal_y,length,pressure,loop");
+    for (number, perimeter) in [(0.0, 2.0), (1.0, 0.6)] {
+        let length: f64 = rows.iter().filter(|row| row[7] == number).map(|row| row[5]).sum();
+        assert!((length - perimeter).abs() < 1e-6, "{length}");
+    }
+}
+
+#[test]
+fn check_marks_the_place_of_a_refusal() {
+    let scratch = Scratch::new();
+    scratch.write("open.svg", "<svg>\n<path fill='none' stroke='red' d='M1 2H9V8H1V3'/></svg>");
+    scratch.write_case("open.json", |case| {
+        case["bodies"][0]["shape"] = json!({"file": {"path": "open.svg", "width": 0.2}})
+    });
+    for source in ["open.svg", "open.json"] {
+        let error = scratch.exits(2, &format!("check {source} --out {source}_look")).error;
+        assert!(
+            ["open.svg: line 2", "(1, 2) and (1, 3)", "setup.png"].iter().all(|part| error.contains(part)),
+            "{error}"
+        );
+        assert!(scratch.picture(&format!("{source}_look/setup.png")).pixels().any(|pixel| pixel.0 == [213, 94, 0]));
+    }
+    assert!(scratch.exits(2, "run open.json").error.contains("`cutwave check` marks the place"));
+    assert!(!scratch.has("out"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_ends_a_long_set_up() {
+    use std::io::BufRead;
+    let scratch = Scratch::new();
+    // Noise has edges all over a cell, so this would take long. The title's warning tells that it has begun.
+    scratch.write_case("noise.json", |case| {
+        case["title"] = json!("激波");
+        case["domain"]["cells"] = json!([900, 600]);
+        case["initial"][1] = json!({"where": "x > 0.01 && x < 0.04 && sin(1e7*x*y) < 0", "density": 2, "pressure": 1});
+    });
+    let mut child = scratch.command("run noise.json --device cpu --threads 1 --out result").spawn().unwrap();
+    let mut messages = std::io::BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(messages.next().unwrap().unwrap().starts_with("warning"));
+    let kill = std::process::Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status();
+    assert!(kill.unwrap().success());
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert!(!scratch.has("result"));
+}

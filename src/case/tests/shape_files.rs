@@ -34,6 +34,49 @@ fn a_file_is_scaled_then_turned_then_moved() {
 }
 
 #[test]
+fn a_file_is_placed_by_its_size_and_center() {
+    let table = [
+        (json!({"width": 0.5, "center": [1, 0.5]}), [[0.75, 0.375], [1.25, 0.375], [0.75, 0.625]]),
+        (json!({"height": 0.5, "center": [1, 0.5], "rotate": "90deg"}), [[1.25, 0.0], [1.25, 1.0], [0.75, 0.0]]),
+        (json!({"scale": [-0.25, 0.25], "center": [1, 0.5]}), [[1.5, 0.75], [0.5, 0.25], [1.5, 0.25]]),
+        (json!({"width": 1, "translate": [-2, 0]}), [[0.0, 0.25], [1.0, 0.25], [0.0, 0.75]]),
+    ];
+    for (mut file, corners) in table {
+        file["path"] = json!("fin.csv");
+        assert_eq!(outline(&load("fin.csv", "8,1\n12,1\n8,3\n", file).1.unwrap()).loops, [corners.map(DVec2::from)]);
+    }
+    for (file, words) in [
+        (json!({"path": "a.csv", "scale": 1, "width": 1}), "file.width: is given as well as `scale`"),
+        (json!({"path": "a.csv", "height": 1, "width": 1}), "file.height: is given as well as `width`"),
+        (json!({"path": "a.csv", "center": [0, 0], "translate": [0, 0]}), "file.center: is given as well"),
+        (json!({"path": "a.csv", "only": []}), "file.only: names nothing"),
+        (json!({"path": "a.csv", "only": ["a"]}), "a table has no layers"),
+    ] {
+        assert!(refusal(load("a.csv", "0,0\n1,0\n0,1", file).1).contains(words), "{words}");
+    }
+}
+
+#[test]
+fn a_width_measures_the_chosen_part_and_keeps_curves_fine() {
+    for radius in [1e-4, 1e5] {
+        let drawing = format!(r#"<svg><rect x="1e6" width="9" height="9"/><circle id="disc" r="{radius}"/></svg>"#);
+        let file = json!({"path": "a.svg", "only": ["disc"], "width": 0.5, "center": [1, 0.5]});
+        let case = load("a.svg", &drawing, file).1.unwrap();
+        let (center, sag) = (DVec2::new(1.0, 0.5), 2e-3 * case.setup().grid.spacing().x);
+        for [from, to] in outline(&case).edges() {
+            assert!((from.distance(center) - 0.25).abs() < 1e-12 && from.midpoint(to).distance(center) > 0.25 - sag);
+        }
+    }
+}
+
+#[test]
+fn a_warning_about_a_file_names_it() {
+    let drawing = "<svg>\n<circle r='1'/>\n<text>rev. 2</text></svg>";
+    let case = load("a.svg", drawing, json!({"path": "a.svg", "width": 0.5, "center": [1, 0.5]})).1.unwrap();
+    assert!(matches!(&case.warnings(true)[..], [warning] if warning.contains("a.svg: line 3: the <text> `rev. 2`")));
+}
+
+#[test]
 fn curves_suit_the_grid_and_holes_are_kept() {
     for name in ["plate.svg", "plate.DXF"] {
         let (_folder, case) =

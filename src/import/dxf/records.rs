@@ -35,7 +35,11 @@ impl<'a> Record<'a> {
 
     /// A name in upper case, since DXF ignores the case of names.
     pub fn name(&self, code: i32) -> String {
-        self.all(code).next().map_or("", |group| group.value).to_uppercase()
+        self.text(code).to_uppercase()
+    }
+
+    pub fn text(&self, code: i32) -> &'a str {
+        self.all(code).next().map_or("", |group| group.value)
     }
 
     pub fn number_or(&self, code: i32, default: f64) -> Result<f64, String> {

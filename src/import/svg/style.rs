@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use roxmltree::Node;
 use simplecss::{AttributeOperator, DeclarationTokenizer, PseudoClass, StyleSheet};
-use svgtypes::Color;
 
+use super::colour::{Paint, Tone};
 use super::viewport::Element;
 
 /// The CSS parser takes quadratic time and copies a rule's declarations for each of its
@@ -17,61 +17,88 @@ const MOST_MATCHING_STEPS: usize = 50_000_000;
 /// Parsing this much of an inline style takes as long as one step of matching.
 const BYTES_OF_A_STEP: usize = 16;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Paint {
-    None,
-    White,
-    Colored,
-}
-
-impl Paint {
-    fn parse(text: &str) -> Self {
-        match text.parse::<Color>() {
-            Ok(color) if color.alpha == 0 => Self::None,
-            Ok(color) if color == Color::white() => Self::White,
-            _ if text.eq_ignore_ascii_case("none") => Self::None,
-            _ => Self::Colored,
-        }
-    }
-}
-
 /// The inherited properties.
 #[derive(Clone, Copy)]
 pub struct Style {
     fill: Paint,
-    clear_fill: bool,
-    pub stroked: bool,
+    stroke: Paint,
+    /// What `currentColor` stands for.
+    color: Paint,
+    fill_opacity: f64,
+    stroke_opacity: f64,
+    /// The product of the element's and of its groups'.
+    opacity: f64,
+    pub stroke_width: f64,
+    pub is_dashed: bool,
     pub even_odd: bool,
+    pub clips_even_odd: bool,
     pub visible: bool,
 }
 
 impl Default for Style {
     fn default() -> Self {
-        Self { fill: Paint::Colored, ..Self::UNPAINTED }
+        Self { fill: Paint::BLACK, ..Self::UNPAINTED }
     }
 }
 
 impl Style {
-    pub const UNPAINTED: Self =
-        Self { fill: Paint::None, clear_fill: false, stroked: false, even_odd: false, visible: true };
+    pub const UNPAINTED: Self = Self {
+        fill: Paint::NONE,
+        stroke: Paint::NONE,
+        color: Paint::BLACK,
+        fill_opacity: 1.0,
+        stroke_opacity: 1.0,
+        opacity: 1.0,
+        stroke_width: 1.0,
+        is_dashed: false,
+        even_odd: false,
+        clips_even_odd: false,
+        visible: true,
+    };
 
-    pub fn with(self, declared: &Declared) -> Self {
-        Self {
-            fill: declared.get("fill").map_or(self.fill, Paint::parse),
-            clear_fill: declared.get("fill-opacity").map_or(self.clear_fill, is_zero),
-            stroked: declared.get("stroke").map_or(self.stroked, |s| Paint::parse(s) != Paint::None),
-            even_odd: declared.get("fill-rule").map_or(self.even_odd, |rule| rule == "evenodd"),
+    /// `server` gives the paint that a link refers to, if the file has it.
+    pub fn with(
+        self,
+        declared: &Declared,
+        element: Element,
+        mut server: impl FnMut(&str) -> Result<Option<Paint>, String>,
+    ) -> Result<Self, String> {
+        let color = declared.get("color").map_or(self.color, |text| Paint::parse(text, self.color));
+        let mut paint = |property, inherited| match declared.get(property) {
+            Some(link) if link.starts_with("url(") => {
+                let fallback = link.split_once(')').map(|(_, rest)| rest.trim()).filter(|rest| !rest.is_empty());
+                Ok(server(link)?.unwrap_or_else(|| fallback.map_or(Paint::NONE, |text| Paint::parse(text, color))))
+            }
+            text => Ok::<_, String>(text.map_or(inherited, |text| Paint::parse(text, color))),
+        };
+        let is_even_odd = |property, inherited| declared.get(property).map_or(inherited, |rule| rule == "evenodd");
+        let has_gaps = |dashes: &str| dashes.contains(|c| matches!(c, '1'..='9'));
+        Ok(Self {
+            fill: paint("fill", self.fill)?,
+            stroke: paint("stroke", self.stroke)?,
+            color,
+            fill_opacity: declared.opacity("fill-opacity").unwrap_or(self.fill_opacity),
+            stroke_opacity: declared.opacity("stroke-opacity").unwrap_or(self.stroke_opacity),
+            opacity: self.opacity * declared.opacity("opacity").unwrap_or(1.0),
+            stroke_width: declared
+                .get("stroke-width")
+                .and_then(|text| element.width(text))
+                .unwrap_or(self.stroke_width),
+            is_dashed: declared.get("stroke-dasharray").map_or(self.is_dashed, has_gaps),
+            even_odd: is_even_odd("fill-rule", self.even_odd),
+            clips_even_odd: is_even_odd("clip-rule", self.clips_even_odd),
             visible: declared.get("visibility").map_or(self.visible, |state| state == "visible"),
-        }
+        })
     }
 
     pub fn fill(&self) -> Paint {
-        if self.clear_fill { Paint::None } else { self.fill }
+        self.fill.faded(self.fill_opacity * self.opacity)
     }
-}
 
-fn is_zero(opacity: &str) -> bool {
-    opacity.trim_end_matches('%').parse() == Ok(0.0)
+    /// A width of zero counts: it is how files for cutting machines draw a hairline.
+    pub fn is_stroked(&self) -> bool {
+        self.stroke.faded(self.stroke_opacity * self.opacity).tone() != Tone::None
+    }
 }
 
 /// The properties that are set on one element, weakest first.
@@ -84,7 +111,13 @@ impl<'a> Declared<'a> {
     }
 
     pub fn hides(&self) -> bool {
-        self.get("display") == Some("none") || self.get("opacity").is_some_and(is_zero)
+        self.get("display") == Some("none") || self.opacity("opacity") == Some(0.0)
+    }
+
+    pub fn opacity(&self, name: &str) -> Option<f64> {
+        let text = self.get(name)?;
+        let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+        number.parse().ok().filter(|number: &f64| !number.is_nan()).map(|number| (number / whole).clamp(0.0, 1.0))
     }
 
     pub fn size(&self) -> usize {

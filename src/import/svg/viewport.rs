@@ -5,6 +5,7 @@ use roxmltree::Node;
 use svgtypes::{Align, AspectRatio, Length, LengthUnit, Transform, TransformOrigin, ViewBox};
 
 use super::style::Declared;
+use crate::geometry::Bounds;
 use crate::import::excerpt;
 
 const PER_INCH: f64 = 96.0;
@@ -45,7 +46,24 @@ pub fn of_root(root: Node) -> DVec2 {
     view_box(root).map_or(DVec2::new(side("width"), side("height")), |view| DVec2::new(view.w, view.h))
 }
 
+/// The page with y upward, if the drawing gives its size.
+pub fn page(root: Node) -> Option<Bounds> {
+    let is_fixed =
+        |side| root.attribute(side).is_some_and(|text| text.parse::<Length>().is_ok() && !text.contains('%'));
+    let corner = match view_box(root) {
+        Some(view) => DVec2::new(view.x, view.y),
+        None => (is_fixed("width") && is_fixed("height")).then_some(DVec2::ZERO)?,
+    };
+    Some(Bounds::of(&[corner, corner + of_root(root)].map(|point| point * super::Y_UPWARD)))
+}
+
 impl Element<'_> {
+    /// The width of a stroke.
+    pub fn width(&self, text: &str) -> Option<f64> {
+        let width = in_user_units(text.parse().ok()?, self.viewport.length() / std::f64::consts::SQRT_2);
+        width.is_finite().then_some(width)
+    }
+
     pub fn fault(&self, message: impl std::fmt::Display) -> String {
         format!("line {}: this <{}> {message}", self.line, self.node.tag_name().name())
     }

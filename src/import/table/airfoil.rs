@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::Point;
-use crate::import::polygon::Bounds;
+use crate::geometry::Bounds;
 
 /// How near to an end of the chord a surface starts and stops, as a share of the chord.
 const NEAR_END: f64 = 0.05;

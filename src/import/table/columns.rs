@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec2;
+
 use super::cells::{Row, Separator};
 
 const LOOP_NAMES: [&str; 6] = ["loop", "ring", "contour", "outline", "polygon", "part"];
@@ -105,6 +107,10 @@ impl Columns {
                 known.len()
             ))),
         }
+    }
+
+    pub fn position(&self, row: &Row) -> Option<DVec2> {
+        Some(DVec2::new(row.number(self.coordinates[0])?, row.number(self.coordinates[1])?))
     }
 
     /// Whether a row has a number where the header or the other rows have none.

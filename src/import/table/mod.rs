@@ -3,12 +3,16 @@
 mod airfoil;
 mod cells;
 mod columns;
+mod notes;
 
 use glam::DVec2;
 
-use super::pen::{Pen, Piece};
-use super::polygon::{self, Bounds, ROUNDING};
-use crate::geometry;
+use super::nest;
+use super::pen::{Pen, Piece, bounds_of};
+use super::polygon::{self, ROUNDING};
+use super::region::Sheet;
+use super::remarks::{Refusal, Remarks};
+use crate::geometry::{self, Bounds};
 use cells::{Row, Separator};
 use columns::Columns;
 
@@ -27,7 +31,7 @@ struct Point<'a> {
     starts_loop: bool,
 }
 
-pub fn read(text: &str, is_airfoil: bool, pen: &mut Pen) -> Result<Vec<Piece>, String> {
+pub fn read(text: &str, is_airfoil: bool, pen: &mut Pen, remarks: &mut Remarks) -> Result<Vec<Vec<DVec2>>, Refusal> {
     for (count, (_, line)) in text.lines().zip(1..).filter(|(text, _)| !text.trim().is_empty()).enumerate() {
         pen.line = line;
         pen.expect(count)?;
@@ -38,6 +42,7 @@ pub fn read(text: &str, is_airfoil: bool, pen: &mut Pen) -> Result<Vec<Piece>, S
         drop_airfoil_heading(&mut rows);
     }
     let columns = Columns::find(&rows, separator)?;
+    rows.truncate(notes::start(&rows, &columns, separator, remarks));
     let mut points = points(&rows, &columns, separator)?;
     airfoil::order_surfaces(&mut points)?;
     if is_airfoil {
@@ -47,23 +52,56 @@ pub fn read(text: &str, is_airfoil: bool, pen: &mut Pen) -> Result<Vec<Piece>, S
         points.retain(|point| point.at != NEXT_ELEMENT);
     }
     let rounding = ROUNDING * Bounds::of(points.iter().map(|point| &point.at)).size();
-    let mut rest = &points[..];
+    let (mut rest, mut outlines) = (&points[..], Vec::new());
     while let Some(first) = rest.first() {
         let outline;
         (outline, rest) = rest.split_at(loop_length(rest, rounding));
-        check_unbroken(outline)?;
+        check_unbroken(outline, remarks)?;
+        outlines.push(outline);
         pen.line = first.line;
         pen.move_to(first.at)?;
         for point in &outline[1..] {
             pen.line = point.line;
             pen.line_to(point.at)?;
         }
+        pen.close();
     }
-    let loops = pen.take();
+    let mut loops = pen.take();
     if loops.is_empty() {
-        return Err("the file holds no points; write x and y on each line".into());
+        return Err("the file holds no points; write x and y on each line".to_owned().into());
     }
-    Ok(loops)
+    for piece in &mut loops {
+        piece.points = polygon::without_repeats(std::mem::take(&mut piece.points));
+    }
+    check_areas(&loops, &outlines, remarks)?;
+    Ok(nest::solid(&loops, remarks)?)
+}
+
+/// A table has no fill rule, so points that are out of order cannot be taken as meant.
+fn check_areas(loops: &[Piece], outlines: &[&[Point]], remarks: &Remarks) -> Result<(), Refusal> {
+    let sheet = Sheet::new(bounds_of(loops));
+    for (piece, outline) in loops.iter().zip(outlines) {
+        if polygon::is_flat(&piece.points) {
+            let message = format!(
+                "line {}: the outline that starts here, at {}, encloses no area; \
+                 give it at least three points that are not on one line",
+                piece.line,
+                remarks.place(piece.points[0])
+            );
+            return Err(remarks.refuse(message, loops, &piece.points[..1]));
+        }
+        if let Some(near) = nest::twist(&sheet, piece)? {
+            let distance = |pair: &[Point]| polygon::distance_to_edge(near, [pair[0].at, pair[1].at]);
+            let nearest = outline.windows(2).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let message = format!(
+                "line {}: the outline crosses itself at {}; list the points in order around it",
+                nearest.map_or(piece.line, |pair| pair[1].line),
+                remarks.place(near)
+            );
+            return Err(remarks.refuse(message, loops, &[near]));
+        }
+    }
+    Ok(())
 }
 
 /// An airfoil's name may be a number, and MSES follows it with the four sides of its domain.
@@ -78,9 +116,8 @@ fn drop_airfoil_heading(rows: &mut Vec<Row>) {
 }
 
 fn points<'a>(rows: &'a [Row<'a>], columns: &Columns, separator: Separator) -> Result<Vec<Point<'a>>, String> {
-    let [x, y] = columns.coordinates;
     let (heading, body) = rows.split_at(columns.header.map_or(0, |header| header + 1));
-    let position = |row: &Row| Some(DVec2::new(row.number(x)?, row.number(y)?));
+    let position = |row: &Row| columns.position(row);
     let count = body.iter().filter_map(position).count();
     let mut points = Vec::new();
     let mut sources: Vec<&Row> = Vec::new();
@@ -160,26 +197,37 @@ fn loop_length(points: &[Point], rounding: f64) -> usize {
     points.len()
 }
 
-/// Blank rows never split a loop. Where they seem meant to, the file is refused.
-fn check_unbroken(outline: &[Point]) -> Result<(), String> {
+/// Blank rows never split a loop. Where they may be meant to, the user is told.
+fn check_unbroken(outline: &[Point], remarks: &mut Remarks) -> Result<(), Refusal> {
     if let Some(row) = outline[1..].iter().find_map(|point| point.after_text) {
-        return Err(row.fault(NOT_A_POINT));
+        return Err(row.fault(NOT_A_POINT).into());
     }
     let gaps: Vec<_> = (1..outline.len()).filter(|&index| outline[index].after_gap).collect();
     let starts = || [0].into_iter().chain(gaps.iter().copied());
-    let ends = starts().skip(1).chain([outline.len()]);
-    let may_be_loops = starts().zip(ends).all(|(start, end)| end - start >= 3);
-    if gaps.is_empty() || gaps.len() > MOST_PARTING_GAPS || !may_be_loops {
+    let parts = || starts().zip(starts().skip(1).chain([outline.len()]));
+    if gaps.is_empty() || gaps.len() > MOST_PARTING_GAPS || parts().any(|(start, end)| end - start < 3) {
         return Ok(());
     }
     let points: Vec<_> = outline.iter().map(|point| point.at).collect();
     let bridge = |start: usize| [points[start.checked_sub(1).unwrap_or(points.len() - 1)], points[start]];
-    if starts().any(|start| geometry::edges(&points).any(|edge| polygon::cross(bridge(start), edge))) {
-        return Err(format!(
-            "line {}: a blank row does not start a new loop, and as one loop the points cross; \
+    let line = outline[gaps[0]].line;
+    if let Some(at) =
+        starts().find_map(|start| geometry::edges(&points).find_map(|edge| polygon::crossing(bridge(start), edge)))
+    {
+        let message = format!(
+            "line {line}: a blank row does not start a new loop, and as one loop the points cross at {}; \
              end each loop by repeating its first point",
-            outline[gaps[0]].line
-        ));
+            remarks.place(at)
+        );
+        return Err(remarks.refuse(message, [&Piece { points, closed: true, ..Piece::default() }], &[at]));
+    }
+    let is_bridged = |&gap: &usize| points[gap - 1] != points[gap];
+    if gaps.iter().all(is_bridged) && parts().all(|(start, end)| !polygon::is_flat(&points[start..end])) {
+        remarks.warn(
+            line,
+            "the point after a blank row",
+            "goes on with the same loop, but this may be two loops; if so, end each by repeating its first point",
+        );
     }
     Ok(())
 }

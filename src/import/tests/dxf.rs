@@ -109,13 +109,106 @@ fn annotations_and_copies_are_left_out() {
     assert_eq!(read(&format!("{TRIANGLE} {extras} {TRIANGLE} {side}")), read(TRIANGLE));
 }
 
+/// Loose lines through the points, each with these further groups.
+fn lines(corners: &[(f64, f64)], groups: &str) -> String {
+    points(corners).windows(2).map(|ends| format!("{} {groups} ", line(ends[0], ends[1]))).collect()
+}
+
+fn rectangle([left, bottom, right, top]: [f64; 4], groups: &str) -> String {
+    format!(
+        "0 LWPOLYLINE 70 1 10 {left} 20 {bottom} 10 {right} 20 {bottom} 10 {right} 20 {top} 10 {left} 20 {top} {groups} "
+    )
+}
+
+#[test]
+fn lines_that_are_no_outline_do_not_change_it() {
+    let rim = lines(&[(0.0, 0.0), (6.0, 0.0), (6.0, 4.0), (0.0, 4.0), (0.0, 0.0)], "");
+    let hole = lines(&[(2.0, 1.0), (4.0, 1.0), (4.0, 3.0), (2.0, 3.0), (2.0, 1.0)], "");
+    for (extra, words) in [
+        (lines(&[(1.0, 0.0), (3.0, 0.0), (5.0, 0.0)], ""), ""),
+        (lines(&[(0.0, 0.0), (2.0, 1.0)], "") + &lines(&[(4.0, 3.0), (6.0, 4.0)], ""), "left out"),
+        (lines(&[(1.0, 0.001), (1.0, 3.999)], ""), "left out"),
+        (lines(&[(-1.0, 0.0), (7.0, 0.0)], ""), "left out"),
+        (lines(&[(6.0, 0.0), (8.0, 2.0), (6.0, 4.0)], "6 DASHED"), "construction line"),
+        ("0 CIRCLE 8 Construction 10 0 20 0 40 1".into(), "construction line"),
+        ("0 XLINE 10 0 20 0 11 1 21 0".into(), "construction line"),
+        ("0 MTEXT 8 Notes 1 A".into(), "MTEXT on layer `Notes`"),
+    ] {
+        assert_reading(&accepted(&drawing("", &format!("{rim}{hole}{extra}")), Dxf), 20.0, words);
+    }
+}
+
+#[test]
+fn sides_drawn_in_overlapping_parts_join_at_any_angle() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for _ in 0..200 {
+        let (count, phase, overshoot) = (random.usize(3..9), random.f64(), 0.02 * f64::from(random.u8(..2)));
+        let corner = |index: usize| DVec2::from_angle(phase + 2.0 * PI * index as f64 / count as f64);
+        let mut parts = vec!["0 CIRCLE 10 0 20 0 40 .2 ".to_owned()];
+        for side in 0..count {
+            let at = |share: f64| corner(side).lerp(corner(side + 1), share);
+            parts.extend([
+                line(at(-overshoot), at(0.55 + 0.3 * random.f64())),
+                line(at(1.0 + overshoot), at(0.15 + 0.3 * random.f64())),
+            ]);
+        }
+        random.shuffle(&mut parts);
+        assert_area(&read(&parts.concat()), 0.5 * count as f64 * (2.0 * PI / count as f64).sin() - 0.04 * PI);
+    }
+}
+
+#[test]
+fn the_folds_of_a_box_make_no_hole() {
+    let arm = |turn: DVec2| {
+        [(1.0, -1.0), (3.0, -1.0), (3.0, 1.0), (1.0, 1.0), (1.0, -1.0)].map(|at| turn.rotate(at.into()).into())
+    };
+    let net = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|turn| lines(&arm(turn), "")).concat();
+    assert_reading(&accepted(&drawing("", &net), Dxf), 20.0, "left out");
+}
+
+#[test]
+fn loops_may_touch_and_overlap() {
+    let plate = rectangle([0.0, 0.0, 6.0, 4.0], "");
+    for (others, area, words) in [
+        (rectangle([6.0, 0.0, 7.0, 1.0], ""), 25.0, ""),
+        (rectangle([0.0, 1.0, 1.0, 2.0], ""), 23.0, ""),
+        (rectangle([5.0, 0.0, 8.0, 4.0], "") + &rectangle([5.2, 1.0, 5.7, 3.0], ""), 31.0, "is united"),
+        (rectangle([1.0, 1.0, 3.0, 3.0], "") + &rectangle([2.0, 1.0, 4.0, 2.0], ""), 19.0, "is united"),
+    ] {
+        assert_reading(&accepted(&drawing("", &format!("{plate}{others}")), Dxf), area, words);
+    }
+}
+
+#[test]
+fn a_broken_outline_is_not_traded_for_its_holes() {
+    let rim = lines(&[(0.5, 0.0), (6.0, 0.0), (6.0, 4.0), (0.0, 4.0), (0.0, 0.0)], "");
+    let refusal = choose(&drawing("", &format!("{rim} 0 CIRCLE 10 2 20 2 40 1")), Dxf, &[]).unwrap_err();
+    let marks: Vec<_> = refusal.sketch.unwrap().marks.into_iter().map(|(at, _)| at).collect();
+    assert_eq!(marks, points(&[(0.5, 0.0), (0.0, 0.0)]), "{}", refusal.message);
+}
+
+#[test]
+fn only_chooses_layers_in_blocks_too() {
+    let block = format!(
+        "0 BLOCK 2 B {} {} 0 ENDBLK",
+        rectangle([0.0, 0.0, 4.0, 4.0], "8 0"),
+        rectangle([1.0, 1.0, 2.0, 2.0], "8 Holes")
+    );
+    let text =
+        drawing(&block, &format!("0 INSERT 2 B 8 Part 0 REGION 8 Junk {}", rectangle([5.0, 0.0, 7.0, 1.0], "8 Off")));
+    for (only, area) in [(&["part"][..], 16.0), (&["PART", "Holes"], 15.0), (&["Holes"], 1.0), (&["Off"], 2.0)] {
+        assert_reading(&choose(&text, Dxf, only).unwrap(), area, "");
+    }
+    assert!(choose(&text, Dxf, &["Prat"]).unwrap_err().message.contains("choose from `Part`, `Holes`"));
+}
+
 #[test]
 fn faults_are_named() {
     let blocks = "0 BLOCK 2 Self 0 INSERT 2 Self 0 ENDBLK 0 BLOCK 2 Empty 0 ENDBLK";
     let fork = [DVec2::X, DVec2::Y, DVec2::ONE].map(|end| line(DVec2::ZERO, end)).concat();
     for (entities, expected) in [
         (TRIANGLE.replace("70 1", "70 0").as_str(), "loose ends at (1, 0) and (1, 1)"),
-        (&fork, "3 lines meet at (0, 0)"),
+        (&fork, "loose ends at"),
         (&format!("{TRIANGLE} 210 1 230 0"), "xy plane"),
         ("0 CIRCLE 10 0 20 0 40 nan", "not a finite number"),
         ("0 CIRCLE 10 0 20 0", "group 40"),

@@ -1,28 +1,53 @@
 mod dxf;
+mod kinds;
+mod painting;
 mod svg;
 mod table;
 mod text;
 
 use glam::DVec2;
 
-use super::{Format, parse_loops, polygon, read_loops};
-use crate::geometry;
+use super::{Drawing, Format, Refusal, Request, Sag, parse, read_drawing};
+use crate::geometry::{self, Bounds, Outline};
 
 const TOLERANCE: f64 = 1e-5;
 const MOST_POINTS: usize = 100_000;
 
 type Loops = Vec<Vec<DVec2>>;
 
+const REQUEST: Request = Request { sag: Sag::Distance(TOLERANCE), most_points: MOST_POINTS, only: &[] };
+
+fn read_loops(path: &std::path::Path, tolerance: f64, most_points: usize) -> Result<Loops, String> {
+    let result = read_drawing(path, Request { sag: Sag::Distance(tolerance), most_points, ..REQUEST });
+    result.map(|drawing| drawing.loops).map_err(|refusal| refusal.message)
+}
+
+fn choose(text: &str, format: Format, only: &[&str]) -> Result<Drawing, Refusal> {
+    parse(text, format, Request { only: &Vec::from_iter(only.iter().map(|name| name.to_string())), ..REQUEST })
+}
+
+#[track_caller]
+fn accepted(text: &str, format: Format) -> Drawing {
+    parse(text, format, REQUEST).unwrap_or_else(|refusal| panic!("{}\n{text}", refusal.message))
+}
+
 #[track_caller]
 fn loops(text: &str, format: Format) -> Loops {
-    let result = parse_loops(text, format, TOLERANCE, MOST_POINTS);
-    result.unwrap_or_else(|error| panic!("{error}\n{text}"))
+    accepted(text, format).loops
 }
 
 #[track_caller]
 fn assert_refused(text: &str, format: Format, expected: &[&str]) {
-    let error = parse_loops(text, format, TOLERANCE, MOST_POINTS).expect_err(text);
+    let error = parse(text, format, REQUEST).expect_err(text).message;
     assert!(expected.iter().all(|part| error.contains(part)), "{error}");
+}
+
+/// The area, and a warning with these words. With no words there must be no warning.
+#[track_caller]
+fn assert_reading(drawing: &Drawing, area: f64, words: &str) {
+    assert_area(&drawing.loops, area);
+    let warnings = drawing.warnings.join("\n");
+    assert!(warnings.contains(words) && warnings.is_empty() == words.is_empty(), "not `{words}`: {warnings}");
 }
 
 fn points(pairs: &[(f64, f64)]) -> Vec<DVec2> {
@@ -32,11 +57,7 @@ fn points(pairs: &[(f64, f64)]) -> Vec<DVec2> {
 /// Compares the even-odd area, which flattening changes by under the tolerance times the perimeter.
 #[track_caller]
 fn assert_area(loops: &Loops, exact: f64) {
-    let signed = |(index, points): (usize, &Vec<DVec2>)| {
-        let holds = |&other: &usize| other != index && geometry::encloses(&loops[other], points[0]);
-        geometry::signed_area(points).abs() * (-1.0_f64).powi((0..loops.len()).filter(holds).count() as i32)
-    };
-    let area: f64 = loops.iter().enumerate().map(signed).sum();
+    let area = Outline::from_loops(loops.clone()).unwrap().moments().area;
     let edges = loops.iter().flat_map(|points| geometry::edges(points));
     let perimeter: f64 = edges.map(|[a, b]| a.distance(b)).sum();
     assert!((area - exact).abs() <= TOLERANCE * perimeter, "{area} is not {exact}");
@@ -44,7 +65,7 @@ fn assert_area(loops: &Loops, exact: f64) {
 
 #[track_caller]
 fn assert_bounds(loops: &Loops, low: (f64, f64), high: (f64, f64)) {
-    let bounds = polygon::Bounds::of(loops.iter().flatten());
+    let bounds = Bounds::of(loops.iter().flatten());
     let error = bounds.low.distance(low.into()) + bounds.high.distance(high.into());
     assert!(error < 4.0 * TOLERANCE, "{} to {}", bounds.low, bounds.high);
 }
@@ -93,9 +114,10 @@ fn damaged_files_give_clean_loops_or_a_message() {
             let splinter = splinters.get(random.usize(..=splinters.len()));
             bytes.splice(start..end, splinter.map_or(&noise[..], |s| s.as_bytes()).iter().copied());
         }
-        let result = super::text::decode(&bytes).and_then(|file| parse_loops(&file.text, format, 0.01, 500));
-        for points in result.iter().flatten() {
-            assert!(points.len() >= 3 && geometry::edges(points).all(|[a, b]| a.is_finite() && a != b));
+        let request = Request { sag: Sag::Distance(0.01), most_points: 500, ..REQUEST };
+        if let Ok(Ok(drawing)) = super::text::decode(&bytes).map(|file| parse(&file.text, format, request)) {
+            assert!(drawing.loops.iter().flatten().all(|point| point.is_finite()));
+            assert!(Outline::from_loops(drawing.loops).is_ok());
         }
     }
 }

@@ -86,14 +86,16 @@ fn groups_and_symbols_place_their_content() {
 fn what_has_no_outline_is_refused_at_its_line() {
     let doubling = (0..40).map(|i| format!(r##"<g id="g{}"><use href="#g{i}"/><use href="#g{i}"/></g>"##, i + 1));
     for (body, expected) in [
-        ("<text>A</text>", "convert it to a path"),
         (r#"<use href="other.svg#a"/>"#, "not in this file"),
         (r##"<g id="a"><use href="#a"/></g>"##, "refers to itself"),
         (r#"<path d="M0 0 L1 x"/>"#, "broken path"),
         (r#"<circle r="1,5"/>"#, "`1,5`"),
         (r#"<path fill="none" stroke="red" d="M0 1H2V3"/>"#, "(0, 1) and (2, 3)"),
-        (r#"<clipPath id="c"><circle r="1"/></clipPath><circle r="2" clip-path="url(#c)"/>"#, "clipped"),
-        (r#"<path d="M0 0H9V1H1V9H0z"/><path d="M.5 .2V8L2 7z"/>"#, "overlaps"),
+        (
+            r#"<clipPath id="c" clip-path="url(#c)"><circle r="1"/></clipPath><circle r="2" clip-path="url(#c)"/>"#,
+            "itself",
+        ),
+        (r#"<circle r="1"/><circle r="2" fill="white"/>"#, "nothing is solid once the <circle> at (2, 0)"),
         (&format!(r#"<g style="{}"/>"#, "a:b;".repeat(100_000)), "too much styling"),
         ("<g></a>", "XML is broken"),
         (&"<g>".repeat(100_000), "nested over"),
@@ -102,4 +104,5 @@ fn what_has_no_outline_is_refused_at_its_line() {
         assert_refused(&drawing(body), Svg, &["line 2", expected]);
     }
     assert_refused(&drawing(r#"<image href="a.png"/>"#), Svg, &["trace it"]);
+    assert_refused(&drawing("<text>A</text>"), Svg, &["convert its text"]);
 }

@@ -92,6 +92,25 @@ fn doubtful_tables_are_refused_at_their_line() {
 }
 
 #[test]
+fn notes_after_the_last_point_are_skipped() {
+    let closed = "FOIL\n1 0\n.5 .1\n0 0\n.5 -.1\n1 0\n";
+    let open = "FOIL\n1 0\n.5 .1\n0 0\n.5 -.1\n";
+    for note in ["3 may 2011", "Thickness: 20 % at 30", "from 1 to 2 of 3", "Polars\n0.5 0.02\nby the author"] {
+        assert_area(&loops(&format!("{closed}{note}"), Airfoil), 0.1);
+    }
+    assert_reading(&accepted(&format!("{open}3 may 2011"), Airfoil), 0.1, "");
+    assert_reading(&accepted(&format!("{closed}20%"), Airfoil), 0.1, "line 7: `20%` is taken for a note");
+    assert_reading(&accepted(&format!("{closed}Camber line\n0 0\n.3 .02\n.6 .02\n1 0"), Airfoil), 0.1, "");
+    assert_area(&loops(&format!("{LEDNICER}\n12 June 1990\n"), Airfoil), 0.0607);
+}
+
+#[test]
+fn a_small_curl_is_kept_but_points_out_of_order_are_refused() {
+    assert_reading(&accepted("1 -.01\n.9 .01\n.5 .1\n0 0\n.5 -.1\n.9 -.01\n1 .01", Airfoil), 0.095, "");
+    assert_refused("0,0\n2,2\n2,0\n0,2", Table, &["line 2", "crosses itself at (1, 1)"]);
+}
+
+#[test]
 fn selig_and_lednicer_give_the_same_airfoil() {
     let airfoil = points(&[(1.0, 0.001), (0.3, 0.06), (0.0, 0.0), (0.3, -0.06), (1.0, -0.001)]);
     let selig = "0012\n1.0 0.001\n0.3 0.06\n0.0 0.0\n0.3 -.06\n1.0 -.001\n";
