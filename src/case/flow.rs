@@ -69,6 +69,7 @@ pub fn initial(layers: &mut [Layer], gas: Gas, grid: &Grid) -> Checked<Initial> 
         initial.add_state(region, state(&given, SPACE, format!("initial[{index}]"))?);
         Ok(())
     })?;
+    initial.prepare_for(grid);
     Ok(initial)
 }
 

@@ -110,6 +110,12 @@ impl Condition {
         self.decide(|index| Some(self.comparisons[index].holds(point, time))) == Ok(true)
     }
 
+    /// The truth, if it is sure to be the same all over a box and at all times.
+    pub fn always(&self, low: DVec2, high: DVec2) -> Option<bool> {
+        let steady = |index: usize| Some(&self.comparisons[index]).filter(|comparison| !comparison.excess.uses_time());
+        self.decide(|index| steady(index)?.throughout(low, high, 0.0)).ok()
+    }
+
     /// The truth, from what is known of each comparison; or else an unknown one that matters.
     #[inline]
     pub fn decide(&self, known: impl Fn(usize) -> Option<bool>) -> Result<bool, usize> {

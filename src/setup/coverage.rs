@@ -1,6 +1,7 @@
 //! How layers share a cell. Straight edges are cut exactly. Along a curved one the cell is
-//! quartered until the edge is straight within each square.
+//! quartered until the edge is straight within each square, or is alone there and gently bent.
 
+use super::bend;
 use crate::expression::{Comparison, Condition};
 use crate::geometry::signed_area;
 use crate::grid::Grid;
@@ -11,12 +12,16 @@ pub const WHOLE_CELL: [DVec2; 4] =
 
 /// How far a curve may stray from the line that stands for it, in cells.
 const STRAIGHT_ENOUGH: f64 = 4e-6;
+/// A curve that strays from a line by less than this share of half a square is gently bent.
+const GENTLE: f64 = 0.05;
 /// These two bound the work on an edge that never gets straight: a corner, a jump or noise.
 const MOST_LEVELS: usize = 16;
 const MOST_SQUARES: usize = 1024;
 
 /// A cell, with coordinates in which it spans -0.5 to 0.5.
-pub struct Window {
+pub struct Window<'a> {
+    /// The layers that may show in it, from the bottom up.
+    layers: &'a [usize],
     pub center: DVec2,
     spacing: DVec2,
     /// The round-off in the place of a grid line, in the user's units.
@@ -55,6 +60,8 @@ enum Course {
     /// It does not: the comparison has this truth throughout.
     Clear(bool),
     Straight(Line),
+    /// It is near this line, whose value is off by no more than about this.
+    Bent(Line, f64),
     Curved,
 }
 
@@ -98,10 +105,10 @@ impl Square {
     }
 }
 
-impl Window {
-    pub fn new(grid: &Grid, cell: [i64; 2]) -> Self {
+impl<'a> Window<'a> {
+    pub fn new(grid: &Grid, cell: [i64; 2], layers: &'a [usize]) -> Self {
         let (center, spacing) = (grid.center(cell), grid.spacing());
-        Self { center, spacing, blur: 2.0 * f64::EPSILON * (center.abs().max(grid.origin.abs()) + spacing) }
+        Self { layers, center, spacing, blur: 2.0 * f64::EPSILON * (center.abs().max(grid.origin.abs()) + spacing) }
     }
 
     pub fn local(&self, point: DVec2) -> DVec2 {
@@ -115,7 +122,7 @@ impl Window {
     /// The layer on top of the whole cell, if that is quickly seen.
     #[inline]
     pub fn sole_layer(&self, regions: &[Condition], time_of: impl Fn(usize) -> f64) -> Option<usize> {
-        for (layer, region) in regions.iter().enumerate().rev() {
+        for (layer, region) in self.layers.iter().rev().map(|&layer| (layer, &regions[layer])) {
             if self.covers(region, time_of(layer))? {
                 return Some(layer);
             }
@@ -131,7 +138,7 @@ impl Window {
     /// How the layers share a convex polygon. There is at least one share.
     pub fn shares(&self, regions: &[Condition], time_of: impl Fn(usize) -> f64, polygon: &[DVec2]) -> Vec<Share> {
         let mut layers = Vec::new();
-        for (layer, region) in regions.iter().enumerate().rev() {
+        for (layer, region) in self.layers.iter().rev().map(|&layer| (layer, &regions[layer])) {
             match self.covers(region, time_of(layer)) {
                 Some(false) => {}
                 Some(true) => {
@@ -153,7 +160,9 @@ impl Window {
                     };
                     region.comparisons().iter().map(course).collect::<Vec<_>>()
                 };
-                match split(&layers, layers.iter().flat_map(courses).collect(), &polygon) {
+                let courses: Vec<_> = layers.iter().flat_map(courses).collect();
+                let bent = || self.split_along_bend(&layers, &courses, &time_of, &polygon);
+                match split(&layers, courses.clone(), &polygon).or_else(bent) {
                     Some(pieces) => pieces.iter().for_each(|(layer, piece)| self.credit(&mut shares, *layer, piece)),
                     None => squares.extend(square.quarters(&polygon).into_iter().filter(|(_, part)| part.len() > 2)),
                 }
@@ -163,6 +172,34 @@ impl Window {
             return self.shares(regions, time_of, &WHOLE_CELL);
         }
         shares
+    }
+
+    /// Like [`split`], where one bent edge is all that crosses the square.
+    fn split_along_bend(
+        &self,
+        layers: &[(usize, &Condition)],
+        courses: &[Course],
+        time_of: impl Fn(usize) -> f64,
+        polygon: &[DVec2],
+    ) -> Option<Vec<(Option<usize>, Vec<DVec2>)>> {
+        let comparisons =
+            layers.iter().flat_map(|&(layer, region)| region.comparisons().iter().map(move |own| (layer, own)));
+        let mut crossing = comparisons.zip(courses).enumerate().filter(|(_, (_, course))| course.truth().is_none());
+        let (Some((index, ((layer, comparison), &Course::Bent(line, misfit)))), None) =
+            (crossing.next(), crossing.next())
+        else {
+            return None;
+        };
+        let excess = |point| comparison.excess.evaluate(self.global(point), time_of(layer));
+        let plane = |point| line.value + line.slope.dot(point);
+        let parts = bend::cut(polygon, excess, plane, (line.slope, misfit), 0.25 * STRAIGHT_ENOUGH)?;
+        let mut pieces = Vec::new();
+        for (truth, part) in [true, false].into_iter().zip(parts) {
+            let mut courses = courses.to_vec();
+            courses[index] = Course::Clear(truth);
+            pieces.extend(split(layers, courses, &part)?);
+        }
+        Some(pieces)
     }
 
     fn credit(&self, shares: &mut Vec<Share>, layer: Option<usize>, piece: &[DVec2]) {
@@ -210,8 +247,11 @@ impl Window {
         let slope = rise / square.half;
         // A plane that is nowhere near zero says nothing of a small region between the samples.
         let is_near = mean.is_finite() && mean.abs() < 2.0 * rise.abs().element_sum();
+        let line = Line { value: mean - slope.dot(square.center), slope };
         if is_near && (is_last || misfit <= STRAIGHT_ENOUGH * slope.length()) {
-            Course::Straight(Line { value: mean - slope.dot(square.center), slope })
+            Course::Straight(line)
+        } else if is_near && misfit <= GENTLE * rise.length() {
+            Course::Bent(line, misfit)
         } else if is_last {
             Course::Clear(comparison.holds(self.global(square.center), time))
         } else {

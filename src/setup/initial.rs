@@ -1,15 +1,20 @@
 //! The gas at t = 0.
 
 use super::coverage::{WHOLE_CELL, Window};
+use super::tiles::Tile;
 use super::{Ghost, StateField};
 use crate::expression::Condition;
 use crate::gas::{Conserved, Gas, State};
 use crate::grid::Grid;
 use crate::{Error, Result};
 use glam::DVec2;
+use std::sync::Arc;
 
 /// A gap between layers up to this share of a cell is the error of following a curve.
 const NEGLIGIBLE_GAP: f64 = 1e-4;
+
+/// How many cells beyond the sides the tiles reach, for the ghost cells there.
+const TILED_MARGIN: i64 = 8;
 
 /// Layers of gas, later over earlier.
 #[derive(Debug, Clone, Default)]
@@ -17,6 +22,9 @@ pub struct Initial {
     regions: Vec<Condition>,
     states: Vec<StateField>,
     fronts: Vec<Front>,
+    /// The numbers of all layers, for the cells that the tiles do not reach.
+    all: Vec<usize>,
+    tiles: Option<(Grid, Arc<Tile>)>,
 }
 
 /// The plane of a shock that moves.
@@ -31,6 +39,8 @@ struct Front {
 
 impl Initial {
     pub fn add_state(&mut self, region: Condition, state: StateField) {
+        self.tiles = None;
+        self.all.push(self.regions.len());
         self.regions.push(region);
         self.states.push(state);
     }
@@ -52,6 +62,17 @@ impl Initial {
         self.add_state(region, StateField::uniform(behind, format!("initial[{layer}]")));
     }
 
+    /// Makes the cells of this grid quick to fill, however many layers there are. It changes no result.
+    pub fn prepare_for(&mut self, grid: &Grid) {
+        self.tiles = Some((*grid, Arc::new(Tile::new(&self.regions, grid, TILED_MARGIN))));
+    }
+
+    fn window(&self, grid: &Grid, cell: [i64; 2]) -> Window<'_> {
+        let is_tiled = (0..2).all(|axis| (-TILED_MARGIN..grid.cells[axis] as i64 + TILED_MARGIN).contains(&cell[axis]));
+        let tiles = self.tiles.as_ref().filter(|(tiled, _)| is_tiled && tiled == grid);
+        Window::new(grid, cell, tiles.map_or(&self.all, |(_, tiles)| tiles.layers_at(cell)))
+    }
+
     pub fn moving_shocks(&self) -> usize {
         self.fronts.len()
     }
@@ -69,20 +90,20 @@ impl Initial {
     /// The mean conserved state of a cell, which may lie outside the domain. Bodies are ignored.
     /// An unphysical state is an `Error::Input` that names the layer and the point.
     pub fn cell(&self, gas: Gas, grid: &Grid, cell: [i64; 2]) -> Result<Conserved> {
-        self.mix(gas, &Window::new(grid, cell), &WHOLE_CELL, |_| 0.0)
+        self.mix(gas, &self.window(grid, cell), &WHOLE_CELL, |_| 0.0)
     }
 
     /// The area-weighted mix of layers over a convex polygon within `cell`. As in [`Self::cell`],
     /// each layer's state is sampled at the cell's centre.
     pub fn region(&self, gas: Gas, grid: &Grid, cell: [i64; 2], polygon: &[DVec2]) -> Result<Conserved> {
-        let window = Window::new(grid, cell);
+        let window = self.window(grid, cell);
         let polygon: Vec<_> = polygon.iter().map(|&point| window.local(point)).collect();
         self.mix(gas, &window, &polygon, |_| 0.0)
     }
 
     /// A ghost cell, with the shocks moved on to `time`. The next shock to leave it is a `Front`.
     pub(super) fn ghost(&self, gas: Gas, grid: &Grid, cell: [i64; 2], time: f64) -> Result<Ghost> {
-        let window = Window::new(grid, cell);
+        let window = self.window(grid, cell);
         let passage = |front: &Front| {
             let crossing = front.heading.abs() * grid.spacing() / front.speed;
             let middle = (window.center - front.point).dot(front.heading) / front.speed;

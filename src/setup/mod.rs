@@ -1,11 +1,13 @@
 //! A problem in the solver's own terms, in the user's units, already validated.
 
+mod bend;
 mod boundary;
 mod coverage;
 mod initial;
 mod state;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
 pub use boundary::{Boundaries, Boundary, Ghost, Stretch};
 pub use initial::Initial;

@@ -192,3 +192,21 @@ fn a_formula_need_not_make_sense_beyond_a_side() {
         assert!((state.x - density).abs() < 1e-5, "{axis} {end} {depth}: {state}");
     }
 }
+
+#[test]
+fn many_round_layers_have_their_areas_and_tiles_change_no_bit() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let (mut layers, mut exact) = (vec![json!({"density": 1, "pressure": 1})], 0.0);
+    for index in 0..100 {
+        let [x, y] = [index % 10, index / 10].map(|place| 0.1 * f64::from(place) + 0.04 + 0.02 * random.f64());
+        let radius = 0.002 + 0.037 * random.f64();
+        layers.push(json!({"where": format!("hypot(x - {x}, y - {y}) < {radius}"), "density": 2, "pressure": 1}));
+        exact += PI * radius * radius;
+    }
+    let tiled = setup(json!({"initial": layers, "domain": {"x": [0, 1], "y": [0, 1], "cells": [70, 50]}}));
+    let area = densities(&tiled).iter().map(|density| density - 1.0).sum::<f64>() * tiled.grid.cell_area();
+    assert!((area - exact).abs() < 1e-7, "{area} is not {exact}");
+    let mut plain = tiled.clone();
+    plain.initial.prepare_for(&Grid { cells: [1, 1], ..tiled.grid });
+    assert!(densities(&plain) == densities(&tiled));
+}
