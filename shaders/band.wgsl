@@ -139,7 +139,8 @@ fn record(part: u32, index: u32) -> u32 {
     return places.record_slot + part * places.capacity + index;
 }
 
-// The parts of a group's. Three are its `GroupShape`: its centroid, volume and depth; its area; its facing.
+// The parts of a group's. Three are its `GroupShape`: its centroid, volume and depth; its area and
+// velocity; its facing.
 const SHAPE = 0u;
 const AREA = 1u;
 const FACING = 2u;

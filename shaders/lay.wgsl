@@ -61,7 +61,7 @@ fn survey_group(group: u32) {
     var volume = real(0.0);
     var moment = vec2<real>(0.0);
     var facing = vec3<real>(0.0);
-    var total = vec2<real>(0.0);
+    var total = Conserved(0.0);
     for (var index = members.x; index < members.y; index++) {
         let member = word(MEMBERS, index);
         var shape = vec3<real>(1.0, 0.0, 0.0);
@@ -70,16 +70,15 @@ fn survey_group(group: u32) {
             extra[places.piece_groups + piece] = group;
             shape = triple(SHAPES, 3u * piece);
             for (var facet = facets_of(piece).x; facet < facets_of(piece).y; facet++) {
-                let area = perp((pair(ENDS, 4u * facet) - pair(ENDS, 4u * facet + 2u)) * cell_size());
-                facing += facing_of(area);
-                total += area;
+                let wall = wall_of(piece, facet);
+                facing += facing_of(wall.area);
+                total += Conserved(wall.area, length_of(wall.area) * middle_velocity(wall));
             }
             for (var port = ports_of(piece).x; port < ports_of(piece).y; port++) {
                 // The two sides of a 1D tube do not confine its gas.
                 if link_of(port).far == SHUT && vec2(places.columns, places.rows)[link_of(port).side / 2u] > 1u {
-                    let area = -step_of(link_of(port).side) * cell_size().yx * number(WIDTHS, port);
-                    facing += facing_of(area);
-                    total += area;
+                    facing += facing_of(wall_shutting(port).area);
+                    total += Conserved(wall_shutting(port).area, 0.0, 0.0);
                 }
             }
         }
@@ -89,7 +88,7 @@ fn survey_group(group: u32) {
     // The larger eigenvalue of the sum of length times normal times normal.
     let widest = 0.5 * (facing.x + facing.y) + length_of(vec2(0.5 * (facing.x - facing.y), facing.z));
     work[group_record(SHAPE, group)] = Conserved(moment / max(volume, 1e-35), volume, volume * cell_size().y / max(widest, 1e-6));
-    work[group_record(AREA, group)] = Conserved(total, 0.0, 0.0);
+    work[group_record(AREA, group)] = Conserved(total.xy, total.zw / max(facing.x + facing.y, SHORTEST));
     work[group_record(FACING, group)] = Conserved(facing, 0.0);
 }
 

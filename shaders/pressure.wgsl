@@ -64,15 +64,12 @@ fn load_walls(thread: Thread) {
     }
     // A wall of the domain is as stiff for a sliver as a body's, so it is met in the same way.
     for (var port = ports_of(piece).x; port < ports_of(piece).y; port++) {
-        let link = link_of(port);
-        if link.far == SHUT {
-            let width = number(WIDTHS, port);
-            let place = 0.5 * step_of(link.side) + port_offset(link, width) * unit_along(1u - link.side / 2u);
-            let inwards = -step_of(link.side) * width * cell_size().yx;
-            let load = load_wall(situation, Wall(place, place, inwards, vec2<real>(0.0), vec2<real>(0.0), vec3<real>(0.0), vec2(LOOSE), 0u));
+        if link_of(port).far == SHUT {
+            let wall = wall_shutting(port);
+            let load = load_wall(situation, wall);
             gain += load.gain;
             halfway += load.halfway;
-            inflow += Conserved(0.0, inwards * (sigmas.y * load.sample.x), 0.0);
+            inflow += Conserved(0.0, wall.area * (sigmas.y * load.sample.x), 0.0);
         }
     }
     work[record(CENTERED, piece)] = state_at(piece, vec2<real>(0.0));

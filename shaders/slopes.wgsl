@@ -1,10 +1,13 @@
 // Fits a linear state to each group and the gas around it: the twin of `src/cpu/walls/slopes.rs`.
 
+// The twin says what each is for.
 const MOST_MEMBERS = 6u;
 const WIDEST = 4;
 const LEAST_FLATNESS = 0.6;
 const STEEP = 0.6;
 const ROUGH = 0.05;
+const SLOW = 0.03;
+const UNEVEN = 2.0;
 const NARROW = 0.12;
 
 // One group's search for its neighbours, with the sums of its normal equations.
@@ -15,9 +18,9 @@ struct Search {
     gas: Primitive,
     spread: vec3<real>,
     rises: Slope,
-    jumps_x: vec2<real>,
-    jumps_y: vec2<real>,
-    squares: vec2<real>,
+    jumps_x: Conserved,
+    jumps_y: Conserved,
+    squares: Conserved,
     steepest: real,
     has_whole_cell: bool,
 }
@@ -37,7 +40,7 @@ fn fit_slope(group: u32) -> Slope {
     if members.y - members.x > MOST_MEMBERS || !is_flat || is_held(group) || measure(mean) == NONE {
         return level;
     }
-    let zero = vec2<real>(0.0);
+    let zero = Conserved(0.0);
     search = Search(group, cell_of(word(MEMBERS, members.x)), mean, primitive(mean), vec3<real>(0.0), level, zero, zero, zero, 0.0, false);
     for (var index = members.x; index < members.y; index++) {
         let member = word(MEMBERS, index);
@@ -52,7 +55,8 @@ fn fit_slope(group: u32) -> Slope {
             }
         }
     }
-    let slope = solve();
+    let mach = (search.gas.velocity - work[group_record(AREA, group)].zw) / (SLOW * search.gas.sound);
+    let slope = solve(1.0 / (1.0 + dot(mach, mach)));
     var share = real(1.0);
     for (var index = members.x; index < members.y; index++) {
         share = min(share, admissible_share(mean, over(slope, reach_of(group, word(MEMBERS, index)))));
@@ -110,8 +114,8 @@ fn add_neighbour(offset: vec2<real>, mean: Conserved) {
     let gas = primitive(mean);
     let square = max(dot(offset, offset), 0.25);
     let weight = 1.0 / (square * square);
-    let jumps = vec2((mean.x - search.mean.x) / search.mean.x, (gas.pressure - search.gas.pressure) / search.gas.pressure);
     let mach = (gas.velocity - search.gas.velocity) / search.gas.sound;
+    let jumps = Conserved((mean.x - search.mean.x) / search.mean.x, (gas.pressure - search.gas.pressure) / search.gas.pressure, mach);
     search.steepest = max(search.steepest, max(max(jumps.x * jumps.x, jumps.y * jumps.y), dot(mach, mach)));
     search.spread += weight * vec3(offset * offset, offset.x * offset.y);
     search.squares += weight * jumps * jumps;
@@ -121,7 +125,7 @@ fn add_neighbour(offset: vec2<real>, mean: Conserved) {
     search.jumps_y += weight * offset.y * jumps;
 }
 
-fn solve() -> Slope {
+fn solve(stillness: real) -> Slope {
     let spread = search.spread;
     let trace = spread.x + spread.y;
     let determinant = spread.x * spread.y - spread.z * spread.z;
@@ -133,7 +137,8 @@ fn solve() -> Slope {
     let inverse = select(spread / (trace * trace), vec3(spread.yx, -spread.z) / determinant, determinant > NARROW * trace * trace);
     let x = search.jumps_x;
     let y = search.jumps_y;
-    let misfits = search.squares - (inverse.x * x * x + inverse.y * y * y + 2.0 * inverse.z * x * y);
-    let even = 2.0 - sqrt(max(max(misfits.x, misfits.y), 0.0) / trace) / ROUGH;
-    return times(Slope(over(search.rises, inverse.xz), over(search.rises, inverse.zy)), clamp(min(gentle, even), 0.0, 1.0));
+    let misfits = max(search.squares - (inverse.x * x * x + inverse.y * y * y + 2.0 * inverse.z * x * y), Conserved(0.0));
+    let even = 2.0 - sqrt(max(misfits.x, misfits.y) / trace) / ROUGH;
+    let planar = 1.0 - stillness * UNEVEN * dot(misfits, Conserved(1.0)) / max(dot(search.squares, Conserved(1.0)), 1e-30);
+    return times(Slope(over(search.rises, inverse.xz), over(search.rises, inverse.zy)), clamp(min(min(gentle, even), planar), 0.0, 1.0));
 }

@@ -39,6 +39,15 @@ fn wall_of(piece: u32, facet: u32) -> Wall {
     );
 }
 
+// The domain's wall at a port that it shuts.
+fn wall_shutting(port: u32) -> Wall {
+    let link = link_of(port);
+    let width = number(WIDTHS, port);
+    let place = 0.5 * step_of(link.side) + port_offset(link, width) * unit_along(1u - link.side / 2u);
+    let zero = vec2<real>(0.0);
+    return Wall(place, place, -step_of(link.side) * width * cell_size().yx, zero, zero, vec3<real>(0.0), vec2(LOOSE), 0u);
+}
+
 fn middle(wall: Wall) -> vec2<real> {
     return 0.5 * (wall.first + wall.last);
 }

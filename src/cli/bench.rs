@@ -2,6 +2,7 @@
 
 use super::arguments::{BenchArguments, Cells};
 use super::console;
+use crate::simulation::Statistics;
 use crate::{Case, DeviceChoice, Error, Options, Precision, Result, Simulation};
 use serde::Serialize;
 use serde_json::json;
@@ -27,6 +28,20 @@ struct Measurement {
     bandwidth_share: f64,
     /// The mean relative difference from the CPU path in f64, for a GPU.
     difference_from_cpu: Option<f64>,
+    moving_body: StepCost,
+}
+
+/// Where a step's time goes with one free disc, half the grid's height across.
+#[derive(Serialize)]
+struct StepCost {
+    cells: [usize; 2],
+    step_seconds: f64,
+    /// For loads, motion, cut cells and groups.
+    geometry_seconds: f64,
+    /// On a GPU: to record and submit commands, and to wait for the device.
+    command_seconds: f64,
+    waiting_seconds: f64,
+    bytes: f64,
 }
 
 pub fn bench(arguments: &BenchArguments) -> Result<()> {
@@ -72,7 +87,7 @@ fn rippled_quadrants(cells: [usize; 2]) -> Result<Case> {
         "domain": {"x": [0, 1], "y": [0, 1], "cells": cells},
         "boundaries": {"left": "outflow", "right": "outflow", "bottom": "outflow", "top": "outflow"},
         "initial": [
-            layer("x < 2", 1.5, [0.0, 0.0], 1.5),
+            layer("x < 9", 1.5, [0.0, 0.0], 1.5),
             layer("x < 0.8", 0.5323, [1.206, 0.0], 0.3),
             layer("y < 0.8", 0.5323, [0.0, 1.206], 0.3),
             layer("x < 0.8 && y < 0.8", 0.138, [1.206, 1.206], 0.029),
@@ -102,6 +117,39 @@ fn measure(cells: [usize; 2], options: Options) -> Result<Measurement> {
         bandwidth_share: cell_steps_per_second * NUMBERS_A_CELL_STEP * options.precision.bytes() as f64
             / copy_bandwidth,
         difference_from_cpu: (options.device == DeviceChoice::Gpu).then(|| difference_from_cpu(options)).transpose()?,
+        moving_body: step_cost(cells, options)?,
+    })
+}
+
+/// On the grid of the fine lift-off, or on one with as many cells as were asked for if that is fewer.
+fn step_cost(asked: [usize; 2], options: Options) -> Result<StepCost> {
+    let rows = if asked[0] * asked[1] < SOFTWARE_SIDE * SOFTWARE_SIDE {
+        (asked[0] * asked[1] / 5).isqrt().max(8)
+    } else {
+        320
+    };
+    let disc = json!([{
+        "motion": "free", "density": 7.6, "velocity": [0.8, 0.2],
+        "shape": {"circle": {"center": [1.5, 0.45], "radius": 0.25, "sides": 1240}},
+    }]);
+    let case = rippled_quadrants([5 * rows, rows])?.with("domain.x", "[-1, 4]")?.with("bodies", &disc.to_string())?;
+    let mut simulation = Simulation::new(&case, options)?;
+    simulation.advance(f64::MAX, 4, &mut |_| {})?;
+    let (before, start, mut steps) = (simulation.statistics(), Instant::now(), 0.0);
+    while start.elapsed().as_secs_f64() < RUNS as f64 * LEAST_SECONDS_A_RUN && steps < 1000.0 {
+        simulation.advance(f64::MAX, 20, &mut |_| {})?;
+        steps += 20.0;
+    }
+    let (step_seconds, after) = (start.elapsed().as_secs_f64() / steps, simulation.statistics());
+    let a_step = |pick: fn(&Statistics) -> f64| (pick(&after) - pick(&before)) / steps;
+    let is_gpu = options.device == DeviceChoice::Gpu;
+    Ok(StepCost {
+        cells: [5 * rows, rows],
+        step_seconds,
+        geometry_seconds: a_step(|all| all.coupling_seconds),
+        command_seconds: if is_gpu { a_step(|all| all.fluid_seconds - all.waiting_seconds) } else { 0.0 },
+        waiting_seconds: a_step(|all| all.waiting_seconds),
+        bytes: a_step(|all| all.transfer_bytes as f64),
     })
 }
 
@@ -137,7 +185,19 @@ fn describe(measurement: &Measurement, is_hardware: bool) -> String {
         100.0 * measurement.bandwidth_share,
         measurement.copy_bandwidth / 1e9,
     );
+    let StepCost { cells: [columns, rows], step_seconds, geometry_seconds, command_seconds, waiting_seconds, bytes } =
+        measurement.moving_body;
+    let [step, geometry, commands, waiting] =
+        [step_seconds, geometry_seconds, command_seconds, waiting_seconds].map(|time| 1e6 * time);
+    text += &format!(
+        "\n  With a free disc at {columns} x {rows}, a step takes {step:.0} µs: {geometry:.0} for the body and its cut cells"
+    );
     if let Some(difference) = measurement.difference_from_cpu {
+        let slower = if waiting > geometry + commands { "device" } else { "host" };
+        text += &format!(
+            ", {commands:.0} to command the device and {waiting:.0} to wait for it\n  {:.0} kB cross in that step, and the {slower} sets the pace",
+            bytes / 1e3
+        );
         text += &format!("\n  Its answers differ from the CPU path's in f64 by {difference:.1e}");
         if !is_hardware {
             text += "\n  This adapter is software: its speed says nothing of a GPU's";

@@ -195,31 +195,37 @@ fn face_each_other(links: &mut [PortLink], low: Opening, high: Opening, period: 
 
 /// Notes where each moving outline goes on from one facet to the next, or out of the domain.
 fn join_facets(band: &mut Band, frame: &Frame, mesh: &CutMesh) {
-    let joint_at = |facet: &Facet, end: usize, accept: &dyn Fn(&Port) -> bool| {
-        let holds_end = |port: &Port| {
-            let (point, axis) = (facet.ends[end], port.side.axis());
-            let past = (point[1 - axis] - port.from - 0.5 * port.width).abs() - 0.5 * port.width;
-            (point[axis] - port.side.end() as f64).abs() < SAME_POINT && past < SAME_POINT
-        };
-        let port = mesh.ports_of(facet.piece as usize).iter().position(|port| accept(port) && holds_end(port))?;
-        Some(FacetLinks::FIRST_PORT + port).filter(|&joint| joint < FacetLinks::JOINTS)
-    };
-    for (numbers, gap) in mesh.successive_facets(|body| frame.moving[body]) {
-        let facets = numbers.map(|number| &mesh.facets[number]);
-        let joints = if gap.abs().max_element() > SAME_POINT {
-            let cell = |end: usize| mesh.pieces[facets[end].piece as usize].cell;
-            [0, 1].map(|side| joint_at(facets[side], 1 - side, &|port| frame.is_open(cell(side), port)))
-        } else if facets[0].piece == facets[1].piece && facets[0].image == facets[1].image {
+    for (number, last) in mesh.facets.iter().enumerate().filter(|(_, facet)| frame.moving[facet.body as usize]) {
+        let following = mesh.successors[number] as usize;
+        let next = &mesh.facets[following];
+        let joints = if last.gap_to(next).abs().max_element() > SAME_POINT {
+            let way_out = |facet: &Facet, end| {
+                joint_at(mesh, facet, end, |port| frame.is_open(mesh.pieces[facet.piece as usize].cell, port))
+            };
+            [way_out(last, 1), way_out(next, 0)]
+        } else if last.piece == next.piece && last.image == next.image {
             [Some(FacetLinks::INNER); 2]
         } else {
-            let through = |side: usize| {
-                let other = Spot::piece(facets[1 - side].piece as usize);
-                joint_at(facets[side], 1 - side, &|port| port.beyond == Some(other))
+            let through = |facet, end, other: &Facet| {
+                joint_at(mesh, facet, end, |port| port.beyond == Some(Spot::piece(other.piece as usize)))
             };
-            through(0).zip(through(1)).map_or([None; 2], |(first, second)| [Some(first), Some(second)])
+            through(last, 1, next)
+                .zip(through(next, 0, last))
+                .map_or([None; 2], |(end, start)| [Some(end), Some(start)])
         };
-        for side in 0..2 {
-            band.facets[numbers[side]].join(1 - side, joints[side].unwrap_or(FacetLinks::LOOSE));
-        }
+        band.facets[number].join(1, joints[0].unwrap_or(FacetLinks::LOOSE));
+        band.facets[following].join(0, joints[1].unwrap_or(FacetLinks::LOOSE));
     }
+}
+
+/// The joint at the port that holds one end of a facet, among those that `accept` takes.
+#[inline(always)]
+fn joint_at(mesh: &CutMesh, facet: &Facet, end: usize, accept: impl Fn(&Port) -> bool) -> Option<usize> {
+    let holds_end = |port: &Port| {
+        let (point, axis) = (facet.ends[end], port.side.axis());
+        let past = (point[1 - axis] - port.from - 0.5 * port.width).abs() - 0.5 * port.width;
+        (point[axis] - port.side.end() as f64).abs() < SAME_POINT && past < SAME_POINT
+    };
+    let port = mesh.ports_of(facet.piece as usize).iter().position(|port| accept(port) && holds_end(port))?;
+    Some(FacetLinks::FIRST_PORT + port).filter(|&joint| joint < FacetLinks::JOINTS)
 }

@@ -127,8 +127,8 @@ impl Loads {
     fn close_dry_stretches(&mut self, situation: Situation) {
         let Situation { frame, mesh, band, samples, dt, .. } = situation;
         let to_load = frame.lever_unit() * frame.scale.pressure();
-        for &[last, next] in &mesh.dry_stretches {
-            let (last, next) = (last as usize, next as usize);
+        for &last in &mesh.dry_after {
+            let (last, next) = (last as usize, mesh.successors[last as usize] as usize);
             let body = mesh.facets[last].body as usize;
             if frame.dynamic[body] {
                 let drift = 0.5 * dt * band.motions[body].velocity.truncate();

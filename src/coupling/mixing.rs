@@ -15,6 +15,9 @@ const LEAST_DEPTH: f64 = 0.5 + 1e-6;
 /// The longest step that such groups can take. Deeper ones triple the error at a wall, and even a
 /// whole cell is not enough for 0.9.
 pub const GREATEST_CFL: f64 = 0.5;
+/// Two groups that face each other ring unless the width between them, over each one's volume, adds
+/// up to no more than this. Half a cell next to a whole one has 3.
+const STIFFEST_PAIR: f64 = 3.0;
 /// Below this depth, the dissipation of a side's flux overshoots.
 const FRINGE_DEPTH: f64 = 0.25;
 /// A film thinner than this, in cells, is too stiff to carry a pressure of its own.
@@ -41,6 +44,7 @@ impl Mixer {
         self.held.clear();
         self.find_fringe(nodes, meshes[OLD], frame);
         self.widen(nodes, meshes, frame);
+        self.pair_up(nodes, meshes);
         let mut pockets = 0;
         if self.feed(nodes, meshes) {
             pockets = self.join_pockets(nodes, meshes, frame)?;
@@ -124,6 +128,33 @@ impl Mixer {
             self.unsettled.sort_unstable();
             self.unsettled.dedup();
         }
+    }
+
+    /// Joins shallow groups that face each other, as in a gap of about one cell.
+    fn pair_up(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2]) {
+        let least = |totals: Totals| totals.volumes[OLD].min(totals.volumes[NEW]);
+        for root in (0..nodes.count()).filter(|&node| nodes.is_root(node)) {
+            let own = nodes.totals[root];
+            if own.sound || 2.0 * f64::from(own.old_members) <= STIFFEST_PAIR * least(own) {
+                continue;
+            }
+            self.list_exits(nodes, meshes, root, &[OLD]);
+            let facing =
+                |port: &Port| port.beyond.filter(|spot| !spot.is_whole()).and_then(|spot| nodes.root_of(OLD, spot));
+            for (_, port) in &self.exits {
+                let Some((other, spot)) = facing(port).zip(port.beyond) else { continue };
+                let alike = self.exits.iter().filter(|(_, next)| next.side == port.side && facing(next) == Some(other));
+                let (width, volumes) =
+                    (alike.map(|(_, next)| next.width).sum::<f64>(), [least(own), least(nodes.totals[other])]);
+                if !nodes.totals[other].sound
+                    && width * (volumes[0] + volumes[1]) > STIFFEST_PAIR * volumes[0] * volumes[1]
+                {
+                    self.choices.push((root, OLD, spot));
+                }
+            }
+        }
+        self.join_choices(nodes);
+        self.unsettled.clear();
     }
 
     /// Chooses the widest of the listed exits to gas that `accept` takes, then the most gas. All

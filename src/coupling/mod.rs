@@ -13,6 +13,8 @@ mod runs;
 mod shift;
 mod succession;
 mod swept;
+#[cfg(test)]
+pub mod tests;
 mod update;
 
 pub use frame::Frame;

@@ -11,7 +11,7 @@ use crate::cut::{AreaSharer, CutMesh, Facet, Spot, Volume, spill};
 use crate::workers::Workers;
 use glam::{DVec2, IVec2};
 
-const FACETS_PER_TASK: usize = 1024;
+const FACETS_PER_TASK: usize = 256;
 
 /// Volume that the node `other` gives to an old piece, or takes from it if negative.
 #[derive(Debug, Clone, Copy)]

@@ -12,6 +12,8 @@ mod march;
 mod safeguards;
 mod survey;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod walls;
 
 pub use march::LEAST_DENSITY;
@@ -37,6 +39,10 @@ const CELLS_PER_THREAD: usize = 2048;
 
 /// Returns the device and its name.
 pub fn open(constants: Constants, double: bool, workers: &Workers) -> Result<(Box<dyn Device>, String)> {
+    open_at(Level::new(), constants, double, workers)
+}
+
+fn open_at(level: Level, constants: Constants, double: bool, workers: &Workers) -> Result<(Box<dyn Device>, String)> {
     fn with<S: Simd>(
         simd: S,
         constants: Constants,
@@ -56,7 +62,7 @@ pub fn open(constants: Constants, double: bool, workers: &Workers) -> Result<(Bo
     // A snapshot is five more numbers a cell, in f64.
     let needed = memory_needed(cells, double, constants.blast_gauge.is_some()) + 40 * (cells[0] * cells[1]) as u64;
     check_fit(cells, needed, free_host_memory(), "this machine")?;
-    dispatch!(Level::new(), simd => with(simd, constants, double, workers))
+    dispatch!(level, simd => with(simd, constants, double, workers))
 }
 
 /// The bytes that the two copies of the field take, at most.
@@ -81,8 +87,8 @@ struct Cpu<P: Lanes> {
     batch: Batch,
     /// Since the batch began.
     elapsed: f64,
-    /// The length of a step that has begun and not finished.
-    open_step: Option<f64>,
+    /// The first axis and the length of a step that has begun and not finished.
+    open_step: Option<(usize, f64)>,
     tally: Tally,
     inflow: Conserved,
     /// Those past `logged` are kept for their storage.
@@ -179,7 +185,7 @@ impl<P: Lanes> Cpu<P> {
         (status == Status::Stepped).then_some(dt)
     }
 
-    fn sweep(&mut self, axis: usize, is_first: bool, dt: f64) {
+    fn sweep_along(&mut self, axis: usize, is_first: bool, dt: f64) {
         let Constants { lattice, gamma, aspect, .. } = self.constants;
         let rates = [[1.0, aspect], [aspect, 1.0]][axis];
         let sigma = Self::rounded(dt * rates[0]);
@@ -323,22 +329,29 @@ impl<P: Lanes> Device for Cpu<P> {
         Ok(())
     }
 
-    fn begin_step(&mut self, first_axis: usize, _awaited: bool) -> Result<()> {
+    fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()> {
         if let Some(dt) = self.tick(true) {
-            self.tally.rate = 0.0;
             self.walls.load_walls(self.zero, first_axis, dt, &mut self.logs[self.logged - 1].samples);
-            self.sweep(first_axis, true, dt);
-            self.tally.safeguards[1] += self.walls.balance_groups(self.zero, &mut self.field);
-            self.sweep(1 - first_axis, false, dt);
-            self.batch.time = Self::rounded(self.batch.time + dt);
-            self.elapsed += dt;
-            self.open_step = Some(dt);
+            self.open_step = Some((first_axis, dt));
+            if !awaited {
+                self.sweep();
+            }
         }
         Ok(())
     }
 
+    fn sweep(&mut self) {
+        let Some((first_axis, dt)) = self.open_step else { return };
+        self.tally.rate = 0.0;
+        self.sweep_along(first_axis, true, dt);
+        self.tally.safeguards[1] += self.walls.balance_groups(self.zero, &mut self.field);
+        self.sweep_along(1 - first_axis, false, dt);
+        self.batch.time = Self::rounded(self.batch.time + dt);
+        self.elapsed += dt;
+    }
+
     fn finish_step(&mut self) -> Result<()> {
-        if let Some(dt) = self.open_step.take() {
+        if let Some((_, dt)) = self.open_step.take() {
             self.inflow += self.walls.mix_groups(self.zero, &mut self.field, dt, &mut self.tally);
         }
         Ok(())

@@ -18,8 +18,8 @@ const SPECK_PORT: f64 = 1e-11;
 /// A stretch of outline is one facet while no edge turns further from its chord than this tangent.
 const FLATNESS: f64 = 0.25;
 /// The least work that is worth a thread: vertices to trace, or chains to make pieces from.
-const VERTICES_PER_TASK: usize = 4096;
-const CHAINS_PER_TASK: usize = 1024;
+const VERTICES_PER_TASK: usize = 1024;
+const CHAINS_PER_TASK: usize = 256;
 
 /// Holds the scratch space, so that cutting again allocates nothing.
 #[derive(Default)]
@@ -123,12 +123,7 @@ impl Cutter {
                 chain.sort_unstable_by_key(|&index| mesh.facets[index as usize].points.start);
             }
         }
-        let mut dry = std::mem::take(&mut mesh.dry_stretches);
-        dry.clear();
-        mesh.successive_facets(|_| true)
-            .filter(|(_, gap)| *gap != DVec2::ZERO)
-            .for_each(|(pair, _)| dry.push(pair.map(|facet| facet as u32)));
-        mesh.dry_stretches = dry;
+        link_facets(mesh);
     }
 }
 
@@ -141,6 +136,24 @@ pub fn count_into(starts: &mut Vec<u32>, key_count: usize, keys: impl Iterator<I
     for start in starts {
         total += *start;
         *start = total;
+    }
+}
+
+fn link_facets(mesh: &mut CutMesh) {
+    let CutMesh { facets, outline_order, successors, dry_after, tracing, .. } = mesh;
+    let loop_of =
+        |index: u32| (facets[index as usize].body, tracing.chains[facets[index as usize].chain as usize].ring);
+    successors.resize(facets.len(), 0);
+    dry_after.clear();
+    for ring in outline_order.chunk_by(|&a, &b| loop_of(a) == loop_of(b)) {
+        let mut last = ring[ring.len() - 1];
+        for &next in ring {
+            successors[last as usize] = next;
+            if facets[last as usize].gap_to(&facets[next as usize]) != DVec2::ZERO {
+                dry_after.push(last);
+            }
+            last = next;
+        }
     }
 }
 

@@ -58,6 +58,12 @@ impl Facet {
         self.ends[1] - self.ends[0]
     }
 
+    /// From its end to the start of another, in cells.
+    #[inline]
+    pub fn gap_to(&self, next: &Self) -> DVec2 {
+        (next.image - self.image).as_dvec2() + (next.ends[0] - self.ends[1])
+    }
+
     /// The normal from the body into the gas, times the length, for cells of size `spacing`.
     pub fn normal(&self, spacing: DVec2) -> DVec2 {
         -(self.chord() * spacing).perp()
@@ -82,8 +88,10 @@ pub struct CutMesh {
     pub facets: Vec<Facet>,
     /// The facets in the order of the outlines.
     pub outline_order: Vec<u32>,
-    /// The facets before and after each stretch of outline that the gas does not touch.
-    pub dry_stretches: Vec<[u32; 2]>,
+    /// For each facet, the next round its loop.
+    pub successors: Vec<u32>,
+    /// The facets after which the gas does not touch the outline for a stretch.
+    pub dry_after: Vec<u32>,
     pub(super) tracing: Tracing,
     /// Where each row starts in `cells`, and where the last one ends.
     pub(super) row_starts: Vec<u32>,
@@ -135,7 +143,8 @@ impl CutMesh {
             ports: Vec::new(),
             facets: Vec::new(),
             outline_order: Vec::new(),
-            dry_stretches: Vec::new(),
+            successors: Vec::new(),
+            dry_after: Vec::new(),
             tracing: Tracing::default(),
             row_starts: vec![0; lattice.cells[1] + 1],
             row_windings: vec![0; lattice.cells[1]],
@@ -209,19 +218,6 @@ impl CutMesh {
     #[inline]
     pub fn facets_of(&self, piece: usize) -> impl Iterator<Item = &Facet> + Clone {
         self.facets[indices(&self.pieces[piece].facets)].iter()
-    }
-
-    /// Each facet of the chosen bodies with the next round its loop, and the gap between them in cells.
-    #[inline]
-    pub fn successive_facets(&self, is_chosen: impl Fn(usize) -> bool) -> impl Iterator<Item = ([usize; 2], DVec2)> {
-        let facet = |index: &u32| &self.facets[*index as usize];
-        let loops = self.outline_order.chunk_by(move |a, b| self.loop_of(facet(a)) == self.loop_of(facet(b)));
-        loops.filter(move |ring| is_chosen(facet(&ring[0]).body as usize)).flat_map(move |ring| {
-            ring.iter().zip(ring[1..].iter().chain(ring)).map(move |(last, next)| {
-                let (from, to) = (facet(last), facet(next));
-                ([*last as usize, *next as usize], (to.image - from.image).as_dvec2() + (to.ends[0] - from.ends[1]))
-            })
-        })
     }
 
     /// In the coordinates of the facet's cell.

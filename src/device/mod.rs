@@ -121,6 +121,7 @@ pub struct AdapterReport {
 pub struct Traffic {
     pub bytes: u64,
     pub waits: u64,
+    pub waiting_seconds: f64,
     pub uploads: u64,
     pub submissions: u64,
 }
@@ -151,9 +152,11 @@ pub trait Device: Send {
     /// The most steps that one batch may hold.
     fn batch_limit(&self) -> usize;
     fn start_batch(&mut self, batch: Batch) -> Result<()>;
-    /// Chooses dt, logs, and does both sweeps. `awaited` says that `collect` comes next, and
+    /// Chooses dt, logs, and starts both sweeps. `awaited` says that `collect` comes next, and
     /// should not wait for the sweeps.
     fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()>;
+    /// Does the sweeps of an awaited step, on a device that needs the caller's threads for them.
+    fn sweep(&mut self) {}
     /// Does the cut-cell update and the mixing.
     fn finish_step(&mut self) -> Result<()>;
     /// Logs without stepping.
@@ -172,4 +175,7 @@ pub trait Device: Send {
     /// Makes later calls fail as on a lost device.
     #[cfg(test)]
     fn lose(&mut self) {}
+    /// Makes a GPU drop a submission without a word, after this many more.
+    #[cfg(test)]
+    fn drop_submission(&mut self, _after: u32) {}
 }

@@ -71,6 +71,16 @@ impl Wall {
         Self { ends, area, arms: [(origin + ends[0]) * size, (origin + ends[1]) * size], velocity, links }
     }
 
+    /// The domain's wall at a port that it shuts.
+    #[inline(always)]
+    pub fn shutting(band: &Band, height: f64, port: usize) -> Self {
+        let (link, width) = (band.ports[port], band.widths[port]);
+        let outwards = link.side().step().as_dvec2();
+        let middle = 0.5 * outwards + link.offset(width) * DVec2::AXES[1 - link.side().axis()];
+        let area = -width * outwards * DVec2::new(height, 1.0);
+        Self { ends: [middle; 2], area, arms: [DVec2::ZERO; 2], velocity: DVec3::ZERO, links: FacetLinks::new(0) }
+    }
+
     #[inline(always)]
     pub fn middle(&self) -> DVec2 {
         0.5 * (self.ends[0] + self.ends[1])

@@ -31,6 +31,9 @@ pub struct Link {
     queue: wgpu::Queue,
     fault: Arc<OnceLock<Fault>>,
     has_submitted: bool,
+    /// Counts down to a submission that is dropped, as Metal drops one that fails.
+    #[cfg(test)]
+    pub until_dropped: Option<u32>,
     pub traffic: Traffic,
 }
 
@@ -71,6 +74,8 @@ impl Link {
             queue,
             fault,
             has_submitted: false,
+            #[cfg(test)]
+            until_dropped: None,
             traffic: Traffic::default(),
         })
     }
@@ -183,6 +188,11 @@ impl Link {
         self.has_submitted = true;
         self.traffic.submissions += 1;
         self.staging.close();
+        #[cfg(test)]
+        if let Some(left) = self.until_dropped {
+            self.until_dropped = left.checked_sub(1);
+            self.encoder.take_if(|_| left == 0);
+        }
         let submission = self.queue.submit(self.encoder.take().map(wgpu::CommandEncoder::finish));
         self.staging.recall(&submission);
         submission
@@ -198,7 +208,9 @@ impl Link {
 
     pub fn wait(&mut self, submission: Submission) -> Result<()> {
         self.traffic.waits += 1;
+        let start = std::time::Instant::now();
         let outcome = self.device.poll(wgpu::PollType::Wait { submission_index: submission, timeout: None });
+        self.traffic.waiting_seconds += start.elapsed().as_secs_f64();
         outcome.map_err(|error| self.fail(&error.to_string()))?;
         self.check()
     }

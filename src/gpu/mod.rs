@@ -243,4 +243,9 @@ impl Device for Gpu {
     fn lose(&mut self) {
         self.link.device.destroy();
     }
+
+    #[cfg(test)]
+    fn drop_submission(&mut self, after: u32) {
+        self.link.until_dropped = Some(after);
+    }
 }

@@ -117,6 +117,10 @@ pub struct Statistics {
     pub transfer_bytes: u64,
     /// Times that the host waited for the device while stepping.
     pub waits: u64,
+    /// The part of `fluid_seconds` that those took.
+    pub waiting_seconds: f64,
+    pub uploads: u64,
+    pub submissions: u64,
     /// The deepest overlap of bodies in contact, in cells.
     pub deepest_overlap: f64,
 }

@@ -7,6 +7,8 @@ use std::time::Instant;
 
 /// A run whose step falls below this share of its time has stalled.
 const LEAST_STEP: f64 = 1e-11;
+/// With fewer cells than this, the sweeps are over before another thread has woken.
+const CELLS_WORTH_A_THREAD: usize = 4096;
 
 pub type Observer<'a> = dyn FnMut(StepRecord) + Send + 'a;
 
@@ -35,6 +37,9 @@ impl Simulation {
         statistics.fluid_seconds += (start.elapsed().as_secs_f64() - observing - coupling).max(0.0);
         statistics.transfer_bytes += traffic.bytes;
         statistics.waits += traffic.waits;
+        statistics.waiting_seconds += traffic.waiting_seconds;
+        statistics.uploads += traffic.uploads;
+        statistics.submissions += traffic.submissions;
         result.map_err(|error| {
             let when = format!("at t = {:.6e}, after {} steps", self.time(), self.steps());
             let failure = match error {
@@ -62,26 +67,21 @@ impl Simulation {
 
     /// One step of Monasse et al., with one wait for the device.
     fn step_with_moving_walls(&mut self, target: f64, logs: &mut Vec<StepLog>, observer: &mut Observer) -> Result<()> {
-        // 1. Fluxes and boundary pressures. The sweeps run while the host works.
+        // The time step, and the pressures on the walls.
         let batch = self.start_batch(target)?;
         self.device.begin_step(self.first_axis(0), true)?;
         self.device.collect(logs)?;
-        let log = &logs[0];
-        if self.digest(log, observer)? {
-            let start = Instant::now();
-            // 2 and 3. The loads on the bodies, and their motion.
-            self.push_bodies(log)?;
-            // 4. The new cut cells, swept quads and mixing groups.
-            let fallbacks = self.coupling.move_walls(self.world.bodies())?;
-            self.progress.safeguards.pockets += fallbacks.pockets;
-            self.progress.safeguards.lost_quads += fallbacks.lost_quads;
-            // 5. The cut-cell update and the mixing.
-            self.device.set_walls(&self.coupling.update, &self.coupling.band)?;
-            self.device.finish_step()?;
-            self.progress.statistics.coupling_seconds += start.elapsed().as_secs_f64();
-            self.tick(log, batch, target)?;
+        if !self.accept(&logs[0], observer)? {
+            return Ok(());
         }
-        Ok(())
+        // The bodies and the new cut cells, beside both sweeps.
+        let Self { setup, workers, device, world, coupling, progress, .. } = self;
+        let host = || progress.move_bodies(setup, world, coupling, &logs[0]);
+        workers.join(setup.grid.cell_count() >= CELLS_WORTH_A_THREAD, host, || device.sweep()).0?;
+        // The cut-cell update and the mixing.
+        progress
+            .as_coupling(|| device.set_walls(&coupling.update, &coupling.band).and_then(|()| device.finish_step()))?;
+        self.tick(&logs[0], batch, target)
     }
 
     /// With no moving wall, the plans never change and the device runs on by itself.
@@ -99,18 +99,14 @@ impl Simulation {
         let count = likely.clamp(1, most).min(until_synchronized).min(last_step - self.steps());
         for ahead in 0..count {
             self.device.begin_step(self.first_axis(ahead), false)?;
-            let start = Instant::now();
-            self.device.finish_step()?;
-            self.progress.statistics.coupling_seconds += start.elapsed().as_secs_f64();
+            self.progress.as_coupling(|| self.device.finish_step())?;
         }
         self.device.collect(logs)?;
         for log in &logs[..count as usize] {
-            if !self.digest(log, observer)? {
+            if !self.accept(log, observer)? {
                 break;
             }
-            let start = Instant::now();
-            self.push_bodies(log)?;
-            self.progress.statistics.coupling_seconds += start.elapsed().as_secs_f64();
+            self.progress.move_bodies(&self.setup, &mut self.world, &mut self.coupling, log)?;
             self.tick(log, batch, target)?;
         }
         Ok(())
@@ -122,7 +118,7 @@ impl Simulation {
         self.device.pause()?;
         let mut logs = Vec::new();
         self.device.collect(&mut logs)?;
-        self.digest(&logs[0], observer).map(|_| ())
+        self.accept(&logs[0], observer).map(|_| ())
     }
 
     /// Learns the probes and the fastest signal of gas that has just been put on the device.
@@ -151,36 +147,31 @@ impl Simulation {
         self.device.start_batch(batch).map(|()| batch)
     }
 
-    /// Takes in what a log says of the step before it. Returns whether it began another.
-    fn digest(&mut self, log: &StepLog, observer: &mut Observer) -> Result<bool> {
+    /// Books the step that a log ends, and repairs the gas if that left it unphysical. Returns
+    /// whether the device began another step.
+    fn accept(&mut self, log: &StepLog, observer: &mut Observer) -> Result<bool> {
+        self.book(log);
+        if log.status == Status::Unphysical {
+            self.repair()?;
+        } else if std::mem::take(&mut self.is_unreported) {
+            observer(self.record());
+        }
+        Ok(log.status == Status::Stepped)
+    }
+
+    fn book(&mut self, log: &StepLog) {
         let (progress, gas) = (&mut self.progress, self.setup.gas);
         let unit = progress.scale.conserved();
         progress.safeguards.entropy_fix += log.safeguards[0];
         progress.safeguards.positivity += log.safeguards[1];
         progress.safeguards.shock_fix += log.safeguards[2];
         progress.boundary_inflow += log.inflow * unit * self.setup.grid.cell_area();
-        if log.status == Status::Unphysical {
-            return self.repair().map(|()| false);
+        if log.status != Status::Unphysical {
+            progress.rate = log.rate;
+            let probes = log.probes[..self.setup.probes.len()].iter();
+            self.probes.clear();
+            self.probes.extend(probes.map(|&state| (state.x > 0.0).then(|| gas.state(state * unit))));
         }
-        progress.rate = log.rate;
-        self.probes.clear();
-        self.probes.extend(
-            log.probes[..self.setup.probes.len()].iter().map(|&state| (state.x > 0.0).then(|| gas.state(state * unit))),
-        );
-        if std::mem::take(&mut self.is_unreported) {
-            observer(self.record());
-        }
-        Ok(log.status == Status::Stepped)
-    }
-
-    fn push_bodies(&mut self, log: &StepLog) -> Result<()> {
-        self.progress.safeguards.held += self.coupling.band.groups.held_count() as u64;
-        self.progress.external += self.coupling.push_bodies(&mut self.world, log, self.progress.time)?;
-        let fallbacks = self.world.take_fallbacks();
-        self.progress.safeguards.clamped_turns += fallbacks.clamped_turns;
-        self.progress.safeguards.unconverged_contacts += fallbacks.unconverged_contacts;
-        describe_bodies(&mut self.progress.bodies, &self.world, self.setup.grid.origin, self.coupling.felt_loads());
-        Ok(())
     }
 
     /// Moves the clocks on. The device's is set right at fixed steps, so batches do not matter.
@@ -205,6 +196,31 @@ impl Simulation {
             "the time step has fallen to {dt:.3e}; the fastest gas is at {}. Look there for gas that a body crushes, a body that is driven ever faster, or an outflow side that sucks gas in (make it a far_field)",
             self.fastest_place()?
         )))
+    }
+}
+
+impl Progress {
+    /// Loads and moves the bodies, and cuts the grid where they have come to.
+    fn move_bodies(&mut self, setup: &Setup, world: &mut World, coupling: &mut Coupling, log: &StepLog) -> Result<()> {
+        let start = Instant::now();
+        self.safeguards.held += coupling.band.groups.held_count() as u64;
+        self.external += coupling.push_bodies(world, log, self.time)?;
+        describe_bodies(&mut self.bodies, world, setup.grid.origin, coupling.felt_loads());
+        if coupling.is_moving() {
+            let (of_bodies, of_walls) = (world.take_fallbacks(), coupling.move_walls(world.bodies())?);
+            self.safeguards.clamped_turns += of_bodies.clamped_turns;
+            self.safeguards.unconverged_contacts += of_bodies.unconverged_contacts;
+            self.safeguards.pockets += of_walls.pockets;
+            self.safeguards.lost_quads += of_walls.lost_quads;
+        }
+        self.statistics.coupling_seconds += start.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    fn as_coupling<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let (start, result) = (Instant::now(), work());
+        self.statistics.coupling_seconds += start.elapsed().as_secs_f64();
+        result
     }
 }
 

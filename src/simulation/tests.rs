@@ -104,3 +104,45 @@ fn an_unphysical_cell_is_remixed_conservatively_and_counted() {
         assert!((simulation.balance().unwrap().gas - before).length() < 1e-7 * before.w);
     });
 }
+
+fn on_the_gpu(mut keys: Value) -> Simulation {
+    keys["domain"] = json!({"x": [0, 2], "y": [0, 1], "cells": [128, 256]});
+    keys["time"] = json!({"end": 1});
+    Simulation::new(
+        &Case::from_json(&keys.to_string()).unwrap(),
+        Options { device: DeviceChoice::Gpu, ..Options::default() },
+    )
+    .unwrap()
+}
+
+#[test]
+fn a_step_with_a_moving_body_has_one_wait_one_upload_and_two_submissions() {
+    let mut simulation = on_the_gpu(blast_on_a_blade());
+    simulation.advance(1.0, 10, &mut |_| {}).unwrap();
+    // The last step's end is one more of each.
+    let Statistics { waits, uploads, submissions, .. } = simulation.statistics();
+    assert_eq!([waits, uploads, submissions], [11, 11, 21]);
+}
+
+#[test]
+fn a_dropped_submission_stops_the_run() {
+    // The one with the log, and the one with the sweeps.
+    for after in [2, 3] {
+        let mut simulation = on_the_gpu(blast_on_a_blade());
+        simulation.device.drop_submission(after);
+        let outcome = simulation.advance(1.0, 4, &mut |_| {});
+        assert!(matches!(&outcome, Err(Error::Device(cause)) if cause.contains("skipped")), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_repair_moves_only_a_few_rows() {
+    let mut simulation = on_the_gpu(json!({"initial": [{"density": "1 + x * y", "pressure": "2 - y"}]}));
+    let mut row = simulation.device.read_rows(70..71).unwrap();
+    row[5].state.w *= -0.5;
+    simulation.device.write_rows(70, &row).unwrap();
+    simulation.device.take_traffic();
+    simulation.repair().unwrap();
+    assert_eq!(simulation.safeguards().remixed, 1);
+    assert!(simulation.device.take_traffic().bytes < 128 * 256 * 20 / 10);
+}

@@ -56,8 +56,9 @@ pub struct GroupShape {
     pub centroid: DVec2,
     /// Its volume over the length of wall that faces any one way, in widths of a cell.
     pub depth: f64,
-    /// The sum of its walls' areas.
+    /// The sum of its walls' areas, and their mean velocity.
     pub area: DVec2,
+    pub velocity: DVec2,
     /// The sum of their lengths times the normal's xx, yy and xy.
     pub facing: DVec3,
 }
@@ -127,6 +128,14 @@ impl Layout {
 }
 
 impl GroupShape {
+    #[inline(always)]
+    fn add_wall(&mut self, wall: Wall) {
+        let (area, length) = (wall.area, length_of(wall.area));
+        self.area += area;
+        self.velocity += length * wall.middle_velocity();
+        self.facing += (area * area).extend(area.x * area.y) / length;
+    }
+
     /// The length of its walls that face along a unit normal, or against it.
     #[inline(always)]
     pub fn length_facing(&self, normal: DVec2) -> f64 {
@@ -141,40 +150,34 @@ impl GroupShape {
 }
 
 fn survey_group(band: &Band, constants: &Constants, group: usize, piece_groups: &[AtomicU32]) -> GroupShape {
-    let (lattice, size) = (&constants.lattice, DVec2::new(1.0, constants.aspect.recip()));
-    let (mut shape, mut moment, mut facing, mut total) = (GroupShape::default(), DVec2::ZERO, DVec3::ZERO, DVec2::ZERO);
-    let mut add_wall = |area: DVec2| {
-        facing += (area * area).extend(area.x * area.y) / length_of(area);
-        total += area;
-    };
+    let (lattice, height) = (&constants.lattice, constants.aspect.recip());
+    let mut sums = GroupShape::default();
     for (index, member) in band.groups.members_of(group).iter().enumerate() {
         let (cell, volume, centroid) = match member.volume() {
             Volume::Whole(cell) => (cell, 1.0, DVec2::ZERO),
             Volume::Piece(piece) => {
                 piece_groups[piece].store(group as u32, Relaxed);
-                band.ends[band.facets_of(piece)].iter().for_each(|[from, to]| add_wall(((from - to) * size).perp()));
+                band.facets_of(piece).for_each(|facet| sums.add_wall(Wall::of(band, lattice, height, piece, facet)));
                 // The two sides of a 1D tube do not confine its gas.
                 let confines = |link: PortLink| link.far() == PortLink::SHUT && lattice.cells[link.side().axis()] > 1;
                 for port in band.ports_of(piece).filter(|&port| confines(band.ports[port])) {
-                    add_wall(
-                        -band.ports[port].side().step().as_dvec2() * DVec2::new(size.y, size.x) * band.widths[port],
-                    );
+                    sums.add_wall(Wall::shutting(band, height, port));
                 }
                 (band.cell(piece), band.shapes[piece].volume, band.shapes[piece].centroid)
             }
         };
-        shape.anchor = if index == 0 { cell } else { shape.anchor };
-        shape.volume += volume;
-        moment += volume * (lattice.separation(shape.anchor, cell).as_dvec2() + centroid);
+        sums.anchor = if index == 0 { cell } else { sums.anchor };
+        sums.volume += volume;
+        sums.centroid += volume * (lattice.separation(sums.anchor, cell).as_dvec2() + centroid);
     }
-    // The larger eigenvalue of the sum of length times normal times normal.
-    let widest = 0.5 * (facing.x + facing.y) + DVec2::new(0.5 * (facing.x - facing.y), facing.z).length();
+    // The trace of `facing`, and its larger eigenvalue.
+    let length = sums.facing.x + sums.facing.y;
+    let widest = 0.5 * length + DVec2::new(0.5 * (sums.facing.x - sums.facing.y), sums.facing.z).length();
     GroupShape {
-        centroid: moment / shape.volume.max(1e-35),
-        depth: shape.volume * size.y / widest.max(1e-6),
-        area: total,
-        facing,
-        ..shape
+        centroid: sums.centroid / sums.volume.max(1e-35),
+        depth: sums.volume * height / widest.max(1e-6),
+        velocity: sums.velocity / length.max(1e-15),
+        ..sums
     }
 }
 

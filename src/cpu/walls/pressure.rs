@@ -6,7 +6,7 @@ use super::{Budget, FacetLoad, ITEMS_PER_TASK, Walls, by_owner};
 use crate::cpu::lanes::Lanes;
 use crate::device::{FacetLinks, PortLink, Wall, WallPressure, length_of, velocity_at};
 use crate::gas::{Conserved, State};
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 
 /// A wall shorter than this, in cells, gets only its share of the gas's impedance. The grid does not
 /// see it stop the gas, and the full `rho c u` on the blunt end of a thin plate would be a false drag.
@@ -87,18 +87,8 @@ impl Walls {
         }
         // A wall of the domain is as stiff for a sliver as a body's, so it is met in the same way.
         for port in band.ports_of(piece).filter(|&port| band.ports[port].far() == PortLink::SHUT) {
-            let (side, width) = (band.ports[port].side(), band.widths[port]);
-            let outwards = side.step().as_dvec2();
-            let middle = 0.5 * outwards + band.ports[port].offset(width) * DVec2::AXES[1 - side.axis()];
-            let area = -outwards * DVec2::new(width / aspect, width);
-            let wall = Wall {
-                ends: [middle; 2],
-                area,
-                arms: [DVec2::ZERO; 2],
-                velocity: DVec3::ZERO,
-                links: FacetLinks::new(0),
-            };
-            let push = area * (dt * aspect * self.load_wall(&situation, &wall, &mut budget).sample.pressure);
+            let wall = Wall::shutting(band, aspect.recip(), port);
+            let push = wall.area * (dt * aspect * self.load_wall(&situation, &wall, &mut budget).sample.pressure);
             budget.inflow += Conserved::new(0.0, push.x, push.y, 0.0);
         }
         budget

@@ -9,7 +9,7 @@ use crate::cpu::lanes::Lanes;
 use crate::cut::{Side, Spot, Volume};
 use crate::device::Slope;
 use crate::gas::{Conserved, State};
-use glam::{DMat2, DVec2, DVec3};
+use glam::{DVec2, DVec3, DVec4};
 
 /// A larger group is a film or a crack, whose gas no plane fits.
 const MOST_MEMBERS: usize = 6;
@@ -22,6 +22,11 @@ const LEAST_FLATNESS: f64 = 0.6;
 const STEEP: f64 = 0.6;
 /// The same for the fit's relative misfit of density or pressure, over a cell.
 const ROUGH: f64 = 0.05;
+/// In gas that passes the wall at less than Mach `SLOW`, nothing washes noise away. There the slope
+/// loses `UNEVEN` times the share of the jumps that no plane fits, however faint they are. In smooth
+/// gas that share falls as the square of the cell's size, so it costs no order.
+const SLOW: f64 = 0.03;
+const UNEVEN: f64 = 2.0;
 /// Neighbours lie in one line if their spread's determinant is under this share of its squared trace.
 const NARROW: f64 = 0.12;
 
@@ -31,9 +36,9 @@ struct Fit {
     /// Of xx, yy and xy.
     spread: DVec3,
     rises: [Conserved; 2],
-    /// The same for the relative jumps of density and pressure, and the sums of their squares.
-    jumps: [DVec2; 2],
-    squares: DVec2,
+    /// The same for the relative jumps of density, pressure and velocity, and the sums of their squares.
+    jumps: [DVec4; 2],
+    squares: DVec4,
     /// The square of the largest relative jump.
     steepest: f64,
     /// Among cut cells alone, a fit can feed a checkerboard.
@@ -47,8 +52,8 @@ struct Search<'a, P> {
     group: usize,
     mean: Conserved,
     state: State,
-    /// One over its density and its pressure.
-    scales: DVec2,
+    /// One over its density, its pressure and, twice, its speed of sound.
+    scales: DVec4,
     fit: Fit,
 }
 
@@ -62,7 +67,8 @@ impl Walls {
         if members.len() > MOST_MEMBERS || !is_flat || self.band.groups.is_held(group) || !state.is_physical() {
             return Slope::ZERO;
         }
-        let scales = DVec2::new(state.density, state.pressure).recip();
+        let sound = self.gas().sound_speed(state);
+        let scales = DVec2::new(state.density, state.pressure).extend(sound).extend(sound).recip();
         let mut search = Search { walls: self, field, group, mean, state, scales, fit: Fit::default() };
         for &member in members {
             let steps = self.constants.lattice.separation(shape.anchor, self.cell_of(member));
@@ -77,7 +83,8 @@ impl Walls {
                 }
             }
         }
-        let slope = search.fit.solve();
+        let mach = (state.velocity - shape.velocity) / (SLOW * sound);
+        let slope = search.fit.solve((1.0 + mach.length_squared()).recip());
         let share = |&member: &Spot| {
             let reach = match member.volume() {
                 Volume::Whole(cell) => shape.reach(&self.constants.lattice, cell),
@@ -124,12 +131,14 @@ impl<P: Lanes> Search<'_, P> {
     fn add(&mut self, offset: DVec2, mean: Conserved) {
         let (gas, own, fit) = (self.walls.gas(), self.state, &mut self.fit);
         let (state, weight) = (gas.state(mean), offset.length_squared().max(0.25).powi(-2));
-        let jumps = DVec2::new(state.density - own.density, state.pressure - own.pressure) * self.scales;
-        let mach = state.velocity.distance_squared(own.velocity) * own.density * self.scales.y / gas.gamma;
-        let steepness = (jumps * jumps).max_element().max(mach);
+        let slip = state.velocity - own.velocity;
+        let jumps =
+            DVec4::new(state.density - own.density, state.pressure - own.pressure, slip.x, slip.y) * self.scales;
+        let squares = jumps * jumps;
+        let steepness = squares.x.max(squares.y).max(squares.z + squares.w);
         fit.steepest = if state.is_physical() { fit.steepest.max(steepness) } else { f64::MAX };
         fit.spread += weight * (offset * offset).extend(offset.x * offset.y);
-        fit.squares += weight * jumps * jumps;
+        fit.squares += weight * squares;
         for axis in 0..2 {
             fit.rises[axis] += weight * offset[axis] * (mean - self.mean);
             fit.jumps[axis] += weight * offset[axis] * jumps;
@@ -139,7 +148,7 @@ impl<P: Lanes> Search<'_, P> {
 
 impl Fit {
     #[inline(always)]
-    fn solve(&self) -> Slope {
+    fn solve(&self, stillness: f64) -> Slope {
         let DVec3 { x, y, z } = self.spread;
         let (trace, determinant) = (x + y, x * y - z * z);
         let gentle = 2.0 - self.steepest.sqrt() / STEEP;
@@ -148,15 +157,17 @@ impl Fit {
         }
         // Neighbours in one line, as in a tube, give the slope along that line alone.
         let inverse = match determinant > NARROW * trace * trace {
-            true => DMat2::from_cols_array(&[y, -z, -z, x]) / determinant,
-            false => DMat2::from_cols_array(&[x, z, z, y]) / (trace * trace),
+            true => DVec3::new(y, x, -z) / determinant,
+            false => self.spread / (trace * trace),
         };
-        let misfit = |which: usize| {
-            let rise = DVec2::new(self.jumps[0][which], self.jumps[1][which]);
-            self.squares[which] - rise.dot(inverse * rise)
-        };
-        let smooth = 2.0 - (misfit(0).max(misfit(1)).max(0.0) / trace).sqrt() / ROUGH;
-        let along = |row: DVec2| row.x * self.rises[0] + row.y * self.rises[1];
-        Slope([along(inverse.x_axis), along(inverse.y_axis)]).times(gentle.min(smooth).clamp(0.0, 1.0))
+        let [along_x, along_y] = self.jumps;
+        let fitted =
+            inverse.x * along_x * along_x + inverse.y * along_y * along_y + 2.0 * inverse.z * along_x * along_y;
+        let misfits = (self.squares - fitted).max(DVec4::ZERO);
+        let smooth = 2.0 - (misfits.x.max(misfits.y) / trace).sqrt() / ROUGH;
+        let planar = 1.0 - stillness * UNEVEN * misfits.element_sum() / self.squares.element_sum().max(1e-30);
+        let rises = Slope(self.rises);
+        Slope([rises.over(DVec2::new(inverse.x, inverse.z)), rises.over(DVec2::new(inverse.z, inverse.y))])
+            .times(gentle.min(smooth).min(planar).clamp(0.0, 1.0))
     }
 }

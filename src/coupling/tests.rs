@@ -1,0 +1,199 @@
+//! Seeded property tests of the plans and the loads, with no device.
+
+use super::*;
+use crate::Case;
+use crate::body::Enclosure;
+use crate::cut::{Lattice, Side};
+use crate::device::{FacetLinks, GhostKind, PortLink, Scale, Status};
+use crate::grid::HALO;
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+/// Bodies in a box of unit cells, coupled in the user's own units.
+pub struct Rig {
+    pub world: World,
+    pub coupling: Coupling,
+}
+
+impl Rig {
+    pub fn new(cells: [usize; 2], is_periodic: bool, bodies: Value) -> Self {
+        let side = if is_periodic { "periodic" } else { "wall" };
+        let case = json!({
+            "domain": {"x": [0, cells[0]], "y": [0, cells[1]], "cells": cells},
+            "boundaries": {"left": side, "right": side, "bottom": side, "top": side},
+            "initial": [{"density": 1, "pressure": 1}],
+            "bodies": bodies,
+            "time": {"end": 1},
+        });
+        let setup = Case::from_json(&case.to_string()).unwrap().setup().clone();
+        let (grid, periodic) = (setup.grid, [is_periodic; 2]);
+        let world = World::new(
+            &setup.bodies,
+            setup.mechanics,
+            Enclosure { grid, periodic, walls: setup.boundaries.walls(&grid) },
+        )
+        .unwrap();
+        let moving: Vec<_> = bodies.as_array().unwrap().iter().map(|body| body["motion"] == "free").collect();
+        let frame = Frame {
+            gas: setup.gas,
+            grid,
+            spacing: DVec2::ONE,
+            lattice: Lattice::new(cells, periodic).unwrap(),
+            scale: Scale { density: 1.0, speed: 1.0, length: 1.0 },
+            cfl: 0.5,
+            boundaries: vec![
+                if is_periodic { GhostKind::Periodic } else { GhostKind::Wall };
+                2 * (cells[0] + cells[1])
+            ],
+            dynamic: moving.clone(),
+            moving,
+            probes: Vec::new(),
+        };
+        Self { coupling: Coupling::new(frame, world.bodies(), Workers::new(Some(1)).unwrap()).unwrap(), world }
+    }
+
+    /// A spinning star, whose spikes may be thinner than a cell, anywhere in the box.
+    fn star(seed: u64, is_periodic: bool) -> Self {
+        let mut random = Rng::with_seed(seed);
+        let mut signed = |size: f64| size * (2.0 * random.f64() - 1.0);
+        let (center, count) = (DVec2::new(8.0 + signed(8.0), 7.0 + signed(7.0)), 4 + seed % 9);
+        let corner = |index| {
+            let angle = std::f64::consts::TAU * (index as f64 + signed(0.3)) / count as f64;
+            (center + (3.0 + signed(2.8)) * DVec2::from_angle(angle)).to_array()
+        };
+        let shape = json!({"polygon": (0..count).map(corner).collect::<Vec<_>>()});
+        let (velocity, spin) = ([signed(0.25), signed(0.25)], signed(0.04));
+        let body =
+            json!({"motion": "free", "density": 3, "velocity": velocity, "angular_velocity": spin, "shape": shape});
+        Self::new([16, 14], is_periodic, json!([body]))
+    }
+
+    /// Moves the bodies for a unit of time, with this sample on every facet.
+    fn push(&mut self, sample: WallPressure) {
+        let band = &self.coupling.band;
+        let probes = vec![Conserved::new(1.0, 0.0, 0.0, 1e-9); band.probes.len()];
+        let log = StepLog {
+            status: Status::Stepped,
+            dt: 1.0,
+            probes,
+            samples: vec![sample; band.facets.len()],
+            ..StepLog::default()
+        };
+        self.coupling.push_bodies(&mut self.world, &log, 0.0).unwrap();
+    }
+}
+
+fn stars() -> impl Iterator<Item = (u64, Rig)> {
+    (0..200).map(|seed| (seed, Rig::star(seed, seed % 2 == 0)))
+}
+
+#[test]
+fn each_port_knows_what_lies_along_its_line() {
+    for (seed, Rig { coupling: Coupling { mesh, band, .. }, .. }) in stars() {
+        for (port, link) in mesh.ports.iter().zip(&band.ports) {
+            let (mut gap, mut next) = (0, port.beyond);
+            while let Some(cell) = next.filter(|spot| spot.is_whole() && gap < PortLink::LONGEST_GAP) {
+                (gap, next) = (gap + 1, mesh.ports_on(cell, port.side).next().and_then(|port| port.beyond));
+            }
+            let far = (link.far() < PortLink::SHUT).then(|| Spot::piece(link.far()));
+            assert!(link.gap() == gap && (gap == PortLink::LONGEST_GAP || far == next), "seed {seed}: {port:?}");
+        }
+    }
+}
+
+#[test]
+fn the_runs_hold_each_piece_once_and_fill_the_tape() {
+    for (seed, Rig { coupling: Coupling { band, .. }, .. }) in stars() {
+        for axis in 0..2 {
+            let link = |piece, end| band.stencil_port(piece, Side::new(axis, end)).map(|port| band.ports[port]);
+            let (mut visits, mut length) = (vec![0; band.piece_count()], 0);
+            for run in &band.runs[axis] {
+                assert_eq!(run.start as usize, length, "seed {seed}");
+                let pieces = std::iter::successors(Some(run.first()), |&piece| {
+                    (run.pieces() > 1).then(|| link(piece, 1)?.neighbour())?
+                });
+                let pieces: Vec<_> = pieces.take(run.pieces()).collect();
+                pieces.iter().for_each(|&piece| visits[piece] += 1);
+                let claim =
+                    |piece: Option<&usize>, end| piece.and_then(|&piece| link(piece, end)).map_or(0, PortLink::claim);
+                length += claim(pieces.first(), 0) + pieces.len() + claim(pieces.last(), 1) + 2 * HALO;
+            }
+            assert!(
+                length == band.tape_lengths[axis] as usize && visits.iter().all(|&count| count == 1),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn both_sides_of_a_joint_name_each_other() {
+    for (seed, Rig { coupling: Coupling { mesh, band, .. }, .. }) in stars() {
+        let beyond = |facet: usize, end| {
+            let port = band.facets[facet].joint(end).checked_sub(FacetLinks::FIRST_PORT)?;
+            band.ports[band.ports_of(mesh.facets[facet].piece as usize).start + port].neighbour()
+        };
+        for (last, &next) in mesh.successors.iter().enumerate() {
+            let [from, to] = [last, next as usize].map(|facet| mesh.facets[facet].piece as usize);
+            let named = (beyond(last, 1), beyond(next as usize, 0));
+            assert!(named == (None, None) || named == (Some(to), Some(from)), "seed {seed}");
+            assert!(seed % 2 == 1 || band.facets[last].joint(1) != FacetLinks::LOOSE, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn uniform_pressure_does_not_load_a_body_however_it_moves_or_is_covered() {
+    for (seed, mut rig) in stars() {
+        rig.push(WallPressure { pressure: 7.0, impedance: 0.0 });
+        assert!(rig.coupling.felt_loads()[0].length() < 1e-11, "seed {seed}: {}", rig.coupling.felt_loads()[0]);
+    }
+}
+
+#[test]
+fn the_gas_resists_a_change_of_speed_by_the_trapezoidal_rule() {
+    let block = json!({"motion": "free", "mass": 100, "shape": {"rectangle": {"center": [8.2, 7.3], "size": [4, 3]}}});
+    let mut rig = Rig::new([16, 14], false, json!([block]));
+    let band = &rig.coupling.band;
+    // Only the left face has a pressure, and both faces across x have an impedance.
+    let sample = |[from, to]: &[DVec2; 2]| WallPressure { pressure: f64::from(to.y < from.y - 1e-9), impedance: 2.0 };
+    let log = StepLog {
+        status: Status::Stepped,
+        dt: 0.5,
+        samples: band.ends.iter().map(sample).collect(),
+        ..StepLog::default()
+    };
+    rig.coupling.push_bodies(&mut rig.world, &log, 0.0).unwrap();
+    let exact = 0.5 * 3.0 / (100.0 + 0.5 * 0.5 * 2.0 * 6.0);
+    assert!((rig.world.bodies()[0].velocity.x - exact).abs() < 1e-12);
+    assert!((rig.coupling.update.strides[0].gain.x - 0.5 * exact).abs() < 1e-12);
+}
+
+#[test]
+fn groups_hold_all_gas_once_and_swept_gas_is_only_traded() {
+    for (seed, mut rig) in stars().step_by(2) {
+        for _ in 0..5 {
+            rig.push(WallPressure::default());
+            assert_eq!(rig.coupling.move_walls(rig.world.bodies()).unwrap().lost_quads, 0);
+            let Coupling { mesh, last_mesh, band, update, .. } = &rig.coupling;
+            assert!(rig.coupling.is_grouped_by(&band.groups), "seed {seed}");
+            assert_eq!(update.donors.iter().filter(|donor| !donor.is_whole()).count(), last_mesh.pieces.len());
+            let volume = |mesh: &CutMesh, spots: &[Spot]| spots.iter().map(|&spot| mesh.volume_of(spot)).sum::<f64>();
+            assert!(
+                (volume(mesh, &band.groups.members) - volume(last_mesh, &update.donors)).abs() < 1e-10,
+                "seed {seed}"
+            );
+            for &gas in &update.swept {
+                let traded = update.swept.iter().zip(&update.volumes).filter(|(other, _)| **other == gas);
+                assert!(traded.map(|(_, volume)| volume).sum::<f64>().abs() < 1e-14, "seed {seed}");
+            }
+        }
+    }
+}
+
+#[test]
+fn half_cells_that_face_each_other_become_one_group() {
+    let slab = |y: f64| json!({"shape": {"rectangle": {"center": [4, y], "size": [20, 4]}}});
+    let Coupling { mesh, band, .. } = Rig::new([8, 8], false, json!([slab(1.45), slab(6.55)])).coupling;
+    assert_eq!((mesh.pieces.len(), band.groups.count()), (16, 8));
+}
