@@ -1,7 +1,8 @@
 //! Finds the pieces of gas in a cell that several chains cross, which may cross each other.
 //!
 //! The cell is cut into slices at every end and crossing of a segment. Within a slice the segments
-//! are simply stacked, and the gas between them is trapezoids, which are then joined up. Nothing
+//! are simply stacked, and the gas between them is trapezoids, which are then joined up. A trapezoid
+//! runs on through the slices while it has the same floor and ceiling. Nothing
 //! is traced, so coincident and touching edges cannot derail it. The slices are slanted so that no
 //! segment, and no side of the cell, is parallel to them.
 
@@ -37,6 +38,8 @@ pub struct Trapezoid {
     across: [f64; 2],
     floor: [f64; 2],
     ceiling: [f64; 2],
+    /// The places of its floor and its ceiling among the lines.
+    lines: [usize; 2],
     pub piece: usize,
 }
 
@@ -61,6 +64,28 @@ struct Line {
     high: DVec2,
     role: Role,
     index: usize,
+}
+
+/// A line that the present slice meets.
+#[derive(Debug, Clone, Copy)]
+struct Layer {
+    line: usize,
+    role: Role,
+    /// On the two sides of the slice.
+    heights: [f64; 2],
+    /// The trapezoid of the last slice whose floor it is.
+    trapezoid: Option<usize>,
+}
+
+impl Layer {
+    /// Where walls coincide, going into a solid comes before coming out of one.
+    fn level(&self) -> f64 {
+        match self.role {
+            Role::Entry(_) => f64::NEG_INFINITY,
+            Role::Wall(change) => self.heights[0] + self.heights[1] - f64::from(change) * 1e-3 * HAIRLINE,
+            Role::Exit => f64::INFINITY,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -93,11 +118,11 @@ pub struct Slicer {
     pub trapezoids: Vec<Trapezoid>,
     slant: f64,
     lines: Vec<Line>,
-    active: Vec<Line>,
+    active: Vec<Layer>,
     stations: Vec<f64>,
     crossings: Vec<f64>,
-    /// Where the last slice's trapezoids start.
-    last_slice: usize,
+    /// The trapezoids that end where the present slice begins.
+    ended: Vec<usize>,
     sets: Sets,
     numbers: Vec<Option<usize>>,
 }
@@ -108,18 +133,32 @@ impl Slicer {
         let mut waiting = 0;
         for station in 1..self.stations.len() {
             let (mut from, to) = (self.stations[station - 1], self.stations[station]);
-            self.active.retain(|line| line.high.x > from);
-            while self.lines.get(waiting).is_some_and(|line| line.low.x <= from) {
-                self.active.push(self.lines[waiting]);
+            self.active.retain(|layer| {
+                let goes_on = self.lines[layer.line].high.x > from;
+                self.ended.extend(layer.trapezoid.filter(|_| !goes_on));
+                goes_on
+            });
+            while let Some(line) = self.lines.get(waiting).filter(|line| line.low.x <= from) {
+                let heights = [line.height(from); 2];
+                self.active.push(Layer { line: waiting, role: line.role, heights, trapezoid: None });
                 waiting += 1;
             }
+            self.advance(to);
             self.find_crossings(from, to);
+            let is_crossed = self.crossings.len() > 1;
+            if is_crossed {
+                self.active.iter_mut().for_each(|layer| layer.heights[1] = layer.heights[0]);
+            }
             for crossing in 0..self.crossings.len() {
                 let until = self.crossings[crossing];
+                if is_crossed {
+                    self.advance(until);
+                }
                 self.stack([from, until]);
                 from = until;
             }
         }
+        self.wet_walls();
         self.number_pieces();
     }
 
@@ -166,16 +205,28 @@ impl Slicer {
         self.sets.reset(0);
         self.span_pieces.clear();
         self.span_pieces.resize(spans.len(), None);
-        self.last_slice = 0;
+        self.ended.clear();
+    }
+
+    /// Moves on to the slice that ends at `to`, and orders its layers from the bottom up.
+    fn advance(&mut self, to: f64) {
+        for layer in &mut self.active {
+            layer.heights = [layer.heights[1], self.lines[layer.line].height(to)];
+        }
+        self.active.sort_by(|a, b| a.level().total_cmp(&b.level()));
     }
 
     /// Lists where walls cross between two stations, and then the second station.
     fn find_crossings(&mut self, from: f64, to: f64) {
         self.crossings.clear();
-        let walls = self.active.iter().filter(|line| matches!(line.role, Role::Wall(_)));
+        let mut highest = [f64::NEG_INFINITY; 2];
+        let walls = self.active.iter().filter(|layer| matches!(layer.role, Role::Wall(_)));
         for (index, first) in walls.clone().enumerate() {
-            for second in walls.clone().take(index) {
-                let [start, end] = [from, to].map(|at| first.height(at) - second.height(at));
+            // A wall that is above all before it, on both sides, crosses none of them.
+            let may_cross = first.heights[0] < highest[0] || first.heights[1] < highest[1];
+            highest = [0, 1].map(|side| highest[side].max(first.heights[side]));
+            for second in walls.clone().take(if may_cross { index } else { 0 }) {
+                let [start, end] = [0, 1].map(|side| first.heights[side] - second.heights[side]);
                 // Walls that coincide but for round-off would cross at random.
                 if start * end < 0.0 && (start - end).abs() > HAIRLINE {
                     self.crossings.push(from + (to - from) * (start / (start - end)));
@@ -188,47 +239,65 @@ impl Slicer {
         self.crossings.dedup();
     }
 
-    /// Makes the trapezoids of one slice.
+    /// Makes the trapezoids of one slice, or lengthens those of the last.
     fn stack(&mut self, across: [f64; 2]) {
-        // Where walls coincide, going into a solid comes before coming out of one.
-        let level = |line: &Line| match line.role {
-            Role::Entry(_) => f64::NEG_INFINITY,
-            Role::Wall(change) => line.height(across[0]) + line.height(across[1]) - f64::from(change) * 1e-3 * HAIRLINE,
-            Role::Exit => f64::INFINITY,
-        };
-        self.active.sort_by(|a, b| level(a).total_cmp(&level(b)));
-        let previous = self.last_slice..self.trapezoids.len();
-        self.last_slice = previous.end;
-        let mut winding = 0;
-        for layer in 1..self.active.len() {
-            let (floor, ceiling) = (self.active[layer - 1], self.active[layer]);
-            winding = match floor.role {
-                Role::Entry(outside) => outside,
-                Role::Wall(change) => winding + change,
-                Role::Exit => break,
+        let (first_new, mut winding, mut is_inside) = (self.trapezoids.len(), 0, true);
+        for index in 0..self.active.len() {
+            let (floor, ceiling) = (self.active[index], self.active.get(index + 1).copied());
+            match floor.role {
+                Role::Entry(outside) => winding = outside,
+                Role::Wall(change) => winding += change,
+                Role::Exit => is_inside = false,
+            }
+            let ceiling = ceiling.filter(|_| is_inside && winding <= 0);
+            // Gas that is pinched to a hairline is not one piece.
+            let goes_on = |&old: &usize| {
+                ceiling.is_some_and(|ceiling| {
+                    self.trapezoids[old].lines[1] == ceiling.line && ceiling.heights[0] - floor.heights[0] > HAIRLINE
+                })
             };
-            if winding <= 0 {
-                self.add_trapezoid(across, [floor, ceiling], previous.clone());
+            let lengthened = floor.trapezoid.filter(goes_on);
+            self.ended.extend(floor.trapezoid.filter(|_| lengthened.is_none()));
+            self.active[index].trapezoid = ceiling.map(|ceiling| match lengthened {
+                Some(number) => {
+                    let old = &mut self.trapezoids[number];
+                    (old.across[1], old.floor[1], old.ceiling[1]) = (across[1], floor.heights[1], ceiling.heights[1]);
+                    number
+                }
+                None => {
+                    let (lines, piece) = ([floor.line, ceiling.line], self.sets.add());
+                    self.trapezoids.push(Trapezoid {
+                        across,
+                        floor: floor.heights,
+                        ceiling: ceiling.heights,
+                        lines,
+                        piece,
+                    });
+                    self.trapezoids.len() - 1
+                }
+            });
+        }
+        for new in &self.trapezoids[first_new..] {
+            for old in self.ended.iter().map(|&old| &self.trapezoids[old]) {
+                if old.ceiling[1].min(new.ceiling[0]) - old.floor[1].max(new.floor[0]) > HAIRLINE {
+                    self.sets.join(old.piece, new.piece);
+                }
             }
         }
+        self.ended.clear();
     }
 
-    fn add_trapezoid(&mut self, across: [f64; 2], bounds: [Line; 2], previous: std::ops::Range<usize>) {
-        let piece = self.sets.add();
-        let [floor, ceiling] = bounds.map(|line| across.map(|at| line.height(at)));
-        for other in &self.trapezoids[previous] {
-            if other.ceiling[1].min(ceiling[0]) - other.floor[1].max(floor[0]) > HAIRLINE {
-                self.sets.join(other.piece, piece);
-            }
-        }
-        self.trapezoids.push(Trapezoid { across, floor, ceiling, piece });
-        for line in bounds {
-            if let Role::Wall(change) = line.role {
-                let [near, far] = across.map(|at| line.fraction(at));
-                let range = if change > 0 { [near, far] } else { [1.0 - far, 1.0 - near] };
-                self.wetted.push(Wetted { segment: line.index, range, piece });
-            } else if let Some(other) = self.span_pieces[line.index].replace(piece) {
-                self.sets.join(other, piece);
+    /// Notes the walls and the spans that each trapezoid touches.
+    fn wet_walls(&mut self) {
+        for &Trapezoid { across, lines, piece, .. } in &self.trapezoids {
+            for line in lines.map(|line| self.lines[line]) {
+                if let Role::Wall(change) = line.role {
+                    let [near, far] = across.map(|at| line.fraction(at));
+                    let range = if change > 0 { [near, far] } else { [1.0 - far, 1.0 - near] };
+                    self.wetted.push(Wetted { segment: line.index, range, piece });
+                } else if let Some(other) = self.span_pieces[line.index].replace(piece) {
+                    self.sets.join(other, piece);
+                }
             }
         }
     }

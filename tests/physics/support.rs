@@ -61,7 +61,7 @@ pub fn built_in(name: &str, [columns, rows]: [usize; 2]) -> Case {
 
 /// A case from `tests/fixtures/gas`.
 pub fn fixture(name: &str) -> Case {
-    Case::load(&format!("{}/tests/fixtures/gas/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    Case::load(format!("{}/tests/fixtures/gas/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 pub fn all_sides(kind: &str) -> Value {
