@@ -1,9 +1,31 @@
 //! The Cartesian grid. Axis 0 is x and axis 1 is y; cell `[0, 0]` is at the lower left.
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 /// Cells that the OSMP11 stencil reaches on each side of a face.
 pub const HALO: usize = 6;
+
+/// What the plane of the grid stands for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Symmetry {
+    /// A slice of unit depth.
+    #[default]
+    Planar,
+    /// A meridian of a body of revolution: x is the axis and y the radius.
+    Axisymmetric,
+}
+
+impl Symmetry {
+    /// What turns an area at the height `y` into a volume.
+    pub fn depth(self, y: f64) -> f64 {
+        match self {
+            Self::Planar => 1.0,
+            Self::Axisymmetric => std::f64::consts::TAU * y,
+        }
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Grid {

@@ -4,6 +4,7 @@ use super::format_body::Body;
 use super::format_output::Output;
 use super::limits::CELLS;
 use super::values::{Count, Direction, Formula, Fraction, NonNegative, Point, Positive, Span};
+use crate::grid::Symmetry;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -68,6 +69,8 @@ pub struct Domain {
     pub y: Span,
     /// Along x and y. `[N, 1]` is a 1D run.
     pub cells: [Count<1, CELLS>; 2],
+    #[serde(default)]
+    pub symmetry: Symmetry,
 }
 
 /// A side that is left out is a wall.

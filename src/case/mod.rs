@@ -196,7 +196,9 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
         .map(|maps| outputs::blast_gauge(maps, &document.initial[0], &grid))
         .transpose()?;
     let plan = outputs::plan(&document.output, end_time, references)?;
-    let setup = Setup { gas, grid, boundaries, initial, bodies, mechanics, cfl, end_time, probes, blast_maps };
+    let symmetry = document.domain.symmetry;
+    let setup =
+        Setup { gas, grid, symmetry, boundaries, initial, bodies, mechanics, cfl, end_time, probes, blast_maps };
     Ok((document, setup, plan))
 }
 

@@ -15,13 +15,14 @@ pub use state::StateField;
 
 use crate::body::{BodySpec, Mechanics};
 use crate::gas::Gas;
-use crate::grid::Grid;
+use crate::grid::{Grid, Symmetry};
 use glam::DVec2;
 
 #[derive(Debug, Clone)]
 pub struct Setup {
     pub gas: Gas,
     pub grid: Grid,
+    pub symmetry: Symmetry,
     pub boundaries: Boundaries,
     pub initial: Initial,
     pub bodies: Vec<BodySpec>,
