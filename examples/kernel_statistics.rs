@@ -3,7 +3,7 @@
 
 use ash::vk;
 use clap::Parser;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::error::Error;
 use wgpu::naga;
 
@@ -17,82 +17,96 @@ struct Arguments {
     assembly: Option<String>,
 }
 
+/// What only the sweeps' rare branches call. To count what smooth flow runs, these are emptied.
+const RARE_FUNCTIONS: [&str; 5] = ["limit", "damp_slow_shock", "mend_waves", "blend_towards_rusanov", "note_line_end"];
+
 struct Kernel {
     name: String,
-    /// The shader files after `common.wgsl`.
-    files: &'static [&'static str],
-    entry_point: &'static str,
+    source: String,
+    entry_point: String,
     overrides: Vec<(&'static str, bool)>,
 }
 
-fn kernels() -> Vec<Kernel> {
-    let mut kernels = Vec::new();
-    let drivers: [(_, &[_]); 2] =
-        [("tiled", &["flux", "sweep", "sweep_tiled"]), ("marching", &["flux", "sweep", "sweep_marching"])];
-    for (driver, files) in drivers {
-        for (order, is_first) in [("first", true), ("second", false)] {
-            for (variant, on_tape, is_whole) in
-                [("", false, true), (", smooth flow", false, false), (", tape", true, true)]
-            {
-                let overrides = vec![
-                    ("ON_TAPE", on_tape),
-                    ("SENSES", is_first),
-                    ("MEASURES", !is_first && !on_tape),
-                    ("RARE_BRANCHES", is_whole),
-                ];
-                kernels.push(Kernel {
-                    name: format!("{driver} {order}{variant}"),
-                    files,
-                    entry_point: "sweep",
-                    overrides,
-                });
-            }
+/// The files of `shaders/` by name.
+fn shaders() -> Result<BTreeMap<String, String>, Box<dyn Error>> {
+    let mut shaders = BTreeMap::new();
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders"))? {
+        let path = entry?.path();
+        if let Some(name) = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".wgsl")) {
+            shaders.insert(name.to_owned(), std::fs::read_to_string(&path)?);
         }
     }
-    let others: [(&[_], &[_]); 3] = [
-        (
-            &["plan", "ghost", "tape", "update", "clock"],
-            &[
-                "begin_step",
-                "fill_halo",
-                "gather_tape",
-                "scatter_tape",
-                "gather_cells",
-                "mix_groups",
-                "store_groups",
-                "log_probes",
-            ],
-        ),
-        (&["survey"], &["record_blast", "sum_open_cells"]),
-        (&["paint"], &["paint"]),
-    ];
-    for (files, entry_points) in others {
-        kernels.extend(entry_points.iter().map(|&entry_point| Kernel {
-            name: entry_point.into(),
-            files,
-            entry_point,
+    Ok(shaders)
+}
+
+/// Makes a function return at once, with zeros.
+fn emptied(mut source: String, function: &str) -> Result<String, String> {
+    let start = source.find(&format!("fn {function}(")).ok_or(format!("the sweep has no function {function}"))?;
+    let (signature, _) = source[start..].split_once('{').ok_or(format!("{function} has no body"))?;
+    let value = signature.split_once("->").map(|(_, kind)| format!("{kind}()")).unwrap_or_default();
+    source.insert_str(start + signature.len() + 1, &format!("if true {{ return {value}; }}"));
+    Ok(source)
+}
+
+fn sweep_kernels(driver: &str, source: &str) -> Result<Vec<Kernel>, String> {
+    let mut variants = vec![("", false, source.to_owned()), (", tape", true, source.to_owned())];
+    if driver == "tiled" {
+        variants.insert(1, (", smooth flow", false, RARE_FUNCTIONS.into_iter().try_fold(source.to_owned(), emptied)?));
+    }
+    let mut kernels = Vec::new();
+    for (order, is_first) in [("first", true), ("second", false)] {
+        kernels.extend(variants.iter().map(|&(variant, on_tape, ref source)| Kernel {
+            name: format!("{driver} {order}{variant}"),
+            source: source.clone(),
+            entry_point: "sweep".into(),
+            overrides: vec![("ON_TAPE", on_tape), ("SENSES", is_first), ("MEASURES", !is_first && !on_tape)],
+        }));
+    }
+    Ok(kernels)
+}
+
+fn kernels(double: bool) -> Result<Vec<Kernel>, Box<dyn Error>> {
+    let mut shaders = shaders()?;
+    let mut take = |name: &str| shaders.remove(name).ok_or(format!("shaders/{name}.wgsl is missing"));
+    let precisions = [take("single")?, take("double")?];
+    let shared = format!("{}{}", precisions[usize::from(double)], take("common")?);
+    let sweep = format!("{shared}{}{}", take("flux")?, take("sweep")?);
+    let mut kernels = Vec::new();
+    for driver in ["tiled", "marching"] {
+        kernels.extend(sweep_kernels(driver, &format!("{sweep}{}", take(&format!("sweep_{driver}"))?))?);
+    }
+    // A file is a module by itself, or a part of the one that all the others make.
+    let alone = |text: &str| format!("{shared}{text}");
+    let is_module = |text: &str| {
+        text.contains("@binding") && text.contains("@compute") && naga::front::wgsl::parse_str(&alone(text)).is_ok()
+    };
+    let parts: String = shaders.values().map(String::as_str).filter(|text| !is_module(text)).collect();
+    for text in shaders.values() {
+        let source = alone(if is_module(text) { text } else { &parts });
+        let names = text.split("@compute").skip(1).filter_map(|rest| rest.split_once("fn ")?.1.split_once('('));
+        kernels.extend(names.map(|(name, _)| Kernel {
+            name: name.into(),
+            source: source.clone(),
+            entry_point: name.into(),
             overrides: Vec::new(),
         }));
     }
-    kernels
+    Ok(kernels)
 }
 
 /// As wgpu makes it for a release build: with no checks, and no zeroing of workgroup memory.
-fn spirv(kernel: &Kernel, double: bool) -> Result<Vec<u32>, Box<dyn Error>> {
-    let mut source = String::new();
-    for file in [if double { "double" } else { "single" }, "common"].iter().chain(kernel.files) {
-        source += &std::fs::read_to_string(format!("{}/shaders/{file}.wgsl", env!("CARGO_MANIFEST_DIR")))?;
-    }
-    let module = naga::front::wgsl::parse_str(&source).map_err(|error| error.emit_to_string(&source))?;
+fn spirv(kernel: &Kernel) -> Result<Vec<u32>, Box<dyn Error>> {
+    let source = &kernel.source;
+    let module = naga::front::wgsl::parse_str(source).map_err(|error| error.emit_to_string(source))?;
     let mut validator =
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all());
-    let info = validator.validate(&module).map_err(|error| error.emit_to_string(&source))?;
+    let info = validator.validate(&module).map_err(|error| error.emit_to_string(source))?;
     let constants = kernel.overrides.iter().map(|&(name, value)| (name.to_owned(), value.into())).collect();
     let stage = naga::ShaderStage::Compute;
     let (module, info) = naga::back::pipeline_constants::process_overrides(
         &module,
         &info,
-        Some((stage, kernel.entry_point)),
+        Some((stage, &kernel.entry_point)),
         &constants,
     )?;
     let options = naga::back::spv::Options {
@@ -102,7 +116,7 @@ fn spirv(kernel: &Kernel, double: bool) -> Result<Vec<u32>, Box<dyn Error>> {
         emit_int_div_checks: false,
         ..Default::default()
     };
-    let entry = naga::back::spv::PipelineOptions { shader_stage: stage, entry_point: kernel.entry_point.into() };
+    let entry = naga::back::spv::PipelineOptions { shader_stage: stage, entry_point: kernel.entry_point.clone() };
     Ok(naga::back::spv::write_vec(&module, &info, &options, Some(&entry))?)
 }
 
@@ -229,9 +243,9 @@ fn report(arguments: &Arguments) -> Result<(), Box<dyn Error>> {
         "| Kernel | Instructions | In the main loop | Of those, vector ALU | VGPRs | Spills | Workgroup memory, bytes | Waves a SIMD |"
     );
     println!("|---|---|---|---|---|---|---|---|");
-    for kernel in kernels().iter().filter(|kernel| arguments.assembly.as_ref().is_none_or(|name| *name == kernel.name))
-    {
-        let (statistics, assembly) = compiler.compile(&spirv(kernel, arguments.double)?, kernel.entry_point)?;
+    let kernels = kernels(arguments.double)?;
+    for kernel in kernels.iter().filter(|kernel| arguments.assembly.as_ref().is_none_or(|name| *name == kernel.name)) {
+        let (statistics, assembly) = compiler.compile(&spirv(kernel)?, &kernel.entry_point)?;
         let figure = |name: &str| statistics.get(name).copied().ok_or(format!("RADV did not report {name}"));
         let [in_loop, on_alu] = main_loop(&assembly);
         println!(

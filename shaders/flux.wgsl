@@ -1,12 +1,13 @@
-// The OSMP11 flux of Daru and Tenaud, with its limiter and safeguards: `src/cpu/flux.rs`'s twin.
+// The OSMP11 flux of Daru and Tenaud, with its limiter and safeguards. Its twins are in `flux.rs`,
+// `correction.rs` and `safeguards.rs` of `src/cpu/`. Equation numbers are the paper's: see `docs/method.md`.
 //
 // States are in the sweep's order. Speeds and fluxes are multiplied by sigma. A `Waves` holds the
 // slow acoustic, the entropy, the shear and the fast acoustic wave.
+//
+// Densities go down to 1e-30, where a product of two states underflows in f32. So no test may need
+// such a product to find that something is wrong.
 
 alias Waves = vec4<real>;
-
-// False only to count the instructions that smooth flow runs; such a kernel is never launched.
-override RARE_BRANCHES = true;
 
 // A flux may take a cell down to this share of its density or internal energy, and no further.
 const FLOOR = 0.1;
@@ -18,32 +19,63 @@ const STEEPEST_DIP = 0.5;
 // A contact is steep where the roots of the densities on its two sides differ by this factor.
 const STEEP_CONTACT = 1.25;
 // The relative jumps of pressure at which the shock sensor starts, and is at full strength.
-const SHOCK_START = 0.45;
-const SHOCK_FULL = 0.9;
+const SHOCK_JUMP = vec2(0.45, 0.9);
+// The same for the damping of slow shocks.
+const SLOW_SHOCK_JUMP = vec2(0.05, 0.3);
+// The gas before and behind a shock is read this many cells beyond the two at a face.
+const SHOCK_REACH = 2u;
+// A shock is fully slow once zero is this far inside the range of its sound wave's speed.
+const SLOW_MARGIN = 0.125;
+// The error, in radians, of a shock's normal as one grid line sees it.
+const NORMAL_ERROR = 0.2;
+// The share of psi that a slow shock loses.
+const SLOW_FLATTENING = 0.75;
+// How far its viscosity goes from Roe's towards Rusanov's: for a weak shock, and for one whose jump
+// of velocity is `STRONG_SHOCK` speeds of sound. More would cost a bow shock its pitot pressure.
+const SLOW_VISCOSITY = vec2(0.18, 0.45);
+const STRONG_SHOCK = 8.0;
+// Gas is cold where its speed of sound is under both these multiples: of the jump of velocity at a
+// face, and of the velocity itself.
+const COLD_JUMP = 7.0;
+const COLD_SPEED = 0.05;
+// The share of psi that the coldest gas loses. The heat that this makes keeps its pressure positive.
+const COLD_FLATTENING = 0.25;
+// Keeps a quotient finite. It is a normal number in f32.
+const TINY = 1e-37;
+// The directions of the slow and the fast wave, and the two sides of a face.
+const SIGNS = vec2(-1.0, 1.0);
 
-// Roe's average at a face, and the strengths of the waves there.
+// Roe's average at a face, and the strengths of the waves there: the `delta alpha` of equation 10.
 struct Face {
     velocity: vec2<real>,
     sound: real,
+    // Positive where the gas is cold: what the square of `sound` has been raised by.
+    coldness: real,
     strengths: Waves,
 }
 
+// The strengths go as one over the speed of sound and its square. In cold gas they are huge, and
+// cancel. The correction mixes those of many faces, which spoils that and lets noise grow, so the
+// waves are split with a higher speed of sound. They still add up to the jump of the state.
 fn roe_face(left: Primitive, right: Primitive, density_jump: real) -> Face {
     let total = 1.0 / (left.root_density + right.root_density);
     let from_left = left.root_density * total;
     let from_right = right.root_density * total;
     let jump = right.velocity - left.velocity;
+    let velocity = from_left * left.velocity + from_right * right.velocity;
     // This form of the sound speed has no cancellation, however cold the gas.
     let square = from_left * (left.sound * left.sound) + from_right * (right.sound * right.sound)
         + from_left * from_right * (0.5 * physics.gamma_less_one) * dot(jump, jump);
-    let sound = sqrt(max(square, 1e-30));
+    let least_square = min(COLD_JUMP * COLD_JUMP * dot(jump, jump), COLD_SPEED * COLD_SPEED * dot(velocity, velocity));
+    let sound = sqrt(max(square, max(least_square, 1e-30)));
     let slowness = 1.0 / sound;
     let density = left.root_density * right.root_density;
     let compression = (right.pressure - left.pressure) * slowness * slowness;
     let stretch = density * jump.x * slowness;
     return Face(
-        from_left * left.velocity + from_right * right.velocity,
+        velocity,
         sound,
+        least_square - square,
         Waves(0.5 * (compression - stretch), density_jump - compression, density * jump.y, 0.5 * (compression + stretch)),
     );
 }
@@ -64,33 +96,45 @@ fn curvature(before: Waves, after: Waves) -> Waves {
     return max(least, min(most, Waves(0.0)));
 }
 
-// Fades the entropy wave's curvature out as a dip of density gets steep. The limiter would take such
-// a dip for a smooth minimum, and let every passing sound wave pump it emptier. `sense` is -1 if the
-// curvature is taken against the axis.
-fn resolved_dip(bend: Waves, sense: real, density: real) -> Waves {
-    let dip = sense * bend.y;
-    return Waves(bend.x, sense * min(dip, max(STEEPEST_DIP * density - dip, 0.0)), bend.zw);
+// The entropy wave's curvature, fading out as a dip of density gets steep. The limiter would take
+// such a dip for a smooth minimum, and let every passing sound wave pump it emptier.
+fn resolved_dip(bend: Waves, density: real) -> Waves {
+    return Waves(bend.x, min(bend.y, max(STEEPEST_DIP * density - bend.y, 0.0)), bend.zw);
 }
 
-// Whether psi is within the TVD bounds, which the limiter's own always contain.
-fn needs_no_limit(psi: Waves, courant: Waves, upwind: Waves, strength: Waves) -> bool {
-    let half = 0.5 * psi;
-    let outside = max(half * (half - courant * strength), half * (half - (1.0 - courant) * upwind));
-    return max(max(outside.x, outside.y), max(outside.z, outside.w)) <= 0.0;
-}
-
-// Clamps psi to the monotonicity-preserving bounds. Curvatures are taken downwind.
-fn limit(psi: Waves, courant: Waves, upwind: Waves, strength: Waves, upwind_bend: Waves, bend: Waves) -> Waves {
-    let room = max(1.0 - courant, Waves(0.0));
-    let half_top = courant * strength;
+// Clamps psi to the monotonicity-preserving bounds of Daru and Tenaud. The curvatures are those at
+// the face upwind and at this one, both taken along the axis. `density` is the lesser at the face.
+fn limit(psi: Waves, speeds: Waves, upwind: Waves, strength: Waves, upwind_bend: Waves, bend: Waves, density: real) -> Waves {
+    let room = max(1.0 - abs(speeds), Waves(0.0));
+    let half_top = abs(speeds) * strength;
     let half_upper = room * upwind;
     let top = half_top + half_top;
-    let median = half_top - courant * bend;
+    let median = half_top - speeds * resolved_dip(bend, density);
     let upper = half_upper + half_upper;
-    let large = half_upper + room * upwind_bend;
+    let large = half_upper + select(-room, room, speeds > Waves(0.0)) * resolved_dip(upwind_bend, density);
     let lowest = min(max(min(top, median), min(upper, large)), Waves(0.0));
     let highest = max(min(max(top, median), max(upper, large)), Waves(0.0));
     return min(max(psi, lowest), highest);
+}
+
+// How much faster the slow and the fast wave are on the right than on the left.
+fn wave_spreads(left: Primitive, right: Primitive) -> vec2<real> {
+    return (right.velocity.x - left.velocity.x) + SIGNS * (right.sound - left.sound);
+}
+
+// How far those waves are inside the fan of a sonic point: positive only where Harten's fix acts.
+fn sonic_depths(face: Face, spreads: vec2<real>) -> vec2<real> {
+    return spreads + spreads - abs(face.velocity.x + SIGNS * face.sound);
+}
+
+// What Harten's fix adds to the size of their speeds.
+fn entropy_fix(depths: vec2<real>, spreads: vec2<real>) -> vec2<real> {
+    return select(vec2<real>(0.0), depths * depths / (4.0 * spreads), depths > vec2<real>(0.0));
+}
+
+// Positive at a steep contact, and at most the larger root of density.
+fn contact_steepness(left: Primitive, right: Primitive) -> real {
+    return max(left.root_density, right.root_density) - STEEP_CONTACT * min(left.root_density, right.root_density);
 }
 
 // Roe's sound waves carry gas of the mean density, so one that expands the light side of a steep
@@ -101,7 +145,7 @@ fn overdrawn_mass(face: Face, density_jump: real, sigma: real) -> real {
     return 2.0 * sigma * max(face.sound - abs(face.velocity.x), 0.0) * drawn;
 }
 
-// The sum of the eigenvectors, each times its amount.
+// The sum of the eigenvectors, each times its amount: the sums of equations 9 and 10.
 fn combine_waves(face: Face, amounts: Waves) -> Conserved {
     let acoustic = amounts.w + amounts.x;
     let mass = acoustic + amounts.y;
@@ -116,21 +160,39 @@ fn physical_flux(state: Conserved, gas: Primitive, sigma: real) -> Conserved {
     return Conserved(sigma * state.y, speed * state.y + sigma * gas.pressure, speed * state.z, speed * (state.w + gas.pressure));
 }
 
-// The test of Hu, Adams and Shu: a cell stays positive if a trial state at each of its faces does.
-// `least` is the density and the internal energy that it must keep.
-fn is_safe(trial: Conserved, least: vec2<real>) -> bool {
-    return min(trial.x - least.x, trial.x * (trial.w - least.y) - 0.5 * dot(trial.yz, trial.yz)) > 0.0;
+// One side of a face, for the test of Hu, Adams and Shu. A cell stays positive if on each of its
+// faces `base + sign * dissipation` does, the flux being `(f_left + f_right + dissipation) / 2`.
+struct Donor {
+    base: Conserved,
+    sign: real,
+    least_density: real,
+    least_energy: real,
 }
 
-fn spare_energy(trial: Conserved, least: vec2<real>) -> real {
-    return trial.w - 0.5 * dot(trial.yz / max(trial.x, least.x), trial.yz) - least.y;
+fn new_donor(cell: Neighbour, other: Neighbour, flux_jump: Conserved, sign: real) -> Donor {
+    let least_density = max(FLOOR * cell.state.x, HOLE * other.state.x);
+    return Donor(cell.state - flux_jump, sign, least_density, FLOOR * physics.energy_per_pressure * cell.gas.pressure);
 }
 
-// The share of the high-order flux that keeps a concave quantity positive on both sides.
-fn safe_share(with_rusanov: vec2<real>, with_high_order: vec2<real>) -> real {
-    let spare = max(with_rusanov, vec2<real>());
-    let shares = select(vec2<real>(1.0), spare / (spare - with_high_order), with_high_order < vec2<real>());
-    return min(shares.x, shares.y);
+// If its products underflow, this says no, and the blend then decides without them.
+fn is_safe(donor: Donor, dissipation: Conserved) -> bool {
+    let trial = donor.base + donor.sign * dissipation;
+    return min(trial.x - donor.least_density, trial.x * (trial.w - donor.least_energy) - 0.5 * dot(trial.yz, trial.yz)) > 0.0;
+}
+
+fn spare_density(donor: Donor, dissipation: Conserved) -> real {
+    return donor.base.x + donor.sign * dissipation.x - donor.least_density;
+}
+
+fn spare_energy(donor: Donor, dissipation: Conserved) -> real {
+    let trial = donor.base + donor.sign * dissipation;
+    return trial.w - 0.5 * dot(trial.yz / max(trial.x, donor.least_density), trial.yz) - donor.least_energy;
+}
+
+// The share of the high-order flux that keeps a concave quantity from going negative.
+fn safe_share(with_rusanov: real, with_high_order: real) -> real {
+    let spare = max(with_rusanov, 0.0);
+    return select(real(1.0), spare / (spare - with_high_order), with_high_order < 0.0);
 }
 
 fn blend(rusanov: Conserved, high_order: Conserved, share: real) -> Conserved {
@@ -144,80 +206,133 @@ struct Neighbour {
     mark: u32,
 }
 
-struct Flux {
-    value: Conserved,
-    // A one in the first, second or third ten bits for the entropy fix, the positivity blend and
-    // the shock fix. So a thread may add up 1,023 of these.
+// The safeguards are counted in ten bits each, so a thread may add up 1,023 faces.
+const COUNT_BITS = 10u;
+const ENTROPY_FIX = 1u;
+const POSITIVITY = 1u << COUNT_BITS;
+const SHOCK_FIX = POSITIVITY << COUNT_BITS;
+
+// A face's amounts of the waves or its flux, and the safeguards that went into them.
+struct Guarded {
+    value: vec4<real>,
     safeguards: u32,
 }
 
-// `limited` is psi after the limiter, less the upwind term.
-fn safeguarded_flux(left: Neighbour, right: Neighbour, face: Face, limited: Waves, sigma: real) -> Flux {
-    var amounts = limited;
-    var safeguards = 0u;
+// Takes a share of psi out of the waves' amounts.
+fn flatten(amounts: Waves, speeds: Waves, strengths: Waves, share: real) -> Waves {
+    return amounts - share * (amounts + abs(speeds) * strengths);
+}
 
-    // Harten's fix, within the fan of a sonic point. Steep contacts share its branch.
-    let signs = vec2<real>(-1.0, 1.0);
-    let spreads = (right.gas.velocity.x - left.gas.velocity.x) + signs * (right.gas.sound - left.gas.sound);
-    let speeds = abs(face.velocity.x + signs * face.sound);
-    let excess = spreads + spreads - speeds;
-    let heavy = max(left.gas.root_density, right.gas.root_density);
-    let steepness = heavy - STEEP_CONTACT * min(left.gas.root_density, right.gas.root_density);
-    if max(max(excess.x, excess.y), steepness) > 0.0 {
-        if RARE_BRANCHES {
-            amounts.y -= max(steepness, 0.0) / heavy * overdrawn_mass(face, right.state.x - left.state.x, sigma);
-            // The speed of sound also jumps at a contact, which is no fan: each wave's strength bounds its spread.
-            let widest = physics.gamma * face.sound / (left.gas.root_density * right.gas.root_density);
-            let fans = min(spreads, widest * abs(face.strengths.xw));
-            let depths = fans + fans - speeds;
-            let fix = select(vec2<real>(), sigma * depths * depths / (4.0 * fans), depths > vec2<real>());
-            amounts -= Waves(fix.x * face.strengths.x, 0.0, 0.0, fix.y * face.strengths.w);
-            safeguards = u32(max(depths.x, depths.y) > 0.0);
-        } else {
-            safeguards = 1u;
-        }
+// Flattens cold gas, applies Harten's fix, and hands back the mass overdrawn at a steep contact.
+fn mend_waves(left: Neighbour, right: Neighbour, face: Face, amounts: Guarded, sigma: real) -> Guarded {
+    let flattening = max(face.coldness, 0.0) * COLD_FLATTENING / (face.sound * face.sound);
+    let flattened = flatten(amounts.value, wave_speeds(face, sigma), face.strengths, flattening);
+    let steepness = max(contact_steepness(left.gas, right.gas), 0.0) / max(left.gas.root_density, right.gas.root_density);
+    let overdrawn = steepness * overdrawn_mass(face, right.state.x - left.state.x, sigma);
+    // The speed of sound also jumps at a contact, which is no fan: each wave's strength bounds its spread.
+    let widest = physics.gamma * face.sound / (left.gas.root_density * right.gas.root_density);
+    let spreads = min(wave_spreads(left.gas, right.gas), widest * abs(face.strengths.xw));
+    let depths = sonic_depths(face, spreads);
+    let fix = sigma * entropy_fix(depths, spreads) * face.strengths.xw;
+    let acted = select(0u, ENTROPY_FIX, max(max(depths.x, depths.y), face.coldness) > 0.0);
+    return Guarded(flattened - Waves(fix.x, overdrawn, 0.0, fix.y), amounts.safeguards | acted);
+}
+
+// Blends as far as the `shock` level asks, and then as far as positivity needs.
+fn blend_towards_rusanov(left: Neighbour, right: Neighbour, low: Donor, high: Donor, shock: u32, dissipation: Guarded, sigma: real) -> Guarded {
+    let fastest = max(abs(left.gas.velocity.x) + left.gas.sound, abs(right.gas.velocity.x) + right.gas.sound);
+    let rusanov = sigma * fastest * (left.state - right.state);
+    var blended = blend(rusanov, dissipation.value, 1.0 - real(shock) * (1.0 / real(FULL_SHOCK)));
+    let for_density = min(
+        safe_share(spare_density(low, rusanov), spare_density(low, blended)),
+        safe_share(spare_density(high, rusanov), spare_density(high, blended)),
+    );
+    blended = blend(rusanov, blended, for_density);
+    let for_energy = min(
+        safe_share(spare_energy(low, rusanov), spare_energy(low, blended)),
+        safe_share(spare_energy(high, rusanov), spare_energy(high, blended)),
+    );
+    let acted = select(0u, SHOCK_FIX, shock != 0u) | select(0u, POSITIVITY, min(for_density, for_energy) < 1.0);
+    return Guarded(blend(rusanov, blended, for_energy), dissipation.safeguards | acted);
+}
+
+// The level of the other sweep's shock sensor at a face.
+fn shock_across(left: Neighbour, right: Neighbour) -> u32 {
+    return max(shock_of(left.mark, 1u - job.axis), shock_of(right.mark, 1u - job.axis));
+}
+
+// The flux of equation 9. `limited` is psi after the limiter, less the upwind term.
+fn safeguarded_flux(left: Neighbour, right: Neighbour, face: Face, limited: Guarded, sigma: real) -> Guarded {
+    var amounts = limited;
+    let depths = sonic_depths(face, wave_spreads(left.gas, right.gas));
+    if max(max(depths.x, depths.y), max(face.coldness, contact_steepness(left.gas, right.gas))) > 0.0 {
+        amounts = mend_waves(left, right, face, amounts, sigma);
     }
 
-    var dissipation = combine_waves(face, amounts);
+    var dissipation = Guarded(combine_waves(face, amounts.value), amounts.safeguards);
     let from_left = physical_flux(left.state, left.gas, sigma);
     let from_right = physical_flux(right.state, right.gas, sigma);
-    let left_base = left.state - (from_right - from_left);
-    let right_base = right.state - (from_right - from_left);
-    let energy_floor = FLOOR * physics.energy_per_pressure;
-    let left_least = vec2(max(FLOOR * left.state.x, HOLE * right.state.x), energy_floor * left.gas.pressure);
-    let right_least = vec2(max(FLOOR * right.state.x, HOLE * left.state.x), energy_floor * right.gas.pressure);
-    let shock = max(shock_of(left.mark, 1u - job.axis), shock_of(right.mark, 1u - job.axis));
-    if !all(vec3(shock == 0u, is_safe(left_base - dissipation, left_least), is_safe(right_base + dissipation, right_least))) {
-        safeguards |= min(shock, 1u) << 20u;
-        if RARE_BRANCHES {
-            let fastest = max(abs(left.gas.velocity.x) + left.gas.sound, abs(right.gas.velocity.x) + right.gas.sound);
-            let rusanov = sigma * fastest * (left.state - right.state);
-            dissipation = blend(rusanov, dissipation, 1.0 - real(shock) * (1.0 / real(FULL_SHOCK)));
-            let densities = vec2(left_base.x - left_least.x, right_base.x - right_least.x);
-            let for_density = safe_share(densities + signs * rusanov.x, densities + signs * dissipation.x);
-            dissipation = blend(rusanov, dissipation, for_density);
-            let for_energy = safe_share(
-                vec2(spare_energy(left_base - rusanov, left_least), spare_energy(right_base + rusanov, right_least)),
-                vec2(spare_energy(left_base - dissipation, left_least), spare_energy(right_base + dissipation, right_least)),
-            );
-            dissipation = blend(rusanov, dissipation, for_energy);
-            safeguards |= u32(min(for_density, for_energy) < 1.0) << 10u;
-        } else {
-            safeguards |= 1u << 10u;
-        }
+    let low = new_donor(left, right, from_right - from_left, -1.0);
+    let high = new_donor(right, left, from_right - from_left, 1.0);
+    let shock = shock_across(left, right);
+    if !all(vec3(shock == 0u, is_safe(low, dissipation.value), is_safe(high, dissipation.value))) {
+        dissipation = blend_towards_rusanov(left, right, low, high, shock, dissipation, sigma);
     }
-    return Flux(0.5 * (from_left + from_right + dissipation), safeguards);
+    return Guarded(0.5 * (from_left + from_right + dissipation.value), dissipation.safeguards);
 }
 
-// The relative jump of pressure at a face, as far as a compression backs it.
-fn shock_jump(left: Primitive, right: Primitive, sound: real) -> real {
-    let total = abs(left.pressure) + abs(right.pressure);
-    let closing = left.velocity.x - right.velocity.x;
-    return min(abs(right.pressure - left.pressure) * sound, closing * total) / (total * sound);
+fn pressure_jump(left: Primitive, right: Primitive) -> real {
+    return abs(right.pressure - left.pressure) / (abs(left.pressure) + abs(right.pressure) + TINY);
 }
 
-// The sensor's level, for the largest jump near a cell.
+// The relative jump of pressure at a face, as far as a compression backs it. In cold gas the
+// pressure is mostly noise, and a shock would have heated it.
+fn shock_jump(left: Primitive, right: Primitive, face: Face) -> real {
+    let slowness = 1.0 / face.sound;
+    let closing = left.velocity.x - right.velocity.x - max(face.coldness, 0.0) * slowness;
+    return min(pressure_jump(left, right), closing * slowness);
+}
+
+// The sensor's whole-number level, for the largest jump near a cell.
 fn shock_level(jump: real) -> u32 {
-    let slope = real(FULL_SHOCK) / (SHOCK_FULL - SHOCK_START);
-    return u32(f32(floor(clamp(slope * (jump - SHOCK_START) + 0.5, 0.0, real(FULL_SHOCK)))));
+    let slope = real(FULL_SHOCK) / (SHOCK_JUMP.y - SHOCK_JUMP.x);
+    return u32(f32(floor(clamp(slope * (jump - SHOCK_JUMP.x) + 0.5, 0.0, real(FULL_SHOCK)))));
+}
+
+// What a face in a slow shock gets: shares of psi to lose, and of Rusanov's viscosity to gain.
+struct Damping {
+    flattening: real,
+    viscosity: real,
+}
+
+// Takes the gas on either side of a face, and the largest jump near it. A shock is slow if the
+// sound waves that run into it from its two sides move in opposite directions on the grid. Its
+// normal lies along the jump of velocity.
+fn slow_shock_damping(left: Primitive, right: Primitive, jump: real) -> Damping {
+    let normal = left.velocity - right.velocity;
+    let size = sqrt(dot(normal, normal));
+    let sense = select(size, -size, right.pressure > left.pressure);
+    // These speeds are all times `size`.
+    let from_left = dot(normal, left.velocity) + sense * left.sound;
+    let from_right = -(dot(normal, right.velocity) + sense * right.sound);
+    let sum = left.velocity + right.velocity;
+    let sliding = abs(sum.x * normal.y - sum.y * normal.x);
+    let margin = max(min(from_left, from_right) + 0.5 * NORMAL_ERROR * sliding, 0.0);
+    let slowness = margin / max(max(SLOW_MARGIN * abs(from_left + from_right), margin), TINY);
+    let mach = size / max(max(min(left.sound, right.sound), size * (1.0 / STRONG_SHOCK)), TINY);
+    // Unless the two gases differ, round-off chose `normal` and `sense`.
+    let strength = min(min(jump, pressure_jump(left, right)), mach);
+    let share = slowness * clamp((strength - SLOW_SHOCK_JUMP.x) * (1.0 / (SLOW_SHOCK_JUMP.y - SLOW_SHOCK_JUMP.x)), 0.0, 1.0);
+    let viscosity = SLOW_VISCOSITY.x + mach * ((SLOW_VISCOSITY.y - SLOW_VISCOSITY.x) / STRONG_SHOCK);
+    return Damping(share * SLOW_FLATTENING, share * viscosity);
+}
+
+// Roe's flux has next to no viscosity for a slow shock, which then sheds a ripple at each cell that
+// it crosses. This takes psi out of `amounts`, and adds viscosity. The entropy wave gets none, so
+// that a contact comes through a shock still sharp.
+fn damp_slow_shock(amounts: Waves, speeds: Waves, strengths: Waves, damping: Damping) -> Guarded {
+    let courant = abs(speeds);
+    let viscosity = damping.viscosity * Waves(1.0, 0.0, 1.0, 1.0) * (max(courant.x, courant.w) - courant);
+    let flattened = flatten(amounts, speeds, strengths, damping.flattening);
+    return Guarded(flattened - viscosity * strengths, select(0u, SHOCK_FIX, damping.flattening > 0.0));
 }

@@ -23,7 +23,7 @@ struct Tally {
 }
 
 // Stores a cell, given the fluxes through its faces and the largest jump of pressure near it.
-fn finish_cell(position: u32, cell: Neighbour, low: Conserved, high: Flux, jump: real, tally: Tally) -> Tally {
+fn finish_cell(position: u32, cell: Neighbour, low: Conserved, high: Guarded, jump: real, tally: Tally) -> Tally {
     let is_swept = (cell.mark & ROLES) == 0u;
     let state = select(cell.state, cell.state + (low - high.value), is_swept);
     output[position] = turned(state);
@@ -55,13 +55,33 @@ fn note_boundary_flux(line: u32, end: u32, flux: Conserved, mark: u32) {
     }
 }
 
-fn report(tally: Tally) {
-    if MEASURES {
-        report_rate(tally.rate);
+// The workgroup's three counts of safeguards, and its fastest signal.
+var<workgroup> totals: array<atomic<u32>, 4>;
+
+// Every thread must call this. Only one of each workgroup goes to the clock, which all share.
+fn report(lane: u32, tally: Tally) {
+    if lane < 4u {
+        atomicStore(&totals[lane], 0u);
     }
+    workgroupBarrier();
     if tally.safeguards != 0u {
-        atomicAdd(&clock.safeguards[0], tally.safeguards & 1023u);
-        atomicAdd(&clock.safeguards[1], (tally.safeguards >> 10u) & 1023u);
-        atomicAdd(&clock.safeguards[2], tally.safeguards >> 20u);
+        for (var kind = 0u; kind < 3u; kind++) {
+            atomicAdd(&totals[kind], (tally.safeguards >> (kind * COUNT_BITS)) % (1u << COUNT_BITS));
+        }
+    }
+    if MEASURES {
+        atomicMax(&totals[3], tally.rate);
+    }
+    workgroupBarrier();
+    if lane == 0u {
+        for (var kind = 0u; kind < 3u; kind++) {
+            let count = atomicLoad(&totals[kind]);
+            if count != 0u {
+                atomicAdd(&clock.safeguards[kind], count);
+            }
+        }
+        if MEASURES {
+            report_rate(atomicLoad(&totals[3]));
+        }
     }
 }

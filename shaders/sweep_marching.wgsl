@@ -1,16 +1,17 @@
 // The sweep for software adapters: a thread marches along a line with the stencil in registers.
-// It reads each cell once and needs no barrier. `src/cpu/march.rs` is its twin.
+// Away from shocks it reads each cell once. `src/cpu/march.rs` is its twin.
 
 const MARCHERS = 16u;
 
-// A face's share in the sums of psi at 0 to 4 places from it, for a unit strength.
+// A face's share in the sums of psi (the paper's equations 12 and 13) at 0 to 4 places from it,
+// for a unit strength.
 struct Weights {
     even: array<Waves, 5>,
     odd: array<Waves, 5>,
 }
 
 fn weights_of(courant: Waves) -> Weights {
-    // The paper's c_q.
+    // The c_q of equation 14.
     let c2 = courant * (1.0 - courant);
     let c3 = c2 * (courant * (1.0 / 3.0) + 1.0 / 3.0);
     let c4 = c3 * (courant * (1.0 / 4.0) - 2.0 / 4.0);
@@ -33,9 +34,14 @@ fn sweep(thread: Thread) {
     let number = group_number(thread.group, thread.groups) * MARCHERS + thread.lane;
     let line = number % lines;
     let start = number / lines * job.segment;
-    if start >= job.length || clock.status != STEPPED {
-        return;
+    var tally = Tally(0u, 0u);
+    if start < job.length && clock.status == STEPPED {
+        tally = march(line, start);
     }
+    report(thread.lane, tally);
+}
+
+fn march(line: u32, start: u32) -> Tally {
     let count = min(job.segment, job.length - start);
     let origin = job.origin + line * job.line_stride + start * job.cell_stride;
     let sigma = sweep_sigma();
@@ -44,13 +50,13 @@ fn sweep(thread: Thread) {
     let first = turned(input[origin]);
     var states = array(first, first, first, first, first);
     var newest = primitive(first);
-    var strengths: array<Waves, 5>;
-    var jumps: vec4<real>;
-    var worst_jumps: vec4<real>;
-    var even: array<Waves, 9>;
-    var odd: array<Waves, 10>;
-    var before = Waves(0.0);
-    var bends: array<Waves, 2>;
+    let none = Waves(0.0);
+    var strengths = array<Waves, 5>(none, none, none, none, none);
+    var jumps = array<real, 7>(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
+    var even = array<Waves, 9>(none, none, none, none, none, none, none, none, none);
+    var odd = array<Waves, 10>(none, none, none, none, none, none, none, none, none, none);
+    var before = none;
+    var bends = array<Waves, 2>(none, none);
     var left = Neighbour(first, newest, 0u);
     var low = Conserved(0.0);
     var entering = Conserved(0.0);
@@ -65,12 +71,12 @@ fn sweep(thread: Thread) {
         let a = ahead.strengths;
         let centered = even[0];
         let behind = odd[0];
-        even = array(
+        even = array<Waves, 9>(
             even[1] + share.even[4] * a, even[2] + share.even[3] * a, even[3] + share.even[2] * a, even[4] + share.even[1] * a,
             even[5] + share.even[0] * a,
             even[6] + share.even[1] * a, even[7] + share.even[2] * a, even[8] + share.even[3] * a, share.even[4] * a,
         );
-        odd = array(
+        odd = array<Waves, 10>(
             odd[1] + share.odd[4] * a, odd[2] + share.odd[3] * a, odd[3] + share.odd[2] * a, odd[4] + share.odd[1] * a, odd[5] + share.odd[0] * a,
             odd[6] - share.odd[0] * a, odd[7] - share.odd[1] * a, odd[8] - share.odd[2] * a, odd[9] - share.odd[3] * a, -share.odd[4] * a,
         );
@@ -83,28 +89,32 @@ fn sweep(thread: Thread) {
         let speeds = wave_speeds(face, sigma);
         let forwards = speeds > Waves(0.0);
         let next_bend = curvature(strengths[3] - strengths[4], strengths[2] - strengths[3]);
-        let density = min(left.state.x, right.state.x);
-        let sense = select(real(-1.0), real(1.0), forwards.y);
         let psi = limit(
             centered + select(odd[0], -behind, forwards),
-            abs(speeds),
+            speeds,
             select(strengths[3], before, forwards),
             strengths[4],
-            resolved_dip(select(-next_bend, bends[1], forwards), sense, density),
-            resolved_dip(select(-bends[0], bends[0], forwards), sense, density),
+            select(next_bend, bends[1], forwards),
+            bends[0],
+            min(left.state.x, right.state.x),
         );
-        let flux = safeguarded_flux(left, right, face, psi - abs(speeds) * strengths[4], sigma);
+        var amounts = Guarded(psi - abs(speeds) * strengths[4], 0u);
+        let jump = max(max(jumps[3], jumps[4]), jumps[5]);
+        if jump > SLOW_SHOCK_JUMP.x {
+            let far_left = turned(input[origin + (max(place, HALO + SHOCK_REACH) - HALO - SHOCK_REACH) * job.cell_stride]);
+            let damping = slow_shock_damping(primitive(far_left), primitive(states[4u - SHOCK_REACH]), jump);
+            amounts = damp_slow_shock(amounts.value, speeds, strengths[4], damping);
+        }
+        let flux = safeguarded_flux(left, right, face, amounts, sigma);
         if place >= 2u * HALO {
-            tally = finish_cell(position - job.cell_stride, left, low, flux, worst_jumps[3], tally);
+            tally = finish_cell(position - job.cell_stride, left, low, flux, max(jump, jumps[6]), tally);
         }
         entering = select(entering, flux.value, place == 2u * HALO - 1u);
 
-        let jump = shock_jump(newest, gas, ahead.sound);
-        worst_jumps = vec4(max(max(jump, jumps[0]), max(jumps[1], jumps[2])), worst_jumps.xyz);
-        jumps = vec4(jump, jumps.xyz);
+        jumps = array<real, 7>(shock_jump(newest, gas, ahead), jumps[0], jumps[1], jumps[2], jumps[3], jumps[4], jumps[5]);
         before = strengths[4];
-        bends = array(next_bend, bends[0]);
-        strengths = array(a, strengths[0], strengths[1], strengths[2], strengths[3]);
+        bends = array<Waves, 2>(next_bend, bends[0]);
+        strengths = array<Waves, 5>(a, strengths[0], strengths[1], strengths[2], strengths[3]);
         states = array(state, states[0], states[1], states[2], states[3]);
         newest = gas;
         left = right;
@@ -116,5 +126,5 @@ fn sweep(thread: Thread) {
     if start + count == job.length {
         note_boundary_flux(line, 1u, low, marks[origin + (count + HALO - 1u) * job.cell_stride]);
     }
-    report(tally);
+    return tally;
 }

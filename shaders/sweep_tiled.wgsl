@@ -16,7 +16,7 @@ var<workgroup> middle: array<vec4<real>, TILE_LINES * ROW>;
 var<workgroup> fast: array<vec2<real>, TILE_LINES * ROW>;
 var<workgroup> fluxes: array<Conserved, TILE_LINES * (TILE + 1u)>;
 
-// The paper's even and odd sums, gathered by face: psi is the sum, from five faces upwind to four
+// The paper's equations 11 to 14, gathered by face: psi is the sum, from five faces upwind to four
 // downwind, of the strength times nu (1 - nu) times a polynomial in the Courant number nu. These
 // are the polynomials' coefficients from the constant up, times 11 factorial.
 alias Polynomial = array<real, 10>;
@@ -36,7 +36,7 @@ const UNIT = 1.0 / 39916800.0;
 
 // The four waves, from a slot for each of their three speeds.
 struct Sample {
-    courant: Waves,
+    speeds: Waves,
     strengths: Waves,
 }
 
@@ -44,21 +44,36 @@ fn sample(at: vec3<i32>) -> Sample {
     let first = slow[at.x];
     let second = middle[at.y].xyz;
     let third = fast[at.z];
-    return Sample(abs(Waves(first.x, second.xx, third.x)), Waves(first.y, second.yz, third.y));
+    return Sample(Waves(first.x, second.xx, third.x), Waves(first.y, second.yz, third.y));
 }
 
 fn term(at: vec3<i32>, w: Polynomial) -> Waves {
     let face = sample(at);
-    let x = face.courant;
+    let x = abs(face.speeds);
     let high = ((w[9] * UNIT * x + w[8] * UNIT) * x + w[7] * UNIT) * x + w[6] * UNIT;
     let middle = ((high * x + w[5] * UNIT) * x + w[4] * UNIT) * x + w[3] * UNIT;
     return (((middle * x + w[2] * UNIT) * x + w[1] * UNIT) * x + w[0] * UNIT) * fma(-x, x, x) * face.strengths;
 }
 
+fn bend_at(at: vec3<i32>) -> Waves {
+    let here = sample(at).strengths;
+    return curvature(here - sample(at - 1).strengths, sample(at + 1).strengths - here);
+}
+
+// Whether psi is within the TVD bounds, which the limiter's own always contain.
+fn needs_no_limit(psi: Waves, courant: Waves, upwind: Waves, strength: Waves) -> bool {
+    let half_top = courant * strength;
+    let half_upper = (1.0 - courant) * upwind;
+    let lowest = min(max(half_top, half_upper), Waves(0.0));
+    let highest = max(min(half_top, half_upper), Waves(0.0));
+    let outside = max(0.5 * psi - highest, lowest - 0.5 * psi);
+    return max(max(outside.x, outside.y), max(outside.z, outside.w)) <= 0.0;
+}
+
 // Psi after the limiter, less the upwind term, at the face kept in `slot`, after the cell at `position`.
 fn limited_amounts(slot: u32, position: u32) -> Waves {
     let origin = vec3(i32(slot));
-    let downwind = select(vec3(-1), vec3(1), vec3(slow[slot].x, middle[slot].x, fast[slot].x) > vec3<real>());
+    let downwind = select(vec3(-1), vec3(1), vec3(slow[slot].x, middle[slot].x, fast[slot].x) > vec3<real>(0.0));
     var psi = term(origin - 5 * downwind, WEIGHTS[0]);
     psi += term(origin - 4 * downwind, WEIGHTS[1]);
     psi += term(origin - 3 * downwind, WEIGHTS[2]);
@@ -71,21 +86,11 @@ fn limited_amounts(slot: u32, position: u32) -> Waves {
     psi += term(origin + 4 * downwind, WEIGHTS[9]);
     let here = sample(origin);
     let upwind = sample(origin - downwind).strengths;
-    if !needs_no_limit(psi, here.courant, upwind, here.strengths) {
-        if RARE_BRANCHES {
-            let rise = here.strengths - upwind;
-            let upwind_bend = curvature(upwind - sample(origin - 2 * downwind).strengths, rise);
-            let bend = curvature(rise, sample(origin + downwind).strengths - here.strengths);
-            let density = min(input[position].x, input[position + job.cell_stride].x);
-            let sense = real(downwind.y);
-            psi = limit(
-                psi, here.courant, upwind, here.strengths, resolved_dip(upwind_bend, sense, density), resolved_dip(bend, sense, density),
-            );
-        } else {
-            psi = Waves(0.0);
-        }
+    if !needs_no_limit(psi, abs(here.speeds), upwind, here.strengths) {
+        let density = min(input[position].x, input[position + job.cell_stride].x);
+        psi = limit(psi, here.speeds, upwind, here.strengths, bend_at(origin - downwind), bend_at(origin), density);
     }
-    return psi - here.courant * here.strengths;
+    return psi - abs(here.speeds) * here.strengths;
 }
 
 fn neighbour(position: u32) -> Neighbour {
@@ -120,7 +125,7 @@ fn sweep(thread: Thread) {
     let sigma = sweep_sigma();
     let slot = row * ROW + KEPT + column;
     let flux_slot = row * (TILE + 1u) + column;
-    var flux = Flux(Conserved(0.0), 0u);
+    var flux = Guarded(Conserved(0.0), 0u);
     var tally = Tally(0u, 0u);
 
     for (var first = 1u; first <= last; first += TILE) {
@@ -131,7 +136,7 @@ fn sweep(thread: Thread) {
         let newest = roe_face(gases[0], gases[1], states[1].x - states[0].x);
         let speeds = wave_speeds(newest, sigma);
         slow[slot] = vec2(speeds.x, newest.strengths.x);
-        middle[slot] = vec4(speeds.y, newest.strengths.yz, select(real(0.0), shock_jump(gases[0], gases[1], newest.sound), SENSES));
+        middle[slot] = vec4(speeds.y, newest.strengths.yz, shock_jump(gases[0], gases[1], newest));
         fast[slot] = vec2(speeds.w, newest.strengths.w);
         workgroupBarrier();
 
@@ -141,14 +146,22 @@ fn sweep(thread: Thread) {
         // The face five places back has its whole stencil.
         let own = slot - (HALO - 1u);
         let position = origin + (max(place, HALO) - HALO) * job.cell_stride;
-        let amounts = limited_amounts(own, position);
+        var amounts = Guarded(limited_amounts(own, position), 0u);
+        let near_jump = max(max(middle[own - 1u].w, middle[own].w), middle[own + 1u].w);
+        if near_jump > SLOW_SHOCK_JUMP.x {
+            let far_left = max(position, origin + SHOCK_REACH * job.cell_stride) - SHOCK_REACH * job.cell_stride;
+            let far_right = position + (1u + SHOCK_REACH) * job.cell_stride;
+            let damping = slow_shock_damping(neighbour(far_left).gas, neighbour(far_right).gas, near_jump);
+            let here = sample(vec3(i32(own)));
+            amounts = damp_slow_shock(amounts.value, here.speeds, here.strengths, damping);
+        }
         let left = neighbour(position);
         let right = neighbour(position + job.cell_stride);
         var face = roe_face(left.gas, right.gas, 0.0);
-        face.strengths = Waves(slow[own].y, 0.0, 0.0, fast[own].y);
+        face.strengths = sample(vec3(i32(own))).strengths;
         flux = safeguarded_flux(left, right, face, amounts, sigma);
         fluxes[flux_slot + 1u] = flux.value;
-        let jump = max(max(middle[own - 2u].w, middle[own - 1u].w), max(middle[own].w, middle[own + 1u].w));
+        let jump = max(middle[own - 2u].w, near_jump);
         workgroupBarrier();
 
         let cell = first + column - 2u * HALO;
@@ -157,11 +170,7 @@ fn sweep(thread: Thread) {
             tally = finish_cell(position, left, low, flux, jump, tally);
             // Unsigned, so one test finds both ends of the line.
             if start + cell - 1u >= max(job.length, 2u) - 2u {
-                if RARE_BRANCHES {
-                    note_line_end(line, start + cell, low, flux.value, left.mark);
-                } else {
-                    tally.safeguards++;
-                }
+                note_line_end(line, start + cell, low, flux.value, left.mark);
             }
         }
         if column >= TILE - KEPT {
@@ -170,5 +179,5 @@ fn sweep(thread: Thread) {
             fast[slot - TILE] = fast[slot];
         }
     }
-    report(tally);
+    report(thread.lane, tally);
 }

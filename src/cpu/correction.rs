@@ -1,8 +1,9 @@
 //! The correction psi that raises Roe's flux to order 11, and its limiter, for one wave at a time.
 //!
-//! The paper's binomial sums are nested second differences, as in Horner's rule: with `e_q` its
-//! `c_q` times the strength, the even terms are `e_2 + D(e_4 + D(e_6 + D(e_8 + D e_10)))`. The odd
-//! terms nest alike, and a face takes their last difference from upwind.
+//! The binomial sums of the paper's equations 11 to 13 are nested second differences, as in Horner's
+//! rule. With `e_q` the `c_q` of equation 14 times the strength, the even terms are
+//! `e_2 + D(e_4 + D(e_6 + D(e_8 + D e_10)))`. The odd terms nest alike, and a face takes their
+//! last difference from upwind.
 
 use super::lanes::Lanes;
 use crate::grid::HALO;
@@ -50,14 +51,14 @@ impl<P: Lanes> Terms<P> {
 }
 
 /// Sets `amounts` to the limited psi less the upwind term. `waves` has `REACH` more at each end.
-/// `trusted` says how much of a curvature the limiter may go by, at a face of `amounts`.
+/// For the entropy wave, `density` gives the lesser one at a face of `amounts`.
 #[inline(always)]
 pub fn correct<P: Lanes>(
     waves: &[Wave<P>],
     terms: &mut [Terms<P>],
     sums: &mut [[P; 2]],
     amounts: &mut [P],
-    trusted: impl Fn(usize, P) -> P,
+    density: impl Fn(usize) -> Option<P>,
 ) {
     let (zero, count) = (waves[0].speed.zero(), waves.len());
     let (terms, sums) = (&mut terms[..count + 4], &mut sums[..count]);
@@ -95,8 +96,8 @@ pub fn correct<P: Lanes>(
         let (courant, forwards) = (here.speed.abs(), here.speed.above(zero));
         let psi = sums[1][0] + (P::choose(forwards, sums[0][1], sums[2][1]) - sums[1][1]);
         let strengths = [P::choose(forwards, before.strength, after.strength), here.strength];
-        let upwind_bend = P::choose(forwards, trusted(face, bends[0]), -trusted(face, next_bend));
-        *amount = limit(psi, here.speed, strengths, [upwind_bend, trusted(face, bends[1])]) - courant * here.strength;
+        let upwind_bend = P::choose(forwards, bends[0], next_bend);
+        *amount = limit(psi, here.speed, strengths, [upwind_bend, bends[1]], density(face)) - courant * here.strength;
         bends = [bends[1], next_bend];
     }
 }
@@ -112,18 +113,24 @@ fn curvature<P: Lanes>(before: P, after: P) -> P {
 /// The entropy wave's curvature, fading out as a dip of density gets steep. The limiter
 /// would take such a dip for a smooth minimum, and let every passing sound wave pump it emptier.
 #[inline(always)]
-pub fn resolved_dip<P: Lanes>(curvature: P, density: P) -> P {
+fn resolved_dip<P: Lanes>(curvature: P, density: P) -> P {
     curvature.min(density.scale_add(STEEPEST_DIP, -curvature).max(curvature.zero()))
 }
 
-/// Clamps psi to the monotonicity-preserving bounds. The upwind curvature is taken downwind.
+/// Clamps psi to the monotonicity-preserving bounds of Daru and Tenaud. The curvatures are those at
+/// the face upwind and at this one, both taken along the axis.
 #[inline(always)]
-fn limit<P: Lanes>(psi: P, speed: P, [upwind, strength]: [P; 2], [upwind_curvature, curvature]: [P; 2]) -> P {
+fn limit<P: Lanes>(psi: P, speed: P, [upwind, strength]: [P; 2], bends: [P; 2], density: Option<P>) -> P {
+    let [upwind_bend, bend] = match density {
+        Some(density) => [resolved_dip(bends[0], density), resolved_dip(bends[1], density)],
+        None => bends,
+    };
     let (zero, courant) = (psi.zero(), speed.abs());
     let room = (psi.all(1.0) - courant).max(zero);
     let (half_top, half_upper) = (courant * strength, room * upwind);
-    let (top, median) = (half_top + half_top, speed.mul_add(-curvature, half_top));
-    let (upper, large) = (half_upper + half_upper, room.mul_add(upwind_curvature, half_upper));
+    let (top, median) = (half_top + half_top, speed.mul_add(-bend, half_top));
+    let upper = half_upper + half_upper;
+    let large = room.mul_add(P::choose(speed.above(zero), upwind_bend, -upwind_bend), half_upper);
     let lowest = top.min(median).max(upper.min(large)).min(zero);
     let highest = top.max(median).min(upper.max(large)).max(zero);
     psi.max(lowest).min(highest)

@@ -3,11 +3,11 @@
 //! The work goes in blocks, with one short loop for each stage, so that it stays in the cache and
 //! the registers, and the loops' iterations overlap.
 
-use super::correction::{REACH, Terms, Wave, correct, resolved_dip};
+use super::correction::{REACH, Terms, Wave, correct};
 use super::field::{MARK, Site, is_swept};
 use super::flux::*;
 use super::lanes::Lanes;
-use super::safeguards::{Meeting, safeguarded_flux};
+use super::safeguards::{Meeting, count, safeguarded_flux, shock_across};
 use crate::grid::HALO;
 
 /// The most cells that are updated together. Each block redoes the halo.
@@ -63,7 +63,7 @@ impl<P: Lanes> Marcher<P> {
         let wave = Wave { speed: zero, strength: zero };
         Self {
             cells: vec![cell; SPAN],
-            faces: vec![Face { along: zero, across: zero, sound: zero }; SPAN],
+            faces: vec![Face { along: zero, across: zero, sound: zero, coldness: zero }; SPAN],
             jumps: vec![zero; SPAN],
             waves: std::array::from_fn(|_| vec![wave; SPAN]),
             terms: vec![Terms::new(wave); SPAN + HALO],
@@ -81,37 +81,37 @@ impl<P: Lanes> Marcher<P> {
         for (block, output) in output.chunks_mut(length).enumerate() {
             let line = &line[block * length..][..output.len() + 2 * HALO];
             let fluxes = &mut fluxes[block * length..][..output.len() + 1];
-            self.split_into_waves(pass, line);
+            let largest_jump = self.split_into_waves(&pass.medium, line);
             self.correct_waves(line);
+            if P::any(largest_jump.above(largest_jump.all(SLOW_SHOCK_JUMP[0]))) {
+                self.damp_slow_shocks(line);
+            }
             self.find_fluxes(&pass.medium, &line[REACH..], fluxes);
             self.update(pass, &line[HALO..], fluxes, output);
             self.measure(pass, output);
         }
     }
 
+    /// Returns the largest of the jumps.
     #[inline(always)]
-    fn split_into_waves(&mut self, pass: &Pass<P>, line: &[Site<P>]) {
-        let (medium, count) = (&pass.medium, line.len() - 1);
-        let (cells, faces) = (&mut self.cells[..count + 1], &mut self.faces[..count]);
+    fn split_into_waves(&mut self, medium: &Medium<P>, line: &[Site<P>]) -> P {
+        let count = line.len() - 1;
+        let (cells, faces, jumps) = (&mut self.cells[..count + 1], &mut self.faces[..count], &mut self.jumps[..count]);
         for (cell, site) in cells.iter_mut().zip(line) {
             *cell = primitive(medium, site);
         }
         let waves = self.waves.each_mut().map(|waves| &mut waves[..count]);
+        let mut largest_jump = medium.sigma.zero();
         for index in 0..count {
-            let density_jump = line[index + 1][0] - line[index][0];
-            let (face, strengths) = roe_face(medium, &cells[index], &cells[index + 1], density_jump);
-            let (along, sound) = (medium.sigma * face.along, medium.sigma * face.sound);
-            let speeds = [along - sound, along, along, along + sound];
-            faces[index] = face;
+            let (left, right) = (&cells[index], &cells[index + 1]);
+            let (face, strengths) = roe_face(medium, left, right, line[index + 1][0] - line[index][0]);
+            let (speeds, jump) = (wave_speeds(medium, &face), shock_jump(left, right, &face));
+            (faces[index], jumps[index], largest_jump) = (face, jump, jump.max(largest_jump));
             for wave in 0..4 {
                 waves[wave][index] = Wave { speed: speeds[wave], strength: strengths[wave] };
             }
         }
-        if pass.is_first {
-            for ((jump, face), [left, right]) in self.jumps.iter_mut().zip(faces).zip(cells.array_windows()) {
-                *jump = shock_jump(left, right, face.sound);
-            }
-        }
+        largest_jump
     }
 
     #[inline(always)]
@@ -119,7 +119,7 @@ impl<P: Lanes> Marcher<P> {
         let (all, inner) = (line.len() - 1, line.len() - 1 - 2 * REACH);
         let Self { waves, terms, sums, amounts, .. } = self;
         for wave in [0, 2, 3] {
-            correct(&waves[wave][..all], terms, sums, &mut amounts[wave][..inner], |_, curvature| curvature);
+            correct(&waves[wave][..all], terms, sums, &mut amounts[wave][..inner], |_| None);
         }
         let sites = &line[REACH..][..inner + 1];
         correct(
@@ -128,8 +128,31 @@ impl<P: Lanes> Marcher<P> {
             sums,
             &mut amounts[1][..inner],
             #[inline(always)]
-            |face, curvature| resolved_dip(curvature, sites[face][0].min(sites[face + 1][0])),
+            |face| Some(sites[face][0].min(sites[face + 1][0])),
         );
+    }
+
+    #[inline(always)]
+    fn damp_slow_shocks(&mut self, line: &[Site<P>]) {
+        let Self { cells, jumps, waves, amounts, tally, .. } = self;
+        for (index, [before, here, after]) in jumps[REACH - 1..line.len() - REACH].array_windows().enumerate() {
+            let (face, jump) = (REACH + index, before.max(*here).max(*after));
+            if !P::any(jump.above(jump.all(SLOW_SHOCK_JUMP[0]))) {
+                continue;
+            }
+            let damping = slow_shock_damping(&cells[face - SHOCK_REACH], &cells[face + 1 + SHOCK_REACH], jump);
+            let damped = damp_slow_shock(
+                [amounts[0][index], amounts[1][index], amounts[2][index], amounts[3][index]],
+                [&waves[0][face], &waves[1][face], &waves[2][face], &waves[3][face]],
+                damping,
+            );
+            for wave in 0..4 {
+                amounts[wave][index] = damped[wave];
+            }
+            // A face that the other sweep's sensor marks is counted with its flux.
+            let is_marked = shock_across(&line[face], &line[face + 1]).above(jump.zero());
+            tally.safeguards[2] += count(damping.flattening.above(jump.zero()) & !is_marked, &line[face], index > 0);
+        }
     }
 
     /// `line` starts with the cell before the first face.
@@ -138,13 +161,13 @@ impl<P: Lanes> Marcher<P> {
         let count = fluxes.len();
         let (line, cells) = (&line[..count + 1], &self.cells[REACH..][..count + 1]);
         let (faces, amounts) = (&self.faces[REACH..][..count], self.amounts.each_ref().map(|wave| &wave[..count]));
-        let acoustic = [&self.waves[0][REACH..][..count], &self.waves[3][REACH..][..count]];
+        let waves = self.waves.each_ref().map(|wave| &wave[REACH..][..count]);
         for index in 0..count {
             let at = Meeting {
                 sites: [&line[index], &line[index + 1]],
                 gases: [&cells[index], &cells[index + 1]],
                 face: &faces[index],
-                acoustic: [&acoustic[0][index], &acoustic[1][index]],
+                waves: [&waves[0][index], &waves[1][index], &waves[2][index], &waves[3][index]],
             };
             let amounts = [amounts[0][index], amounts[1][index], amounts[2][index], amounts[3][index]];
             fluxes[index] = safeguarded_flux(medium, at, amounts, index > 0, &mut self.tally.safeguards);

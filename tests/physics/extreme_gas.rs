@@ -1,7 +1,7 @@
 //! Near vacuum, huge pressure ratios and very strong shocks.
 
 use crate::riemann::Riemann;
-use crate::scheme::{density_error, shock_tube};
+use crate::scheme::{density_error, drivers, shock_tube};
 use crate::support::*;
 use serde_json::json;
 
@@ -15,7 +15,8 @@ on_both_devices!(
     piston_outruns_the_gas,
     slanted_piston_leaves_a_vacuum,
     one_very_light_cell_does_not_ring,
-    a_contact_is_not_taken_for_a_sonic_point
+    a_contact_is_not_taken_for_a_sonic_point,
+    thin_gas_behaves_as_dense_gas_does
 );
 
 fn hard_shock_tubes_match_exact_solutions(device: Device) {
@@ -178,4 +179,24 @@ fn a_contact_is_not_taken_for_a_sonic_point(device: Device) {
     let run = Run::finish(&shock_tube(GAMMA, [[1.0, 0.0, 1.0], [0.02, 0.0, 1.0]], 0.5, 40, 0.2), device.double());
     assert_eq!(run.simulation.safeguards().entropy_fix, 0);
     assert_at_most!(largest(run.cells().map(|cell| cell.density - if cell.x < 0.5 { 1.0 } else { 0.02 })), 1e-12);
+}
+
+/// The same burst twice, once in gas so thin that a product of two states underflows in f32.
+fn thin_gas_behaves_as_dense_gas_does(device: Device) {
+    let thinning = "10^(-32 * min(max((x - 1500) / 200, 0), 1))";
+    let burst = "abs(x - 100) < 10 || abs(x - 1900) < 10";
+    let tube = case(json!({
+        "domain": {"x": [0, 2000], "y": [0, 1], "cells": [2000, 1]},
+        "boundaries": tube_ends("outflow"),
+        "initial": [
+            {"density": thinning, "pressure": thinning},
+            {"where": burst, "density": format!("8 * {thinning}"), "pressure": format!("40 * {thinning}")},
+        ],
+        "time": {"end": 6},
+    }));
+    for options in drivers(device) {
+        let run = Run::finish(&tube, options);
+        let ratios = (60..140).map(|column| run.cell(column + 1800, 0).density / run.cell(column, 0).density);
+        assert_at_most!(largest(ratios.map(|ratio| ratio * 1e32 - 1.0)), 1e-3);
+    }
 }

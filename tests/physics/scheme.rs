@@ -1,8 +1,11 @@
 //! OSMP11 and the boundaries, without bodies.
 
+#[path = "ripples.rs"]
+mod ripples;
+
 use crate::riemann::{Gas, Riemann};
 use crate::support::*;
-use cutwave::{Case, Safeguards};
+use cutwave::{Case, DeviceChoice, Driver, Options, Safeguards};
 use serde_json::{Value, json};
 use std::f64::consts::TAU;
 
@@ -14,6 +17,13 @@ on_both_devices!(
     outlet_holds_its_pressure,
     inflow_follows_time
 );
+
+/// The device in f32, with each driver that it has.
+pub fn drivers(device: Device) -> Vec<Options> {
+    let mut tiled = device.single();
+    tiled.driver = Driver::Tiled;
+    if device.0 == DeviceChoice::Gpu { vec![device.single(), tiled] } else { vec![device.single()] }
+}
 
 /// A tube from 0 to 1 with a diaphragm.
 pub fn shock_tube(gamma: f64, [left, right]: [Gas; 2], diaphragm: f64, cells: usize, end: f64) -> Case {
@@ -57,7 +67,7 @@ fn sod_matches_the_exact_solution(device: Device) {
     let exact = Riemann::new(GAMMA, [1.0, 0.0, 1.0], [0.125, 0.0, 0.1]);
     for options in device.precisions() {
         let run = Run::finish(&built_in("sod", [400, 1]), options);
-        assert_at_most!(density_error(&run, &exact, 0.5), 1e-3);
+        assert_at_most!(density_error(&run, &exact, 0.5), 7.4e-4);
     }
 }
 
