@@ -70,7 +70,7 @@ fn kernels(double: bool) -> Result<Vec<Kernel>, Box<dyn Error>> {
     let mut take = |name: &str| shaders.remove(name).ok_or(format!("shaders/{name}.wgsl is missing"));
     let precisions = [take("single")?, take("double")?];
     let shared = format!("{}{}", precisions[usize::from(double)], take("common")?);
-    let sweep = format!("{shared}{}{}", take("flux")?, take("sweep")?);
+    let sweep = format!("{shared}{}{}{}", take("flux")?, take("sweep")?, take("rings")?);
     let mut kernels = Vec::new();
     for driver in ["tiled", "marching"] {
         kernels.extend(sweep_kernels(driver, &format!("{sweep}{}", take(&format!("sweep_{driver}"))?))?);

@@ -9,6 +9,7 @@ use clap::{Parser, ValueEnum};
 use cutwave::{DeviceChoice, Options, Precision};
 use quiet_scenes::QuietScene;
 use rayon::prelude::*;
+use serde_json::Value;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -32,6 +33,9 @@ struct Arguments {
     /// The first scene's seed.
     #[arg(long, default_value_t = 0)]
     first: u64,
+    /// Turn violent and quiet scenes about their bottom side.
+    #[arg(long)]
+    axisymmetric: bool,
     /// What quiet scenes and streams ask for.
     #[arg(long, default_value_t = 0.5)]
     cfl: f64,
@@ -47,6 +51,14 @@ struct Arguments {
     out: PathBuf,
 }
 
+impl Arguments {
+    fn pose(&self, scene: &mut Value) {
+        if self.axisymmetric {
+            scenes::revolve(scene);
+        }
+    }
+}
+
 fn main() -> std::io::Result<ExitCode> {
     let arguments = Arguments::parse();
     let mut options = Options::default();
@@ -60,8 +72,13 @@ fn main() -> std::io::Result<ExitCode> {
 }
 
 fn violent(arguments: &Arguments, options: Options) -> std::io::Result<usize> {
-    let check = |seed| scenes::check(&scenes::scene(seed), options).map_err(|error| error.to_string());
-    let passed = run_all(arguments, scenes::scene, check)?;
+    let scene = |seed| {
+        let mut scene = scenes::scene(seed);
+        arguments.pose(&mut scene);
+        scene
+    };
+    let check = |seed| scenes::check(&scene(seed), options).map_err(|error| error.to_string());
+    let passed = run_all(arguments, scene, check)?;
     let worst = |error: fn(&scenes::Outcome) -> f64| passed.iter().map(error).fold(0.0, f64::max);
     let total = |count: fn(&scenes::Outcome) -> u64| passed.iter().map(count).sum::<u64>();
     println!("{} of {} scenes passed, in {} steps", passed.len(), arguments.count, total(|outcome| outcome.steps));
@@ -72,13 +89,18 @@ fn violent(arguments: &Arguments, options: Options) -> std::io::Result<usize> {
     Ok(passed.len())
 }
 
-fn quiet(arguments: &Arguments, options: Options, scene: fn(u64, f64) -> QuietScene) -> std::io::Result<usize> {
-    let check = |seed| match scene(seed, arguments.cfl).growth(arguments.steps, options) {
+fn quiet(arguments: &Arguments, options: Options, make: fn(u64, f64) -> QuietScene) -> std::io::Result<usize> {
+    let scene = |seed| {
+        let mut scene = make(seed, arguments.cfl);
+        arguments.pose(&mut scene.case);
+        scene
+    };
+    let check = |seed| match scene(seed).growth(arguments.steps, options) {
         Ok(growth) if growth <= 1.0 => Ok(growth),
         Ok(growth) => Err(format!("the sound's energy grew {growth:.3e} times")),
         Err(error) => Err(error.to_string()),
     };
-    let passed = run_all(arguments, |seed| scene(seed, arguments.cfl).case.to_string(), check)?;
+    let passed = run_all(arguments, |seed| scene(seed).case, check)?;
     println!("{} of {} scenes passed", passed.len(), arguments.count);
     println!("Most of the sound's energy left: {:.3}", passed.iter().copied().fold(0.0, f64::max));
     Ok(passed.len())
@@ -87,7 +109,7 @@ fn quiet(arguments: &Arguments, options: Options, scene: fn(u64, f64) -> QuietSc
 /// Returns the outcomes of the scenes that pass.
 fn run_all<T: Send>(
     arguments: &Arguments,
-    case: impl Fn(u64) -> String,
+    case: impl Fn(u64) -> Value,
     check: impl Fn(u64) -> Result<T, String> + Sync,
 ) -> std::io::Result<Vec<T>> {
     // A simulation steps on threads of its own, which a rayon thread would not simply wait for.
@@ -102,7 +124,7 @@ fn run_all<T: Send>(
             Err(reason) => {
                 let path = arguments.out.join(format!("scene_{seed}.json"));
                 std::fs::create_dir_all(&arguments.out)?;
-                std::fs::write(&path, case(seed))?;
+                std::fs::write(&path, case(seed).to_string())?;
                 println!("{}: {reason}", path.display());
             }
         }

@@ -84,6 +84,13 @@ fn centroid_of(piece: u32) -> vec2<real> {
     return pair(SHAPES, 3u * piece + 1u);
 }
 
+fn volume_of(member: u32) -> real {
+    if is_piece(member) {
+        return number(SHAPES, 3u * (member - TOP_BIT));
+    }
+    return depth_in(member, 0.0);
+}
+
 // Values of a port's `far` past all pieces.
 const OUTSIDE = (1u << 23u) - 1u;
 const SHUT = OUTSIDE - 1u;
@@ -102,8 +109,13 @@ fn link_of(port: u32) -> PortLink {
     return PortLink(bits & 3u, i32((bits >> 3u) & 1u) - i32((bits >> 2u) & 1u), (bits & 16u) != 0u, (bits >> 5u) & 15u, bits >> 9u);
 }
 
-fn port_offset(link: PortLink, width: real) -> real {
-    return 0.5 * (1.0 - width) * real(link.lean);
+// A port's width in cells, without its depth.
+fn port_width(piece: u32, port: u32) -> real {
+    return number(WIDTHS, port) / max(depth_on(cell_of_piece(piece), link_of(port).side), 1e-30);
+}
+
+fn port_offset(piece: u32, port: u32) -> real {
+    return 0.5 * (1.0 - port_width(piece, port)) * real(link_of(port).lean);
 }
 
 fn neighbour(link: PortLink) -> u32 {

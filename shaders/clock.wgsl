@@ -29,6 +29,11 @@ fn workgroup_sum(lane: u32, value: Conserved) -> Conserved {
     return sums[lane];
 }
 
+fn depth_of_face(face: u32) -> real {
+    let level = select(0u, places.rows, face >= 2u * places.rows + places.columns);
+    return depth_at(select(real(level), real(face % places.rows) + 0.5, face < 2u * places.rows));
+}
+
 // Adds up what came in through the boundary faces and into the groups, a part in each workgroup.
 @compute @workgroup_size(GROUP_SIZE)
 fn sum_inflow(thread: Thread) {
@@ -38,7 +43,7 @@ fn sum_inflow(thread: Thread) {
     for (var turn = 0u; turn < INFLOWS_A_THREAD; turn++) {
         let index = (part * INFLOWS_A_THREAD + turn) * GROUP_SIZE + thread.lane;
         if index < faces {
-            sum += booked(index, work[index]);
+            sum += depth_of_face(index) * booked(index, work[index]);
         } else if index - faces < places.groups {
             sum += work[group_record(GROUP_INFLOW, index - faces)];
         }

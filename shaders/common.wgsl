@@ -16,6 +16,10 @@ struct Physics {
     aspect: real,
     ambient_pressure: real,
     arrival_overpressure: real,
+    // `Depth` of `src/cut/lattice.rs`, and for rings the radius of the domain's bottom, in cells.
+    depth_base: real,
+    depth_rise: real,
+    inner_radius: real,
 }
 
 // Sizes, and where things are.
@@ -51,7 +55,7 @@ struct Places {
     // In `extra`.
     port_entries: u32,
     piece_groups: u32,
-    unused: u32,
+    tape_rows: u32,
     // For each axis. The tapes' entries are in `extra`.
     periodic: vec2<u32>,
     runs: vec2<u32>,
@@ -147,6 +151,11 @@ struct Thread {
 
 fn thread_number(thread: Thread) -> u32 {
     return group_number(thread.group, thread.groups) * GROUP_SIZE + thread.lane;
+}
+
+// What turns an area into a volume, at a height in cells.
+fn depth_at(height: real) -> real {
+    return physics.depth_base + physics.depth_rise * height;
 }
 
 fn pitch() -> u32 {

@@ -7,7 +7,8 @@
 // Densities go down to 1e-30, where a product of two states underflows in f32. So no test may need
 // such a product to find that something is wrong.
 
-alias Waves = vec4<real>;
+// Two names for `vec4<real>` itself would make naga define its HLSL helpers twice.
+alias Waves = Conserved;
 
 // A flux may take a cell down to this share of its density or internal energy, and no further.
 const FLOOR = 0.1;

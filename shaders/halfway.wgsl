@@ -13,7 +13,7 @@ fn pass_ports(piece: u32) {
         // The tape's flux is that at the middle of the cell's side, and not of the port.
         let other = select(link.far, piece, neighbour(link) == NONE);
         let tilt = work[record(TILT + job.axis, piece)] + work[record(TILT + job.axis, other)];
-        let flux = work[places.flux_slot[job.axis] + flux_entry(piece, port)] + 0.5 * port_offset(link, width) * tilt;
+        let flux = work[places.flux_slot[job.axis] + flux_entry(piece, port)] + 0.5 * port_offset(piece, port) * tilt;
         let inwards = -sign_of(link.side) * width;
         passed += inwards * (flux - push);
         if link.gap == 0u && link.far == OUTSIDE {
@@ -68,11 +68,10 @@ fn balance_group(group: u32) -> bool {
     var total = Conserved(0.0);
     for (var index = members.x; index < members.y; index++) {
         let member = word(MEMBERS, index);
-        var amount = state_of(member, index) - start;
+        total += volume_of(member) * (state_of(member, index) - start);
         if is_piece(member) {
-            amount = work[record(BUDGET, member - TOP_BIT)].y * amount + work[record(HALFWAY, member - TOP_BIT)];
+            total += work[record(HALFWAY, member - TOP_BIT)];
         }
-        total += amount;
     }
     let change = total / work[group_record(SHAPE, group)].z;
     let share = select(admissible_share(start, change), real(0.0), is_held(group));

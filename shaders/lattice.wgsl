@@ -21,6 +21,15 @@ fn cell_size() -> vec2<real> {
     return vec2(1.0, 1.0 / physics.aspect);
 }
 
+// The depth at a height above a cell's centre. At the centre, it is the cell's volume.
+fn depth_in(cell: u32, above: real) -> real {
+    return depth_at(real(index_of(cell).y) + 0.5 + above);
+}
+
+fn depth_on(cell: u32, side: u32) -> real {
+    return depth_in(cell, 0.5 * step_of(side).y);
+}
+
 fn is_on_edge(cell: u32, side: u32) -> bool {
     return index_of(cell)[side / 2u] == side % 2u * (vec2(places.columns, places.rows)[side / 2u] - 1u);
 }

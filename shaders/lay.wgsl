@@ -64,21 +64,22 @@ fn survey_group(group: u32) {
     var total = Conserved(0.0);
     for (var index = members.x; index < members.y; index++) {
         let member = word(MEMBERS, index);
-        var shape = vec3<real>(1.0, 0.0, 0.0);
+        var shape = vec3<real>(volume_of(member), 0.0, 0.0);
         if is_piece(member) {
             let piece = member - TOP_BIT;
             extra[places.piece_groups + piece] = group;
             shape = triple(SHAPES, 3u * piece);
             for (var facet = facets_of(piece).x; facet < facets_of(piece).y; facet++) {
                 let wall = wall_of(piece, facet);
-                facing += facing_of(wall.area);
-                total += Conserved(wall.area, length_of(wall.area) * middle_velocity(wall));
+                facing += facing_of(wall.depth * wall.area);
+                total += Conserved(wall.depth * wall.area, length_of(wall.depth * wall.area) * middle_velocity(wall));
             }
             for (var port = ports_of(piece).x; port < ports_of(piece).y; port++) {
                 // The two sides of a 1D tube do not confine its gas.
                 if link_of(port).far == SHUT && vec2(places.columns, places.rows)[link_of(port).side / 2u] > 1u {
-                    facing += facing_of(wall_shutting(port).area);
-                    total += Conserved(wall_shutting(port).area, 0.0, 0.0);
+                    let wall = wall_shutting(piece, port);
+                    facing += facing_of(wall.depth * wall.area);
+                    total += Conserved(wall.depth * wall.area, 0.0, 0.0);
                 }
             }
         }
@@ -87,7 +88,7 @@ fn survey_group(group: u32) {
     }
     // The larger eigenvalue of the sum of length times normal times normal.
     let widest = 0.5 * (facing.x + facing.y) + length_of(vec2(0.5 * (facing.x - facing.y), facing.z));
-    work[group_record(SHAPE, group)] = Conserved(moment / max(volume, 1e-35), volume, volume * cell_size().y / max(widest, 1e-6));
+    work[group_record(SHAPE, group)] = Conserved(moment / max(volume, 1e-35), volume, volume * cell_size().y / max(widest, 1e-12));
     work[group_record(AREA, group)] = Conserved(total.xy, total.zw / max(facing.x + facing.y, SHORTEST));
     work[group_record(FACING, group)] = Conserved(facing, 0.0);
 }

@@ -33,11 +33,7 @@ fn average_groups(thread: Thread) {
     var total = Conserved(0.0);
     for (var index = members.x; index < members.y; index++) {
         let member = word(MEMBERS, index);
-        var excess = state_of(member, index) - reference;
-        if is_piece(member) {
-            excess *= number(SHAPES, 3u * (member - TOP_BIT));
-        }
-        total += excess;
+        total += volume_of(member) * (state_of(member, index) - reference);
     }
     work[group_record(MEAN, group)] = reference + total / work[group_record(SHAPE, group)].z;
 }
@@ -66,8 +62,8 @@ fn mix_groups(thread: Thread) {
             inflow += work[record(INFLOW, donor - TOP_BIT)];
             old_volume += budget.y;
         } else {
-            total += excess;
-            old_volume += 1.0;
+            total += volume_of(donor) * excess;
+            old_volume += volume_of(donor);
         }
     }
     let volume = work[group_record(SHAPE, group)].z;

@@ -32,7 +32,11 @@ fn load_walls(thread: Thread) {
     let slope = slope_of(group_of(piece));
     let sigmas = clock.dt * vec2(1.0, physics.aspect);
     let drift_x = -sigmas.x * flux_change(mean, gas, slope.x, 0u);
-    let drift_y = -sigmas.y * flux_change(mean, gas, slope.y, 1u);
+    // In rings, gas that moves outwards also spreads. Without a slope, it is taken to do nothing.
+    let depth = max(depth_in(cell_of_piece(piece), centroid_of(piece).y), 0.5 * physics.depth_rise);
+    let has_slope = any(slope.x != Conserved(0.0)) || any(slope.y != Conserved(0.0));
+    let spreading = select(real(0.0), gas.velocity.y * physics.depth_rise / depth, has_slope);
+    let drift_y = -sigmas.y * (flux_change(mean, gas, slope.y, 1u) + spreading * Conserved(mean.xyz, mean.w + gas.pressure));
     let first_drift = select(drift_x, drift_y, job.axis == 1u);
     // The split leaves the group off by this much, one way and then the other as the sweeps swap.
     let area = work[group_record(AREA, group_of(piece))].xy;
@@ -65,11 +69,11 @@ fn load_walls(thread: Thread) {
     // A wall of the domain is as stiff for a sliver as a body's, so it is met in the same way.
     for (var port = ports_of(piece).x; port < ports_of(piece).y; port++) {
         if link_of(port).far == SHUT {
-            let wall = wall_shutting(port);
+            let wall = wall_shutting(piece, port);
             let load = load_wall(situation, wall);
             gain += load.gain;
             halfway += load.halfway;
-            inflow += Conserved(0.0, wall.area * (sigmas.y * load.sample.x), 0.0);
+            inflow += Conserved(0.0, wall.area * (sigmas.y * wall.depth * load.sample.x), 0.0);
         }
     }
     work[record(CENTERED, piece)] = state_at(piece, vec2<real>(0.0));
@@ -92,11 +96,12 @@ fn load_wall(situation: Situation, wall: Wall) -> Load {
     let later = extrapolated(now, ahead + situation.to_midstep);
     let midway = primitive(later);
     let facing = dot(work[group_record(FACING, group)].xyz, facing_of(lever.xy) * vec3(1.0, 1.0, 2.0)) / length_of(lever.xy);
-    let share = min(facing * max(physics.aspect, 1.0) / RESOLVED, 1.0);
+    let share = min(facing * max(physics.aspect, 1.0) / (RESOLVED * max(wall.depth, 1e-30)), 1.0);
     let slip = share * (dot(midway.velocity, lever.xy) - dot(lever, wall.velocity)) / length_of(lever.xy);
     // The gas takes the reaction explicitly, so no more of it than would bring it to rest.
     let sample = reflected(later.x, midway, slip, work[group_record(SHAPE, group)].w / dt) * vec2(1.0, share);
-    let push = (sample.x - situation.pressure) * wall.area + sample.x * (lever.xy - wall.area);
+    let change = depth_in(cell_of_piece(situation.piece), 0.0) * (lever.xy - wall.area);
+    let push = (sample.x - situation.pressure) * wall.depth * wall.area + sample.x * change;
 
     // Gas that slips along a slanted wall passes through it in the first sweep, and comes back in the second.
     let gas = primitive(now);
@@ -105,8 +110,8 @@ fn load_wall(situation: Situation, wall: Wall) -> Load {
     let passing = extrapolated(slipping, situation.to_midsweep);
     let state = primitive(passing);
     let flux = euler_flux(passing, state.velocity, state.pressure + (sample.x - midway.pressure), job.axis);
-    let lent = (flux - situation.pressure * pushing(job.axis)) * (dt * physics.aspect * wall.area[job.axis]);
-    return Load(dt * physics.aspect * Conserved(0.0, push, 0.0) - lent, lent, lever, sample);
+    let lent = (flux - situation.pressure * pushing(job.axis)) * (dt * physics.aspect * wall.depth * wall.area[job.axis]);
+    return Load(dt * physics.aspect * Conserved(0.0, push, 0.0) - lent, lent, wall.depth * lever, sample);
 }
 
 // What a moving wall passes along itself, across the path of a joint between two pieces.
@@ -121,6 +126,7 @@ fn pass_joint(piece: u32, wall: Wall, end: u32, link: PortLink) -> Conserved {
     let there = primitive(other);
     let path = velocity_at(wall.velocity, select(wall.first_arm, wall.last_arm, end == 1u));
     let opening = perp(path) * (0.5 * sign_of(end) * clock.dt * clock.dt * physics.aspect);
-    let volume = 0.5 * dot(here.velocity + there.velocity, opening);
-    return volume * select(own, other, volume > 0.0) + min(here.pressure, there.pressure) * Conserved(0.0, opening, volume);
+    let volume = 0.5 * depth_in(cell_of_piece(piece), point.y) * dot(here.velocity + there.velocity, opening);
+    let push = depth_in(cell_of_piece(piece), 0.0) * opening;
+    return volume * select(own, other, volume > 0.0) + min(here.pressure, there.pressure) * Conserved(0.0, push, volume);
 }

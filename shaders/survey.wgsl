@@ -5,7 +5,7 @@
 // Rows that one thread adds up.
 const SUM_ROWS = 128u;
 
-// Writes the least of the cells' values, the sum of their differences from it, and their number:
+// Writes the least of the cells' values, the sum of their differences from it, and their volume:
 // so uniform gas adds up exactly. The host adds these up in f64.
 @compute @workgroup_size(GROUP_SIZE)
 fn sum_open_cells(thread: Thread) {
@@ -26,15 +26,20 @@ fn sum_open_cells(thread: Thread) {
         }
     }
     var sum = Conserved(0.0);
+    var rows = 0u;
     for (var row = start; row < end; row++) {
         let position = slab_position(number % places.columns, row);
-        sum += select(Conserved(0.0), input[position] - least, (marks[position] & ROLES) == 0u);
+        if (marks[position] & ROLES) == 0u {
+            let depth = depth_at(real(job.first_row + row) + 0.5);
+            sum += depth * (input[position] - least);
+            rows += row - start;
+        }
     }
     for (var component = 0u; component < 4u; component++) {
         output[9u * number + component] = least[component];
         output[9u * number + 4u + component] = sum[component];
     }
-    output[9u * number + 8u] = real(count);
+    output[9u * number + 8u] = real(count) * depth_at(real(job.first_row + start) + 0.5) + physics.depth_rise * real(rows);
 }
 
 // Gas that is thinner, or whose heat is a smaller share of its energy, is in doubt.

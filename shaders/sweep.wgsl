@@ -25,7 +25,7 @@ struct Tally {
 // Stores a cell, given the fluxes through its faces and the largest jump of pressure near it.
 fn finish_cell(position: u32, cell: Neighbour, low: Conserved, high: Guarded, jump: real, tally: Tally) -> Tally {
     let is_swept = (cell.mark & ROLES) == 0u;
-    let state = select(cell.state, cell.state + (low - high.value), is_swept);
+    let state = select(cell.state, cell.state + ring_gain(cell.state, low - high.value, low, high.value, position), is_swept);
     output[position] = turned(state);
     if SENSES {
         // Neighbours read only the other axis's half of the mark, so this is no race.

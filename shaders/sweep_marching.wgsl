@@ -105,7 +105,8 @@ fn march(line: u32, start: u32) -> Tally {
             let damping = slow_shock_damping(primitive(far_left), primitive(states[4u - SHOCK_REACH]), jump);
             amounts = damp_slow_shock(amounts.value, speeds, strengths[4], damping);
         }
-        let flux = safeguarded_flux(left, right, face, amounts, sigma);
+        var flux = safeguarded_flux(left, right, face, amounts, sigma);
+        flux.value = spread_flux(flux.value, left.gas, right.gas, position, sigma);
         if place >= 2u * HALO {
             tally = finish_cell(position - job.cell_stride, left, low, flux, max(jump, jumps[6]), tally);
         }

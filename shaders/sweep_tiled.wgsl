@@ -160,6 +160,7 @@ fn sweep(thread: Thread) {
         var face = roe_face(left.gas, right.gas, 0.0);
         face.strengths = sample(vec3(i32(own))).strengths;
         flux = safeguarded_flux(left, right, face, amounts, sigma);
+        flux.value = spread_flux(flux.value, left.gas, right.gas, position + job.cell_stride, sigma);
         fluxes[flux_slot + 1u] = flux.value;
         let jump = max(middle[own - 2u].w, near_jump);
         workgroupBarrier();

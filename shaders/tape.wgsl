@@ -41,6 +41,9 @@ fn gather_tape(thread: Thread) {
     if position == NONE {
         return;
     }
+    if physics.depth_rise != 0.0 {
+        extra[places.tape_rows + place] = index_of(cell_of(source)).y;
+    }
     var state = input[position];
     let mark = marks[position];
     if is_piece(source) {

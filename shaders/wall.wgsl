@@ -25,6 +25,7 @@ struct Wall {
     velocity: vec3<real>,
     joints: vec2<u32>,
     motion: u32,
+    depth: real,
 }
 
 fn wall_of(piece: u32, facet: u32) -> Wall {
@@ -36,16 +37,17 @@ fn wall_of(piece: u32, facet: u32) -> Wall {
     return Wall(
         first, last, -perp((last - first) * cell_size()), (origin + first) * cell_size(), (origin + last) * cell_size(),
         triple(MOTIONS, 7u * motion + 4u), vec2(links & 63u, (links >> 6u) & 63u), motion,
+        depth_in(cell_of_piece(piece), 0.5 * (first.y + last.y)),
     );
 }
 
 // The domain's wall at a port that it shuts.
-fn wall_shutting(port: u32) -> Wall {
+fn wall_shutting(piece: u32, port: u32) -> Wall {
     let link = link_of(port);
-    let width = number(WIDTHS, port);
-    let place = 0.5 * step_of(link.side) + port_offset(link, width) * unit_along(1u - link.side / 2u);
+    let place = 0.5 * step_of(link.side) + port_offset(piece, port) * unit_along(1u - link.side / 2u);
     let zero = vec2<real>(0.0);
-    return Wall(place, place, -step_of(link.side) * width * cell_size().yx, zero, zero, vec3<real>(0.0), vec2(LOOSE), 0u);
+    let area = -step_of(link.side) * port_width(piece, port) * cell_size().yx;
+    return Wall(place, place, area, zero, zero, vec3<real>(0.0), vec2(LOOSE), 0u, depth_on(cell_of_piece(piece), link.side));
 }
 
 fn middle(wall: Wall) -> vec2<real> {

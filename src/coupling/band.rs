@@ -58,10 +58,18 @@ impl BandWriter {
         });
         band.shapes.clear();
         band.shapes.extend(
-            mesh.pieces.iter().map(|piece| PieceShape { volume: piece.volume, centroid: piece.centroid - CENTER }),
+            mesh.pieces
+                .iter()
+                .map(|piece| PieceShape { volume: piece.weight(&mesh.lattice), centroid: piece.centroid - CENTER }),
         );
         band.widths.clear();
         band.widths.extend(mesh.ports.iter().map(|port| port.width));
+        for (number, piece) in mesh.pieces.iter().enumerate().filter(|_| mesh.lattice.depth.has_rings()) {
+            for (width, port) in band.widths[mesh.port_range(number)].iter_mut().zip(mesh.ports_of(number)) {
+                let height = if port.side.axis() == 0 { port.from + 0.5 * port.width } else { port.side.end() as f64 };
+                *width *= mesh.lattice.depth_in(piece.cell, height - 0.5);
+            }
+        }
         band.ports.clear();
         for axis in 0..2 {
             self.openings[axis].resize(mesh.lattice.cells[1 - axis], [None; 2]);

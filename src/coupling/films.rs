@@ -5,10 +5,10 @@ use super::Frame;
 use super::loads::{Situation, ramp};
 use super::mixing::THINNEST_FILM;
 use crate::body::{Cushions, Film, FilmSide, Stride};
-use crate::cut::{CutMesh, Port, Spot, Volume};
-use crate::device::Groups;
+use crate::cut::{CutMesh, Facet, Spot, Volume};
+use crate::device::{Groups, PortLink, Wall};
 use crate::gas::Conserved;
-use glam::{DVec2, DVec3, Vec2Swizzles};
+use glam::{DVec2, DVec3};
 
 /// A film starts to act as a cushion, and fully does, when sound crosses it this often in a step.
 const THIN: [f64; 2] = [1.2, 2.4];
@@ -39,21 +39,34 @@ fn pieces_of(groups: &Groups, group: usize) -> impl Iterator<Item = usize> {
     })
 }
 
-fn inward_area(frame: &Frame, port: &Port) -> DVec2 {
-    -port.side.step().as_dvec2() * port.width * frame.spacing.yx()
+/// A wall's area and its moment, in the user's units.
+fn lever_of(frame: &Frame, wall: Wall) -> DVec3 {
+    wall.lever(0.0) * wall.depth * frame.lever_unit()
+}
+
+/// The inward area of those ports of a piece that lie on the domain's sides and are `chosen` by their `far`.
+fn area_on_sides(Situation { frame, band, .. }: Situation, piece: usize, chosen: impl Fn(usize) -> bool) -> DVec2 {
+    let ports = band.ports_of(piece).filter(|&port| band.ports[port].gap() == 0 && chosen(band.ports[port].far()));
+    ports
+        .map(|port| lever_of(frame, Wall::shutting(band, &frame.lattice, frame.height(), piece, port)).truncate())
+        .sum()
 }
 
 impl Films {
     /// Finds the groups that may be films in the next step, and adds a probe for each.
     pub fn watch(&mut self, frame: &Frame, mesh: &CutMesh, groups: &Groups, probes: &mut Vec<Spot>) {
-        let (reach, cell_area) = (frame.cfl * frame.spacing.min_element(), frame.spacing.element_product());
+        let reach = frame.cfl * frame.spacing.min_element();
         self.thin.clear();
         for group in 0..groups.count() {
             let members = groups.members_of(group);
-            let volume = cell_area * members.iter().map(|&member| mesh.volume_of(member)).sum::<f64>();
+            let volume = frame.volume_unit() * members.iter().map(|&member| mesh.weight_of(member)).sum::<f64>();
             let facets = pieces_of(groups, group).flat_map(|piece| mesh.facets_of(piece));
             let moving = facets.filter(|facet| frame.moving[facet.body as usize]);
-            let wall: f64 = moving.map(|facet| facet.normal(frame.spacing).length()).sum();
+            let depth = |facet: &Facet| {
+                frame.lattice.depth.at(f64::from(facet.image.y) + facet.ends[0].midpoint(facet.ends[1]).y)
+            };
+            let wall =
+                frame.depth_unit * moving.map(|facet| facet.normal(frame.spacing).length() * depth(facet)).sum::<f64>();
             if reach * wall > THIN[0] * volume {
                 self.thin.push(ThinGroup { group, volume, wall });
                 probes.push(members[0]);
@@ -77,17 +90,14 @@ impl Films {
             let (first, mut enclosure) = (sides.len(), DVec2::ZERO);
             for piece in pieces_of(&band.groups, group) {
                 for facet in band.facets_of(piece) {
-                    let (body, squeeze) =
-                        (mesh.facets[facet].body as usize, situation.wall(facet).lever(0.0) * frame.lever_unit());
+                    let (body, squeeze) = (mesh.facets[facet].body as usize, lever_of(frame, situation.wall(facet)));
                     enclosure += squeeze.truncate();
                     match sides[first..].iter_mut().find(|side| side.body == body) {
                         Some(side) => side.squeeze += squeeze,
                         None => sides.push(FilmSide { body, squeeze }),
                     }
                 }
-                let is_wall = |port: &&Port| port.beyond.is_none() && !frame.is_open(mesh.pieces[piece].cell, port);
-                enclosure +=
-                    mesh.ports_of(piece).iter().filter(is_wall).map(|port| inward_area(frame, port)).sum::<DVec2>();
+                enclosure += area_on_sides(situation, piece, |far| far == PortLink::SHUT);
             }
             // Gas that moves with the walls, as in the notch of a drifting body, is not squeezed.
             let outflow = enclosure.dot(state.velocity);
@@ -106,19 +116,16 @@ impl Films {
     pub fn settle(&mut self, situation: Situation, strides: &[Stride], felt: &mut [DVec3]) -> Conserved {
         let Situation { frame, mesh, band, .. } = situation;
         let (dt, mut external) = (situation.dt * frame.scale.time(), Conserved::ZERO);
-        let to_device = (frame.scale.conserved() * frame.spacing.element_product()).recip();
+        let to_device = (frame.scale.conserved() * frame.volume_unit()).recip();
         self.sources.clear();
         for (film, &group) in self.cushions.films.iter().zip(&self.groups) {
             for piece in pieces_of(&band.groups, group) {
-                let on_sides = mesh.ports_of(piece).iter().filter(|port| port.beyond.is_none());
-                let impulse = dt * film.pressure * on_sides.map(|port| inward_area(frame, port)).sum::<DVec2>();
+                let impulse = dt * film.pressure * area_on_sides(situation, piece, |far| far >= PortLink::SHUT);
                 let mut gain = Conserved::new(0.0, impulse.x, impulse.y, 0.0);
                 external += gain;
                 for facet in band.facets_of(piece) {
-                    let (body, push) = (
-                        mesh.facets[facet].body as usize,
-                        film.pressure * situation.wall(facet).lever(0.0) * frame.lever_unit(),
-                    );
+                    let (body, push) =
+                        (mesh.facets[facet].body as usize, film.pressure * lever_of(frame, situation.wall(facet)));
                     felt[body] -= push;
                     gain += dt * Conserved::new(0.0, push.x, push.y, push.dot(strides[body].travel));
                 }

@@ -13,6 +13,8 @@ pub struct Frame {
     pub spacing: DVec2,
     pub lattice: Lattice,
     pub scale: Scale,
+    /// The device's unit of depth, in the user's.
+    pub depth_unit: f64,
     pub cfl: f64,
     /// For each boundary face.
     pub boundaries: Vec<GhostKind>,
@@ -47,9 +49,15 @@ impl Frame {
         DVec3::new(self.scale.speed, self.scale.speed, self.scale.time().recip())
     }
 
-    /// The same for an area and its moment.
+    /// The same for an area and its moment. Round a ring, all but the axial part cancels.
     pub fn lever_unit(&self) -> DVec3 {
-        self.scale.length * DVec3::new(1.0, 1.0, self.scale.length)
+        let parts = if self.lattice.depth.has_rings() { DVec3::X } else { DVec3::new(1.0, 1.0, self.scale.length) };
+        self.scale.length * self.depth_unit * parts
+    }
+
+    /// The same for a volume.
+    pub fn volume_unit(&self) -> f64 {
+        self.grid.cell_area() * self.depth_unit
     }
 
     /// A cell's place, for a message.

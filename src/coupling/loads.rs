@@ -83,7 +83,7 @@ impl Loads {
         self.sums.resize(bodies.len(), Sums::default());
         for (number, (facet, sample)) in mesh.facets.iter().zip(samples).enumerate() {
             let (wall, sums) = (situation.wall(number), &mut self.sums[facet.body as usize]);
-            let lever = wall.lever(dt);
+            let lever = wall.lever(dt) * wall.depth;
             sums.force -= sample.pressure * lever;
             if frame.moving[facet.body as usize] {
                 let length = length_of(lever.truncate());
@@ -134,7 +134,10 @@ impl Loads {
                 let drift = 0.5 * dt * band.motions[body].velocity.truncate();
                 let place = |wall: Wall, end: usize| wall.arms[end] + wall.half_shift(end, dt) - drift;
                 let (from, to) = (place(situation.wall(last), 1), place(situation.wall(next), 0));
-                let force: DVec2 = 0.5 * (samples[last].pressure + samples[next].pressure) * (to - from).perp();
+                let height =
+                    |facet: usize, end: usize| f64::from(mesh.facets[facet].image.y) + mesh.facets[facet].ends[end].y;
+                let depth = frame.lattice.depth.at(0.5 * (height(last, 1) + height(next, 0)));
+                let force: DVec2 = 0.5 * (samples[last].pressure + samples[next].pressure) * depth * (to - from).perp();
                 let load = force.extend(from.midpoint(to).perp_dot(force)) * to_load;
                 self.terms[body].dry += load;
                 self.on_bodies[body].force += load;
@@ -153,7 +156,7 @@ impl Loads {
         answers: &mut Vec<WallStride>,
     ) -> Conserved {
         let (unit, mut external) = (frame.velocity_unit().recip(), Conserved::ZERO);
-        let energy_unit = frame.scale.pressure() * frame.spacing.element_product();
+        let energy_unit = frame.scale.pressure() * frame.volume_unit();
         self.felt.clear();
         answers.clear();
         for (((load, terms), sums), stride) in self.on_bodies.iter().zip(&self.terms).zip(&self.sums).zip(strides) {

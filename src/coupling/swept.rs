@@ -7,9 +7,9 @@
 use super::nodes::{NEW, Nodes, OLD};
 use super::shift::Shift;
 use super::succession::{LONGEST_REACH, Succession};
-use crate::cut::{AreaSharer, CutMesh, Facet, Spot, Volume, spill};
+use crate::cut::{AreaSharer, CutMesh, Facet, Spot, Volume, moments, spill};
 use crate::workers::Workers;
-use glam::{DVec2, IVec2};
+use glam::{DVec2, DVec3, IVec2};
 
 const FACETS_PER_TASK: usize = 256;
 
@@ -24,7 +24,7 @@ pub struct Transfer {
 #[derive(Default)]
 pub struct Swept {
     pub transfers: Vec<Transfer>,
-    /// For each old piece, the area that its walls swept; positive where the solid advances.
+    /// For each old piece, the volume that its walls swept; positive where the solid advances.
     pub areas: Vec<f64>,
     shares: Vec<Share>,
 }
@@ -99,11 +99,14 @@ impl Share {
                 self.parts.push(Part { piece, area, owner });
             }
         };
-        if let Some(parts) = spill(points, &self.quad) {
+        let depth = meshes[OLD].lattice.depth;
+        if let Some(parts) = (!depth.has_rings()).then(|| spill(points, &self.quad)).flatten() {
             parts.into_iter().for_each(|(offset, area)| add(offset, area));
         } else if self.quad.iter().all(|point| point.abs().max_element() <= f64::from(LONGEST_REACH)) {
             self.quad.extend(points.iter().rev());
-            self.sharer.share(&self.quad, add);
+            // Pappus's theorem gives the volume of a ring.
+            let weights = DVec3::new(0.0, depth.rise, depth.at(f64::from(facet.image.y)));
+            self.sharer.split(&self.quad, |offset, part| add(offset, moments(part).dot(weights)));
         } else {
             self.lost += 1;
         }

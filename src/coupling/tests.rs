@@ -40,6 +40,7 @@ impl Rig {
             spacing: DVec2::ONE,
             lattice: Lattice::new(cells, periodic).unwrap(),
             scale: Scale { density: 1.0, speed: 1.0, length: 1.0 },
+            depth_unit: 1.0,
             cfl: 0.5,
             boundaries: vec![
                 if is_periodic { GhostKind::Periodic } else { GhostKind::Wall };

@@ -50,6 +50,13 @@ impl UpdateWriter {
         update.starts.clear();
         update.starts.extend(self.starts.iter().map(|&start| [start, 0]));
 
+        let weigh =
+            |time: usize, spots: &[Spot]| spots.iter().map(|&spot| with.meshes[time].weight_of(spot)).sum::<f64>();
+        self.shortfalls.clear();
+        self.shortfalls.extend(
+            (0..self.roots.len())
+                .map(|group| weigh(NEW, groups.members_of(group)) - weigh(OLD, update.donors_of(group))),
+        );
         self.add_transfers(with);
         self.settle_shortfalls(update, with);
         self.sort_transfers(update);
@@ -70,9 +77,6 @@ impl UpdateWriter {
         for node in 0..nodes.count() {
             self.groups[node] = self.groups[nodes.sets.find(node)];
         }
-        self.shortfalls.clear();
-        self.shortfalls
-            .extend(self.roots.iter().map(|&root| nodes.totals[root].volumes[NEW] - nodes.totals[root].volumes[OLD]));
     }
 
     /// Lists the control volumes of one time by group, and leaves where each group starts in `starts`.

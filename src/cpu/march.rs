@@ -7,6 +7,7 @@ use super::correction::{REACH, Terms, Wave, correct};
 use super::field::{MARK, Site, is_swept};
 use super::flux::*;
 use super::lanes::Lanes;
+use super::rings::{ring_gain, spread_flux};
 use super::safeguards::{Meeting, count, safeguarded_flux, shock_across};
 use crate::grid::HALO;
 
@@ -74,9 +75,17 @@ impl<P: Lanes> Marcher<P> {
     }
 
     /// Updates `output` from `line`, which has a halo more at each end. `fluxes` gets the flux
-    /// through each output cell's low face, and then that through the last one's high face.
+    /// through each output cell's low face, and then that through the last one's high face. A
+    /// line along the radius of rings has `radii`, for each of its cells.
     #[inline(always)]
-    pub fn march(&mut self, pass: &Pass<P>, line: &[Site<P>], output: &mut [Site<P>], fluxes: &mut [[P; 4]]) {
+    pub fn march(
+        &mut self,
+        pass: &Pass<P>,
+        line: &[Site<P>],
+        radii: Option<&[P]>,
+        output: &mut [Site<P>],
+        fluxes: &mut [[P; 4]],
+    ) {
         let length = output.len().div_ceil(output.len().div_ceil(BLOCK));
         for (block, output) in output.chunks_mut(length).enumerate() {
             let line = &line[block * length..][..output.len() + 2 * HALO];
@@ -87,7 +96,13 @@ impl<P: Lanes> Marcher<P> {
                 self.damp_slow_shocks(line);
             }
             self.find_fluxes(&pass.medium, &line[REACH..], fluxes);
-            self.update(pass, &line[HALO..], fluxes, output);
+            let radii = radii.map(|radii| &radii[block * length + HALO..]);
+            if let Some(radii) = radii {
+                for ((flux, gases), &radius) in fluxes.iter_mut().zip(self.cells[REACH..].array_windows()).zip(radii) {
+                    *flux = spread_flux(&pass.medium, *flux, gases, radius);
+                }
+            }
+            self.update(pass, &line[HALO..], radii, fluxes, output);
             self.measure(pass, output);
         }
     }
@@ -175,14 +190,16 @@ impl<P: Lanes> Marcher<P> {
     }
 
     #[inline(always)]
-    fn update(&self, pass: &Pass<P>, line: &[Site<P>], fluxes: &[[P; 4]], output: &mut [Site<P>]) {
+    fn update(&self, pass: &Pass<P>, line: &[Site<P>], radii: Option<&[P]>, fluxes: &[[P; 4]], output: &mut [Site<P>]) {
         // Two faces each way, since the sensor serves until the shock has moved on a cell.
         let nearby = fluxes.array_windows().zip(self.jumps[HALO - 2..].array_windows::<4>());
-        for ((updated, site), ([low, high], jumps)) in output.iter_mut().zip(line).zip(nearby) {
-            let swept = is_swept(site[MARK]);
+        for (cell, ((updated, site), (faces, jumps))) in output.iter_mut().zip(line).zip(nearby).enumerate() {
+            let (swept, mut gain) = (is_swept(site[MARK]), cell_gain(faces));
+            if let Some(radii) = radii {
+                gain = ring_gain(site, gain, faces, radii[cell]);
+            }
             for component in 0..4 {
-                let change = low[component] - high[component];
-                updated[component] = P::choose(swept, site[component] + change, site[component]);
+                updated[component] = P::choose(swept, site[component] + gain[component], site[component]);
             }
             updated[MARK] = site[MARK];
             if pass.is_first {
@@ -215,4 +232,9 @@ impl<P: Lanes> Marcher<P> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn cell_gain<P: Lanes>([low, high]: &[[P; 4]; 2]) -> [P; 4] {
+    [low[0] - high[0], low[1] - high[1], low[2] - high[2], low[3] - high[3]]
 }

@@ -9,6 +9,7 @@ mod flux;
 mod ghost;
 mod lanes;
 mod march;
+mod rings;
 mod safeguards;
 mod survey;
 mod sweep;
@@ -114,7 +115,7 @@ impl<P: Lanes> Cpu<P> {
             field: Field::new(zero, cells)?,
             spare: Field::new(zero, cells)?,
             sweepers: (0..workers.tasks(count, CELLS_PER_THREAD))
-                .map(|_| Sweeper::new(zero, longest.max(TAPE_LINE)))
+                .map(|_| Sweeper::new(zero, longest.max(TAPE_LINE), constants.lattice.depth))
                 .collect(),
             folds: Vec::new(),
             strip_inflows: vec![Conserved::ZERO; longest.div_ceil(P::COUNT)],
@@ -372,7 +373,7 @@ impl<P: Lanes> Device for Cpu<P> {
     }
 
     fn sum_open_cells(&mut self) -> Result<Conserved> {
-        Ok(survey::sum_open_cells(&self.field, self.constants.lattice.cells))
+        Ok(survey::sum_open_cells(&self.field, &self.constants.lattice))
     }
 
     fn copy_field(&mut self, repeats: usize) -> Result<u64> {

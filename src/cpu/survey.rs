@@ -3,6 +3,7 @@
 use super::field::{Field, MARK, Role, Site, is_swept, lane_state, mark, turned};
 use super::flux::{Medium, primitive};
 use super::lanes::{Lanes, Real};
+use crate::cut::Lattice;
 use crate::device::shade::{self, Planes};
 use crate::device::{Constants, DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey, Shading};
 use crate::gas::Conserved;
@@ -14,7 +15,7 @@ fn has_gas<P: Lanes>(site: &Site<P>) -> P::Mask {
 }
 
 /// Adds row by row, so that the sum does not depend on how the field is laid out.
-pub fn sum_open_cells<P: Lanes>(field: &Field<P>, cells: [usize; 2]) -> Conserved {
+pub fn sum_open_cells<P: Lanes>(field: &Field<P>, &Lattice { cells, depth, .. }: &Lattice) -> Conserved {
     let mut rows = vec![Conserved::ZERO; cells[1]];
     field.for_each_site(cells, |site, [_, row], lanes| {
         let swept = P::bits(is_swept(site[MARK]));
@@ -22,7 +23,7 @@ pub fn sum_open_cells<P: Lanes>(field: &Field<P>, cells: [usize; 2]) -> Conserve
             rows[row + lane * (1 - field.axis)] += lane_state(site, lane);
         }
     });
-    turned(rows.into_iter().sum(), field.axis)
+    turned(rows.into_iter().enumerate().map(|(row, sum)| depth.at(row as f64 + 0.5) * sum).sum(), field.axis)
 }
 
 #[inline(always)]

@@ -5,7 +5,7 @@ use super::flux::{physical_flux, primitive};
 use super::ghost::Surroundings;
 use super::lanes::Lanes;
 use super::march::{Marcher, Pass};
-use crate::cut::{Lattice, Side};
+use crate::cut::{Depth, Lattice, Side};
 use crate::device::GhostKind;
 use crate::gas::Conserved;
 use crate::grid::HALO;
@@ -17,6 +17,9 @@ const SKIP_BLOCK: usize = 16;
 pub struct Sweeper<P> {
     pub marcher: Marcher<P>,
     pub line: Vec<Site<P>>,
+    /// In rings, the radius of each cell of a line along y, and of a tape's line.
+    radii: Vec<P>,
+    pub tape_radii: Vec<P>,
     fluxes: Vec<[P; 4]>,
 }
 
@@ -29,9 +32,17 @@ pub struct Sweep<'a, P> {
 }
 
 impl<P: Lanes> Sweeper<P> {
-    pub fn new(zero: P, longest_line: usize) -> Self {
+    pub fn new(zero: P, longest_line: usize, depth: Depth) -> Self {
         let length = longest_line.next_multiple_of(P::COUNT) + 2 * HALO;
-        Self { marcher: Marcher::new(zero), line: vec![padding(zero); length], fluxes: vec![[zero; 4]; length] }
+        let rings = if depth.has_rings() { length } else { 0 };
+        let radii: Vec<_> = (0..rings).map(|place| zero.all(depth.radius(place as f64 - HALO as f64 + 0.5))).collect();
+        Self {
+            marcher: Marcher::new(zero),
+            tape_radii: radii.clone(),
+            radii,
+            line: vec![padding(zero); length],
+            fluxes: vec![[zero; 4]; length],
+        }
     }
 
     /// Returns what came in through the strip's two ends.
@@ -43,18 +54,18 @@ impl<P: Lanes> Sweeper<P> {
         self.fill_halo(sweep, strip);
         output[length..].fill(padding(pass.medium.sigma.zero()));
 
-        let mut start = 0;
+        let (in_rings, mut start) = (axis == 1 && sweep.lattice.depth.has_rings(), 0);
         while start < length {
             let mut end = start;
-            while end < length && !self.is_idle(end, (end + SKIP_BLOCK).min(length)) {
+            while end < length && !self.is_idle(end, (end + SKIP_BLOCK).min(length), in_rings) {
                 end = (end + SKIP_BLOCK).min(length);
             }
             if end > start {
                 let (line, fluxes) = (&self.line[start..end + 2 * HALO], &mut self.fluxes[start..=end]);
-                let marcher = &mut self.marcher;
+                let (marcher, radii) = (&mut self.marcher, in_rings.then(|| &self.radii[start..]));
                 pass.medium.sigma.vectorize(
                     #[inline(always)]
-                    || marcher.march(pass, line, &mut output[start..end], fluxes),
+                    || marcher.march(pass, line, radii, &mut output[start..end], fluxes),
                 );
             }
             start = (end + SKIP_BLOCK).min(length);
@@ -70,7 +81,10 @@ impl<P: Lanes> Sweeper<P> {
             let swept = P::bits(is_swept(self.line[HALO + side.end() * (length - 1)][MARK]));
             let faces = &sweep.surroundings.table.faces[sweep.lattice.boundary_face(side, strip * P::COUNT)..];
             for lane in (0..P::COUNT).filter(|lane| swept >> lane & 1 == 1) {
-                inflow -= side.sign() * faces[lane].0.booked(lane_state(&self.fluxes[side.end() * length], lane), 0);
+                let heights = [(strip * P::COUNT + lane) as f64 + 0.5, (side.end() * length) as f64];
+                inflow -= side.sign()
+                    * sweep.lattice.depth.at(heights[axis])
+                    * faces[lane].0.booked(lane_state(&self.fluxes[side.end() * length], lane), 0);
             }
         }
         turned(inflow, axis)
@@ -78,10 +92,12 @@ impl<P: Lanes> Sweeper<P> {
 
     /// Whether the sweep would leave these cells exactly as they are.
     #[inline(always)]
-    fn is_idle(&self, start: usize, end: usize) -> bool {
+    fn is_idle(&self, start: usize, end: usize, in_rings: bool) -> bool {
         let mut swept = is_swept(self.line[HALO + start][MARK]);
         let stencil = &self.line[start..end + 2 * HALO];
-        let first = &stencil[0];
+        let mut first = stencil[0];
+        // Rings spread unless they have no radial speed.
+        first[1] = if in_rings { first[1].zero() } else { first[1] };
         for site in stencil {
             let same = site[0].equals(first[0])
                 & site[1].equals(first[1])

@@ -21,19 +21,6 @@ pub fn split(polygon: &[DVec2], axis: usize, at: f64, below: &mut Vec<DVec2>, ab
     }
 }
 
-/// Positive for a counter-clockwise polygon.
-pub fn signed_area(polygon: &[DVec2]) -> f64 {
-    let Some(&(mut from)) = polygon.last() else {
-        return 0.0;
-    };
-    let mut twice = 0.0;
-    for &to in polygon {
-        twice += (from.x + to.x) * (to.y - from.y);
-        from = to;
-    }
-    0.5 * twice
-}
-
 /// The integrals of x, y and 1 between an edge and the y axis. Summed counter-clockwise round a
 /// polygon they are its own, by Green's theorem.
 #[inline(always)]
@@ -41,6 +28,11 @@ pub fn moments_left_of(from: DVec2, to: DVec2) -> DVec3 {
     let sum = from + to;
     let moments = DVec3::new(sum.x * sum.x - from.x * to.x, sum.x * sum.y + from.x * from.y + to.x * to.y, 3.0 * sum.x);
     moments * ((to.y - from.y) * (1.0 / 6.0))
+}
+
+/// The integrals of x, y and 1 over a counter-clockwise polygon.
+pub fn moments(polygon: &[DVec2]) -> DVec3 {
+    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| moments_left_of(from, to)).sum()
 }
 
 pub fn bounds(points: &[DVec2]) -> (DVec2, DVec2) {
@@ -57,7 +49,7 @@ pub fn cell_of(point: DVec2) -> IVec2 {
     IVec2::new(floor(point.x), floor(point.y))
 }
 
-/// Shares a polygon's signed area out among unit cells.
+/// Shares a polygon out among unit cells.
 #[derive(Default)]
 pub struct AreaSharer {
     columns: Strips,
@@ -65,10 +57,11 @@ pub struct AreaSharer {
 }
 
 impl AreaSharer {
-    pub fn share(&mut self, polygon: &[DVec2], mut visit: impl FnMut(IVec2, f64)) {
+    /// Shows `visit` the polygon's part in each cell.
+    pub fn split(&mut self, polygon: &[DVec2], mut visit: impl FnMut(IVec2, &[DVec2])) {
         let rows = &mut self.rows;
         self.columns.cut(polygon, 0, |column, strip| {
-            rows.cut(strip, 1, |row, part| visit(IVec2::new(column, row), signed_area(part)));
+            rows.cut(strip, 1, |row, part| visit(IVec2::new(column, row), part));
         });
     }
 }

@@ -7,11 +7,46 @@ use serde::{Deserialize, Serialize};
 /// A cell as `row << shift | column`, which sorts row by row and unpacks without a division.
 pub type CellId = u32;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// What turns an area into a volume, at a height in cells. It is 1 in the plane. For rings about an
+/// axis it is their radius over that of the domain's top.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Depth {
+    pub base: f64,
+    pub rise: f64,
+}
+
+impl Depth {
+    pub const PLANAR: Self = Self { base: 1.0, rise: 0.0 };
+
+    /// For `rows` of cells, the lowest of which starts `inner` cells from the axis.
+    pub fn of_rings(inner: f64, rows: usize) -> Self {
+        let rise = (inner + rows as f64).recip();
+        Self { base: inner * rise, rise }
+    }
+
+    #[inline(always)]
+    pub fn has_rings(self) -> bool {
+        self.rise != 0.0
+    }
+
+    #[inline(always)]
+    pub fn at(self, height: f64) -> f64 {
+        self.base + self.rise * height
+    }
+
+    /// Of rings, in cells.
+    #[inline(always)]
+    pub fn radius(self, height: f64) -> f64 {
+        self.base / self.rise + height
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Lattice {
     pub cells: [usize; 2],
     pub periodic: [bool; 2],
     pub shift: u32,
+    pub depth: Depth,
 }
 
 impl Lattice {
@@ -22,6 +57,7 @@ impl Lattice {
             cells,
             periodic,
             shift: width.trailing_zeros(),
+            depth: Depth::PLANAR,
         })
     }
 
@@ -77,6 +113,18 @@ impl Lattice {
             if self.periodic[axis] && 2 * steps.abs() > count { steps - count * steps.signum() } else { steps }
         };
         IVec2::new(along(0), along(1))
+    }
+
+    /// The depth at a height above a cell's centre. At the centre, it is the cell's volume.
+    #[inline(always)]
+    pub fn depth_in(&self, cell: CellId, above: f64) -> f64 {
+        self.depth.at(f64::from(cell >> self.shift) + 0.5 + above)
+    }
+
+    /// The depth at the middle of one of a cell's sides.
+    #[inline(always)]
+    pub fn depth_on(&self, cell: CellId, side: Side) -> f64 {
+        self.depth_in(cell, 0.5 * f64::from(side.step().y))
     }
 
     pub fn holds(&self, cell: CellId) -> bool {

@@ -28,6 +28,15 @@ pub struct Piece {
     pub facets: Range<u32>,
 }
 
+impl Piece {
+    /// Its area times its depth.
+    #[inline]
+    pub fn weight(&self, lattice: &Lattice) -> f64 {
+        // A hairline along the axis still has some.
+        (self.volume * lattice.depth_in(self.cell, self.centroid.y - 0.5)).max(f64::EPSILON * f64::EPSILON)
+    }
+}
+
 /// An opening in the side of a control volume: the paper's `1 - kappa`.
 #[derive(Debug, Clone, Copy)]
 pub struct Port {
@@ -244,6 +253,15 @@ impl CutMesh {
         match spot.volume() {
             Volume::Whole(_) => 1.0,
             Volume::Piece(piece) => self.pieces[piece].volume,
+        }
+    }
+
+    /// A control volume's area times its depth, which its gas is weighed by.
+    #[inline]
+    pub fn weight_of(&self, spot: Spot) -> f64 {
+        match spot.volume() {
+            Volume::Whole(cell) => self.lattice.depth_in(cell, 0.0),
+            Volume::Piece(piece) => self.pieces[piece].weight(&self.lattice),
         }
     }
 

@@ -14,8 +14,8 @@ mod tests;
 mod trace;
 
 pub use build::{Cutter, count_into};
-pub use clip::{AreaSharer, cell_of};
-pub use lattice::{CellId, Lattice, Side, Spot, Volume};
+pub use clip::{AreaSharer, cell_of, moments};
+pub use lattice::{CellId, Depth, Lattice, Side, Spot, Volume};
 pub use mesh::{Content, CutMesh, Facet, Port};
 pub use placement::{Pose, Stencil};
 pub use sets::Sets;

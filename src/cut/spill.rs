@@ -61,7 +61,7 @@ fn mean_depth(from: f64, to: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cut::AreaSharer;
+    use crate::cut::{AreaSharer, moments};
 
     #[test]
     fn it_agrees_with_clipping() {
@@ -76,9 +76,9 @@ mod tests {
                 continue;
             };
             let quad: Vec<_> = new.iter().chain(old.iter().rev()).copied().collect();
-            AreaSharer::default().share(&quad, |cell, area| match parts.iter_mut().find(|part| part.0 == cell) {
-                Some(part) => part.1 -= area,
-                None => assert!(area.abs() < 1e-14),
+            AreaSharer::default().split(&quad, |cell, corners| match parts.iter_mut().find(|part| part.0 == cell) {
+                Some(part) => part.1 -= moments(corners).z,
+                None => assert!(moments(corners).z.abs() < 1e-14),
             });
             assert!(parts.iter().all(|part| part.1.abs() < 1e-14), "{old:?} {new:?} {parts:?}");
             compared += 1;

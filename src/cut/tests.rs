@@ -1,6 +1,5 @@
 //! Seeded property tests of the cut mesh.
 
-use super::clip::signed_area;
 use super::*;
 use crate::geometry::Outline;
 use crate::grid::Grid;
@@ -82,13 +81,14 @@ fn each_cell_loses_the_area_that_clipping_finds() {
         let mesh = cut(std::slice::from_ref(&polygon), periodic);
         assert_watertight(&mesh, seed);
         let (mut solid, mut total) = ([0.0; CELLS[0] * CELLS[1]], 0.0);
-        AreaSharer::default().share(&polygon, |index, area| {
+        AreaSharer::default().split(&polygon, |index, part| {
+            let area = moments(part).z;
             total += area;
             if let Some(cell) = mesh.lattice.wrap(index) {
                 solid[position(&mesh, cell)] += area;
             }
         });
-        assert!((total - signed_area(&polygon)).abs() < 1e-12);
+        assert!((total - moments(&polygon).z).abs() < 1e-12);
         for cell in cells(&mesh) {
             assert!((gas_in(&mesh, cell) + solid[position(&mesh, cell)] - 1.0).abs() < 1e-11, "seed {seed}");
         }

@@ -1,8 +1,9 @@
 //! What the host tells a device of the walls at one time. `shaders/band.wgsl` reads these layouts.
 //!
-//! Points are in cells, from the centre of their piece's cell.
+//! Points are in cells, from the centre of their piece's cell. Volumes and widths are multiplied by
+//! their [`Depth`](crate::cut::Depth).
 
-use crate::cut::{CellId, Side, Spot};
+use crate::cut::{CellId, Lattice, Side, Spot};
 use crate::grid::HALO;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3};
@@ -92,7 +93,7 @@ impl PortLink {
     /// How far the port's middle is from that of its side. A slot that reaches no corner is not
     /// resolved, and counts as centred.
     #[inline]
-    pub fn offset(self, width: f64) -> f64 {
+    fn offset(self, width: f64) -> f64 {
         0.5 * (1.0 - width) * (f64::from(self.0 >> 3 & 1) - f64::from(self.0 >> 2 & 1))
     }
 
@@ -278,6 +279,13 @@ impl Band {
     #[inline]
     pub fn stencil_port(&self, piece: usize, side: Side) -> Option<usize> {
         self.ports_of(piece).find(|&port| self.ports[port].is_on_stencil() && self.ports[port].side() == side)
+    }
+
+    /// How far a port's middle is from that of its side.
+    #[inline(always)]
+    pub fn port_offset(&self, lattice: &Lattice, piece: usize, port: usize) -> f64 {
+        let link = self.ports[port];
+        link.offset(self.widths[port] / lattice.depth_on(self.cell(piece), link.side()).max(1e-30))
     }
 
     /// Its arrays of 32-bit words, in the order of `shaders/band.wgsl`.

@@ -166,7 +166,7 @@ pub trait Device: Send {
     /// What has crossed since the last call.
     fn take_traffic(&mut self) -> Traffic;
 
-    /// The sum of the states of all open cells.
+    /// The sum of the states of all open cells, each times its depth.
     fn sum_open_cells(&mut self) -> Result<Conserved>;
     /// One pixel for each block of `stride` cells, row by row from the bottom.
     fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>>;

@@ -53,6 +53,8 @@ pub struct Wall {
     pub ends: [DVec2; 2],
     /// The normal into the gas, times the length.
     pub area: DVec2,
+    /// At its middle.
+    pub depth: f64,
     /// From the body's centre to its ends.
     pub arms: [DVec2; 2],
     pub velocity: DVec3,
@@ -68,17 +70,26 @@ impl Wall {
         let [column, row] = lattice.index(band.cell(piece));
         let origin = DVec2::new(f64::from(column as u32), f64::from(row as u32)) - cell - center;
         let area = -((ends[1] - ends[0]) * size).perp();
-        Self { ends, area, arms: [(origin + ends[0]) * size, (origin + ends[1]) * size], velocity, links }
+        let depth = lattice.depth_in(band.cell(piece), 0.5 * (ends[0].y + ends[1].y));
+        Self { ends, area, depth, arms: [(origin + ends[0]) * size, (origin + ends[1]) * size], velocity, links }
     }
 
     /// The domain's wall at a port that it shuts.
     #[inline(always)]
-    pub fn shutting(band: &Band, height: f64, port: usize) -> Self {
-        let (link, width) = (band.ports[port], band.widths[port]);
+    pub fn shutting(band: &Band, lattice: &Lattice, height: f64, piece: usize, port: usize) -> Self {
+        let (link, depth) = (band.ports[port], lattice.depth_on(band.cell(piece), band.ports[port].side()));
+        let width = band.widths[port] / depth.max(1e-30);
         let outwards = link.side().step().as_dvec2();
-        let middle = 0.5 * outwards + link.offset(width) * DVec2::AXES[1 - link.side().axis()];
+        let middle = 0.5 * outwards + band.port_offset(lattice, piece, port) * DVec2::AXES[1 - link.side().axis()];
         let area = -width * outwards * DVec2::new(height, 1.0);
-        Self { ends: [middle; 2], area, arms: [DVec2::ZERO; 2], velocity: DVec3::ZERO, links: FacetLinks::new(0) }
+        Self {
+            ends: [middle; 2],
+            area,
+            depth,
+            arms: [DVec2::ZERO; 2],
+            velocity: DVec3::ZERO,
+            links: FacetLinks::new(0),
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Compiles the shaders.
 
 use super::layout::{Job, MARCHERS, Real, TILE};
+use crate::device::Constants;
 use crate::grid::HALO;
 use wgpu::ComputePipeline;
 
@@ -10,8 +11,8 @@ macro_rules! shaders {
     };
 }
 
-pub const TILED: &str = shaders!("flux", "sweep", "sweep_tiled");
-pub const MARCHING: &str = shaders!("flux", "sweep", "sweep_marching");
+pub const TILED: &str = shaders!("flux", "sweep", "rings", "sweep_tiled");
+pub const MARCHING: &str = shaders!("flux", "sweep", "rings", "sweep_marching");
 pub const WALLS: &str =
     shaders!("lattice", "gas", "band", "ghost", "wall", "lay", "tape", "pressure", "halfway", "mix", "slopes", "clock");
 pub const SURVEY: &str = shaders!("survey");
@@ -75,8 +76,6 @@ pub enum Kernel {
     Stamp,
     LogProbes,
     FillHalo,
-    FirstSweep,
-    SecondSweep,
     SumInflow,
     SumOpenCells,
     SurveyRows,
@@ -84,8 +83,6 @@ pub enum Kernel {
     LayBand,
     LoadWalls,
     GatherTape,
-    FirstTapeSweep,
-    SecondTapeSweep,
     ScatterTape,
     GatherMembers,
     BalanceGroups,
@@ -99,11 +96,19 @@ pub enum Kernel {
 
 /// The kernels that a case needs.
 #[derive(Default)]
-pub struct Pipelines([Option<ComputePipeline>; Kernel::StoreMembers as usize + 1]);
+pub struct Pipelines {
+    kernels: [Option<ComputePipeline>; Kernel::StoreMembers as usize + 1],
+    /// By whether it is on the tape, whether it is the step's first, and its axis.
+    sweeps: [[[Option<ComputePipeline>; 2]; 2]; 2],
+}
 
 impl Pipelines {
     pub fn get(&self, kernel: Kernel) -> Option<&ComputePipeline> {
-        self.0[kernel as usize].as_ref()
+        self.kernels[kernel as usize].as_ref()
+    }
+
+    pub fn sweep(&self, on_tape: bool, is_first: bool, axis: usize) -> Option<&ComputePipeline> {
+        self.sweeps[usize::from(on_tape)][usize::from(is_first)][axis].as_ref()
     }
 }
 
@@ -161,16 +166,10 @@ impl Kernels {
         })
     }
 
-    pub fn compile(&self, shape: Shape, has_bodies: bool, has_blast_maps: bool) -> Pipelines {
+    pub fn compile(&self, shape: Shape, has_bodies: bool, constants: &Constants) -> Pipelines {
         use Kernel::*;
         let (sweep, walls, survey) =
             (self.module(if shape.tiled { TILED } else { MARCHING }), self.module(WALLS), self.module(SURVEY));
-        let sweeps = [
-            (FirstSweep, false, true),
-            (SecondSweep, false, false),
-            (FirstTapeSweep, true, true),
-            (SecondTapeSweep, true, false),
-        ];
         let others = [
             (BeginStep, &walls, "begin_step", true),
             (Pause, &walls, "pause", true),
@@ -180,7 +179,7 @@ impl Kernels {
             (SumInflow, &walls, "sum_inflow", true),
             (SumOpenCells, &survey, "sum_open_cells", true),
             (SurveyRows, &survey, "survey_rows", true),
-            (RecordBlast, &survey, "record_blast", has_blast_maps),
+            (RecordBlast, &survey, "record_blast", constants.blast_gauge.is_some()),
             (LayBand, &walls, "lay_band", has_bodies),
             (LoadWalls, &walls, "load_walls", has_bodies),
             (GatherTape, &walls, "gather_tape", has_bodies),
@@ -195,11 +194,18 @@ impl Kernels {
             (StoreMembers, &walls, "store_members", has_bodies),
         ];
         let mut pipelines = Pipelines::default();
-        for (kernel, on_tape, is_first) in sweeps.into_iter().filter(|&(_, on_tape, _)| has_bodies || !on_tape) {
-            pipelines.0[kernel as usize] = Some(self.pipeline(&sweep, "sweep", &sweep_constants(on_tape, is_first)));
+        for (on_tape, by_order) in
+            [false, true].into_iter().zip(&mut pipelines.sweeps).take(1 + usize::from(has_bodies))
+        {
+            for (is_first, by_axis) in [false, true].into_iter().zip(by_order) {
+                let compile = |in_rings| self.pipeline(&sweep, "sweep", &sweep_constants(on_tape, is_first, in_rings));
+                let planar = compile(false);
+                *by_axis = [planar.clone(), if constants.lattice.depth.has_rings() { compile(true) } else { planar }]
+                    .map(Some);
+            }
         }
         for (kernel, module, entry_point, is_needed) in others {
-            pipelines.0[kernel as usize] = is_needed.then(|| self.pipeline(module, entry_point, &[]));
+            pipelines.kernels[kernel as usize] = is_needed.then(|| self.pipeline(module, entry_point, &[]));
         }
         pipelines
     }
@@ -209,7 +215,8 @@ impl Kernels {
     }
 }
 
-/// The overrides of `shaders/sweep.wgsl`.
-pub fn sweep_constants(on_tape: bool, is_first: bool) -> [(&'static str, f64); 3] {
-    [("ON_TAPE", on_tape.into()), ("SENSES", is_first.into()), ("MEASURES", (!is_first && !on_tape).into())]
+/// The overrides of `shaders/sweep.wgsl` and `shaders/rings.wgsl`.
+fn sweep_constants(on_tape: bool, is_first: bool, in_rings: bool) -> [(&'static str, f64); 4] {
+    [("ON_TAPE", on_tape), ("SENSES", is_first), ("MEASURES", !is_first && !on_tape), ("IN_RINGS", in_rings)]
+        .map(|(name, value)| (name, value.into()))
 }

@@ -51,7 +51,7 @@ pub struct Places {
     pub inflow_slot: u32,
     pub port_entries: u32,
     pub piece_groups: u32,
-    pub unused: u32,
+    pub tape_rows: u32,
     pub periodic: [u32; 2],
     pub runs: [u32; 2],
     pub tape_entries: [u32; 2],
@@ -156,7 +156,7 @@ mod tests {
             assert_same_layout!(real, Places: word_lists number_lists columns rows row_shift ghost_slot log_length
                 pieces facets probes groups members donors transfers covered has_strides has_sources inflow_parts
                 record_slot capacity slope_slot group_slot cell_slot mirror_slot inflow_slot port_entries
-                piece_groups periodic runs tape_entries flux_slot entries);
+                piece_groups tape_rows periodic runs tape_entries flux_slot entries);
             assert_eq!(in_wgsl(real, "Clock", "next_time")[1], 8);
             assert_eq!(in_wgsl(real, "Clock", "rate")[1], real.rate_offset());
             assert_eq!(in_wgsl(real, "Clock", "unphysical")[1], real.rate_offset() + 4);

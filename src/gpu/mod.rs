@@ -77,7 +77,7 @@ pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) ->
 
     let shape = Shape { tiled: request.tiled.unwrap_or(!adapter::is_software(adapter)), real };
     let kernels = Kernels::new(&link.device, real);
-    let pipelines = kernels.compile(shape, request.has_bodies, constants.blast_gauge.is_some());
+    let pipelines = kernels.compile(shape, request.has_bodies, &constants);
     let shared = Shared::new(&mut link, &constants, shape, &slabs);
     let bindings = shared.bind_all(&link, &kernels, &slabs);
     link.check()?;

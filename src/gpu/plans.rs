@@ -90,6 +90,7 @@ impl Gpu {
         let tape = padded_tape(tapes[0].max(tapes[1])).next_multiple_of(GROUP_SIZE);
         let mut words = Cursor(tape as u32);
         places.entries = tapes.map(|entries| words.take(2 * entries));
+        places.tape_rows = words.take(if self.constants.lattice.depth.has_rings() { tape } else { 0 });
         places.port_entries = words.take(ports);
         places.piece_groups = words.take(places.pieces as usize);
 

@@ -96,6 +96,10 @@ impl Shared {
             (*constants, constants.blast_gauge.unwrap_or_default());
         let mut physics = Vec::new();
         shape.real.encode(&mut physics, &[gamma, gamma - 1.0, 1.0 / (gamma - 1.0), cfl, aspect, ambient, arrival]);
+        let depth = constants.lattice.depth;
+        shape
+            .real
+            .encode(&mut physics, &[depth.base, depth.rise, if depth.has_rings() { depth.radius(0.0) } else { 0.0 }]);
         link.write(&shared.physics, 0, &[&physics]);
         for (index, job) in shared.jobs.iter().enumerate() {
             link.write(&shared.job_buffer, index * JOB_STRIDE, &[bytemuck::bytes_of(job)]);

@@ -39,6 +39,14 @@ impl Gpu {
         }
     }
 
+    /// The slab after the last is the tape.
+    fn launch_sweep(&mut self, slab: usize, view: View, (axis, is_first): Sweep, lines: usize) {
+        if let Some(pipeline) = self.pipelines.sweep(matches!(view, View::Tape), is_first, axis) {
+            let (job, offset) = self.shared.job(slab, axis, is_first);
+            self.link.dispatch(pipeline, self.bindings.of(slab, view), offset, self.shape.groups(job, lines));
+        }
+    }
+
     /// Records what has been put off so that it can share an upload with the next batch's terms.
     pub(super) fn catch_up(&mut self, batch: Option<Batch>) {
         let has_new_walls = self.has_new_walls;
@@ -97,19 +105,9 @@ impl Gpu {
                 self.submit();
             }
             self.unsubmitted += cells;
-            let kernel = if is_first { Kernel::FirstSweep } else { Kernel::SecondSweep };
-            self.launch_on(slab, kernel, View::Field(read), sweep, self.shape.groups(&job, job.lines as usize));
+            self.launch_sweep(slab, View::Field(read), sweep, job.lines as usize);
         }
-        let (tape, kernel) =
-            (self.slabs.len(), if is_first { Kernel::FirstTapeSweep } else { Kernel::SecondTapeSweep });
-        let lines = (entries as usize).div_ceil(Shape::TAPE_LINE);
-        self.launch_on(
-            tape,
-            kernel,
-            View::Tape,
-            sweep,
-            self.shape.groups(self.shared.job(tape, axis, is_first).0, lines),
-        );
+        self.launch_sweep(self.slabs.len(), View::Tape, sweep, (entries as usize).div_ceil(Shape::TAPE_LINE));
         self.launch_on_slabs(Kernel::ScatterTape, View::FromTape(read), sweep, entries);
     }
 

@@ -73,11 +73,14 @@ impl Simulation {
     /// Sums the fields on the device.
     pub(crate) fn balance(&mut self) -> Result<Balance> {
         let pieces = self.device.read_pieces()?;
+        let Coupling { mesh, frame, .. } = &self.coupling;
         let in_pieces: Conserved =
-            pieces.iter().zip(&self.coupling.mesh.pieces).map(|(state, piece)| *state * piece.volume).sum();
+            pieces.iter().zip(&mesh.pieces).map(|(state, piece)| *state * piece.weight(&mesh.lattice)).sum();
+        // Round a ring, the radial momentum adds up to nothing.
+        let counted = Conserved::new(1.0, 1.0, f64::from(!mesh.lattice.depth.has_rings()), 1.0);
         let progress = &self.progress;
         let gas =
-            (self.device.sum_open_cells()? + in_pieces) * progress.scale.conserved() * self.setup.grid.cell_area();
+            (self.device.sum_open_cells()? + in_pieces) * progress.scale.conserved() * frame.volume_unit() * counted;
         let ((momentum, kinetic), ledger) = (self.world.momentum_and_energy(), self.world.ledger());
         let bodies = Conserved::new(0.0, momentum.x, momentum.y, kinetic);
         let external = progress.external
@@ -87,7 +90,7 @@ impl Simulation {
         let dynamic = self.setup.bodies.iter().zip(&self.coupling.frame.dynamic).filter(|(_, dynamic)| **dynamic);
         let body_mass: f64 = dynamic.map(|(body, _)| body.mass).sum();
         let momentum_size = (2.0 * size.x).sqrt() * size.w.sqrt() + (2.0 * body_mass).sqrt() * kinetic.sqrt();
-        let error = (gas + bodies - progress.initial_totals - progress.boundary_inflow - external).abs();
+        let error = (gas + bodies - progress.initial_totals - progress.boundary_inflow - external).abs() * counted;
         let errors = Conservation {
             mass: error.x / size.x,
             momentum_x: error.y / momentum_size,

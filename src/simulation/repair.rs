@@ -151,7 +151,7 @@ impl Simulation {
         for reach in 1..=WIDEST_REACH {
             self.grow(&mut members, reach);
             for &spot in &members[counted..] {
-                let (state, size) = (*self.entry(patch, spot)?, self.coupling.mesh.volume_of(spot));
+                let (state, size) = (*self.entry(patch, spot)?, self.coupling.mesh.weight_of(spot));
                 content += size * state;
                 volume += size;
                 if self.rate_if_sound(state).is_some() {

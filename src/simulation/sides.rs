@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cut::Side;
 use crate::device::{GhostKind, GhostRecord, GhostTable, Scale, signal_rate};
 use crate::gas::{Conserved, Gas};
-use crate::grid::HALO;
+use crate::grid::{HALO, Symmetry};
 use crate::setup::{Ghost, Setup};
 use glam::{DVec2, DVec3};
 
@@ -91,8 +91,19 @@ fn add_drifts(table: &mut GhostTable, setup: &Setup, scale: &Scale, side: Side, 
                     let state = table.records[face.1 as usize + depth].before;
                     Some(sigmas[axis] * gas.flux(state, gas.state(state), axis))
                 };
-                let across = side.sign() * limited_slope(|shift| flux(line, depth.wrapping_add_signed(shift), axis));
-                let along = limited_slope(|shift| flux(line.wrapping_add_signed(shift), depth, 1 - axis));
+                let mut across =
+                    side.sign() * limited_slope(|shift| flux(line, depth.wrapping_add_signed(shift), axis));
+                let mut along = limited_slope(|shift| flux(line.wrapping_add_signed(shift), depth, 1 - axis));
+                if setup.symmetry == Symmetry::Axisymmetric {
+                    // Gas that moves outwards spreads, as part of the sweep along the radius.
+                    let beyond = side.sign() * (depth as f64 + 0.5);
+                    let height = [line as f64 + 0.5, (side.end() * rows) as f64 + beyond][axis];
+                    let (radius, state) =
+                        (setup.grid.origin.y / setup.grid.spacing().y + height, gas.state(record.before));
+                    let spreading = sigmas[1] * state.velocity.y / radius.max(0.5)
+                        * (record.before + state.pressure * Conserved::W);
+                    *(if axis == 0 { &mut along } else { &mut across }) += spreading;
+                }
                 let half_residual = 0.5 * (pace + across + along);
                 drifts = [half_residual, half_residual - along];
                 let has_front = record.before != record.after || later.before != later.after;

@@ -6,8 +6,9 @@ mod filling;
 use super::*;
 use crate::body::{Enclosure, Motion};
 use crate::coupling::{Frame, GREATEST_CFL};
-use crate::cut::Lattice;
+use crate::cut::{Depth, Lattice};
 use crate::device::Constants;
+use crate::grid::Symmetry;
 use crate::{Case, cpu, gpu};
 
 impl Simulation {
@@ -27,10 +28,13 @@ impl Simulation {
         }
         let (grid, periodic) = (setup.grid, setup.boundaries.periodic());
         let workers = Workers::new(options.threads)?;
-        let lattice = Lattice::new(grid.cells, periodic).ok_or_else(|| {
+        let mut lattice = Lattice::new(grid.cells, periodic).ok_or_else(|| {
             let needed = crate::device::describe_bytes(Self::memory_needed(case, options.precision));
             Error::Device(format!("a grid of {} x {} cells needs {needed} of memory, and is more than one run can address. Use fewer cells", grid.cells[0], grid.cells[1]))
         })?;
+        if setup.symmetry == Symmetry::Axisymmetric {
+            lattice.depth = Depth::of_rings(grid.origin.y / grid.spacing().y, grid.cells[1]);
+        }
         let constants = Constants {
             lattice,
             gamma: setup.gas.gamma,
@@ -100,6 +104,7 @@ fn frame_of(setup: &Setup, lattice: Lattice, scale: Scale, ghosts: &GhostTable) 
         spacing: setup.grid.spacing(),
         lattice,
         scale,
+        depth_unit: setup.symmetry.depth(setup.grid.origin.y + setup.grid.size.y),
         cfl: setup.cfl,
         boundaries: ghosts.faces.iter().map(|face| face.0).collect(),
         moving: motions().map(|motion| !matches!(motion, Motion::Fixed)).collect(),

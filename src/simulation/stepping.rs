@@ -165,7 +165,7 @@ impl Simulation {
         progress.safeguards.entropy_fix += log.safeguards[0];
         progress.safeguards.positivity += log.safeguards[1];
         progress.safeguards.shock_fix += log.safeguards[2];
-        progress.boundary_inflow += log.inflow * unit * self.setup.grid.cell_area();
+        progress.boundary_inflow += log.inflow * unit * self.coupling.frame.volume_unit();
         if log.status != Status::Unphysical {
             progress.rate = log.rate;
             let probes = log.probes[..self.setup.probes.len()].iter();

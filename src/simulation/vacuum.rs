@@ -35,7 +35,7 @@ impl Vacuum {
             self.voids.push(spot);
             self.has_unsound_void |= rate.is_none();
         } else if rate.is_some() {
-            let (gas, volume) = (simulation.setup.gas, simulation.coupling.mesh.volume_of(spot));
+            let (gas, volume) = (simulation.setup.gas, simulation.coupling.mesh.weight_of(spot));
             let primitive = gas.state(state);
             self.speed = self.speed.max(primitive.velocity.length() + gas.sound_speed(primitive));
             let (mass, heat) = (state.x * volume, gas.heat(primitive) * volume);
@@ -74,7 +74,9 @@ impl Vacuum {
         let velocity = gas.state(old).velocity;
         let cured = Conserved::new(old.x, old.y, old.z, gas.conserved(self.warm_state(old.x, velocity)).w);
         // Priced as a whole cell, since a sliver of dense gas is no vacuum.
-        let is_cheap = cured.w - old.w < share * gas.heat(gas.state(spare)) * simulation.coupling.mesh.volume_of(donor);
+        let mesh = &simulation.coupling.mesh;
+        let is_cheap = (cured.w - old.w) * mesh.lattice.depth_in(mesh.cell_of(spot), 0.0)
+            < share * gas.heat(gas.state(spare)) * mesh.weight_of(donor);
         if is_cheap && velocity.length() < 2.0 * self.speed && simulation.rate_if_sound(cured).is_some() {
             return replace(simulation, patch, spot, cured, donor);
         }
@@ -94,7 +96,7 @@ fn replace(
     new: Conserved,
     donor: Spot,
 ) -> Result<Option<f64>> {
-    let [volume, donor_volume] = [spot, donor].map(|spot| simulation.coupling.mesh.volume_of(spot));
+    let [volume, donor_volume] = [spot, donor].map(|spot| simulation.coupling.mesh.weight_of(spot));
     let taken = (new - *simulation.entry(patch, spot)?) * (volume / donor_volume);
     let left = *simulation.entry(patch, donor)? - taken;
     simulation.store(patch, spot, new)?;

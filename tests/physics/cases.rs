@@ -63,7 +63,7 @@ fn cylinder_lifts_off(device: Device) {
     let [x, y] = lift_off_center(device.single());
     assert_at_most!((x - 0.633).abs(), 0.012);
     assert_at_most!((y - 0.143).abs(), 0.006);
-    let reference = lift_off_center(Device(cutwave::DeviceChoice::Cpu).double());
+    let reference = lift_off_center(Device::CPU.double());
     assert_at_most!((x - reference[0]).hypot(y - reference[1]), 1e-3);
 }
 

@@ -4,7 +4,7 @@ use crate::support::*;
 use cutwave::Case;
 use serde_json::json;
 
-on_both_devices!(
+on_all_drivers!(
     tumbling_concave_body_conserves,
     closing_gap_keeps_its_gas,
     sealed_pocket_rides_along,

@@ -2,10 +2,10 @@
 
 use crate::conservation::tumble;
 use crate::support::*;
-use cutwave::{Case, DeviceChoice, Driver, Options};
+use cutwave::{Case, Driver, Options};
 
-const CPU: Device = Device(DeviceChoice::Cpu);
-const GPU: Device = Device(DeviceChoice::Gpu);
+const CPU: Device = Device::CPU;
+const GPU: Device = Device::GPU;
 
 fn with(mut options: Options, change: impl FnOnce(&mut Options)) -> Options {
     change(&mut options);

@@ -4,7 +4,7 @@ use crate::riemann::Riemann;
 use crate::support::*;
 use serde_json::json;
 
-on_both_devices!(light_slab_takes_the_speed_of_the_gas, light_disc_follows_a_shock);
+on_all_drivers!(light_slab_takes_the_speed_of_the_gas, light_disc_follows_a_shock);
 
 fn light_slab_takes_the_speed_of_the_gas(device: Device) {
     for (density, width, pressure) in [(1e-2, 0.05, 1.01), (1e-6, 0.05, 1.01), (1e-6, 0.001, 3.0), (1e-4, 0.1, 3.0)] {

@@ -15,6 +15,8 @@ mod quiet;
 mod quiet_scenes;
 mod random;
 mod riemann;
+mod rings;
+mod ripples;
 mod scenes;
 mod scheme;
 mod second_order;

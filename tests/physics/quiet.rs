@@ -1,6 +1,7 @@
 //! Faint sound stays faint at the walls of bodies. An unstable wall would finish and conserve all the same.
 
 use crate::quiet_scenes::{quiet_scene, stream_scene};
+use crate::scenes::revolve;
 use crate::support::*;
 use cutwave::DeviceChoice;
 use serde_json::{Value, json};
@@ -22,8 +23,11 @@ fn effort(device: Device, count: u64) -> (u64, u64) {
 fn sound_among_random_shapes_does_not_grow(device: Device) {
     let (count, steps) = effort(device, 20);
     for seed in 0..count {
-        let growth = quiet_scene(seed, [0.5, 0.9][seed as usize % 2]).growth(steps, device.double()).unwrap();
-        assert_at_most!(growth, 1.0, "in scene {seed}");
+        let mut scene = quiet_scene(seed, [0.5, 0.9][seed as usize % 2]);
+        if seed % 4 == 3 {
+            revolve(&mut scene.case);
+        }
+        assert_at_most!(scene.growth(steps, device.double()).unwrap(), 1.0, "in scene {seed}");
     }
 }
 

@@ -5,6 +5,7 @@ use crate::scenes::Dice;
 use cutwave::{Case, Fields, Options, Simulation};
 use fastrand::Rng;
 use serde_json::{Value, json};
+use std::f64::consts::TAU;
 
 /// Of the pulse's pressure, over the gas's.
 const FAINT: f64 = 1e-5;
@@ -109,11 +110,12 @@ impl QuietScene {
     }
 
     fn energy(&self, simulation: &mut Simulation) -> cutwave::Result<f64> {
-        let Fields { velocity_x, velocity_y, pressure, solid_fraction, .. } = simulation.fields()?;
+        let Fields { x, y, velocity_x, velocity_y, pressure, solid_fraction, .. } = simulation.fields()?;
         let gamma = self.case["gas"]["gamma"].as_f64().unwrap_or(1.4);
         let in_cell = |cell: usize| {
             let speed = (velocity_x[cell] - self.stream[0]).hypot(velocity_y[cell] - self.stream[1]);
-            0.5 * (1.0 - solid_fraction[cell]) * (speed * speed + (pressure[cell] - 1.0).powi(2) / gamma)
+            let depth = if self.case["domain"]["symmetry"] == "axisymmetric" { TAU * y[cell / x.len()] } else { 1.0 };
+            0.5 * depth * (1.0 - solid_fraction[cell]) * (speed * speed + (pressure[cell] - 1.0).powi(2) / gamma)
         };
         let gas: f64 = (0..pressure.len()).filter(|&cell| solid_fraction[cell] < 1.0).map(in_cell).sum();
         let in_body = |(state, body): (&cutwave::BodyState, &Value)| {

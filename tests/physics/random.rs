@@ -1,13 +1,17 @@
 //! A few random scenes. `examples/random_scenes.rs` runs any number.
 
-use crate::scenes::{check, scene};
+use crate::scenes::{check, revolve, scene};
 use crate::support::Device;
 
 on_both_devices!(random_scenes_stay_sound);
 
 fn random_scenes_stay_sound(device: Device) {
     for seed in 0..12 {
-        let outcome = check(&scene(seed), device.precisions()[seed as usize / 4 % 2])
+        let mut scene = scene(seed);
+        if seed % 3 == 2 {
+            revolve(&mut scene);
+        }
+        let outcome = check(&scene, device.precisions()[seed as usize / 4 % 2])
             .unwrap_or_else(|error| panic!("scene {seed}: {error}"));
         println!(
             "scene {seed}: {} steps, errors {:e} and {:e}, {:?}",

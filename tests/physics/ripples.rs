@@ -2,7 +2,7 @@
 
 use crate::scheme::drivers;
 use crate::support::*;
-use cutwave::{Case, DeviceChoice};
+use cutwave::Case;
 use serde_json::{Value, json};
 
 on_both_devices!(
@@ -129,7 +129,7 @@ fn implode(device: Device, pressure: f64, tolerance: f64) {
 /// Damping them too would triple this error.
 fn fast_shocks_are_not_damped(device: Device) {
     let coarse = Run::finish(&built_in("shu_osher", [400, 1]), device.single());
-    let fine = Run::finish(&built_in("shu_osher", [1600, 1]), Device(DeviceChoice::Cpu).single());
+    let fine = Run::finish(&built_in("shu_osher", [1600, 1]), Device::CPU.single());
     let converged = |column: usize| mean((0..4).map(|part| fine.cell(4 * column + part, 0).density));
     assert_at_most!(mean((0..400).map(|column| (coarse.cell(column, 0).density - converged(column)).abs())), 7.7e-3);
 }

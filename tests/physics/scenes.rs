@@ -190,7 +190,7 @@ impl Dice {
 }
 
 /// The case file of a scene in the unit box.
-pub fn scene(seed: u64) -> String {
+pub fn scene(seed: u64) -> Value {
     let (mut dice, cells) = Dice::new(Rng::with_seed(seed));
     // Gas that blows in through a zero-gradient side, into a pocket between bodies, has no bounded solution.
     let is_packed = seed.is_multiple_of(4);
@@ -201,7 +201,7 @@ pub fn scene(seed: u64) -> String {
         1 => dice.strewn_bodies(),
         _ => dice.separate_bodies(),
     };
-    let scene = json!({
+    json!({
         "version": 1,
         "title": format!("Random scene {seed}"),
         "gas": {"gamma": dice.between(1.15, 1.67)},
@@ -212,8 +212,26 @@ pub fn scene(seed: u64) -> String {
         "gravity": gravity,
         "contact": {"restitution": dice.rng.f64(), "friction": dice.rng.f64()},
         "time": {"end": 0.4},
-    });
-    scene.to_string()
+    })
+}
+
+/// Turns a scene about its bottom side. Bodies then move only along the axis, and some lie on it.
+pub fn revolve(scene: &mut Value) {
+    let axial = |vector: &mut Value| vector.get_mut(1).map(|radial| *radial = json!(0));
+    scene["domain"]["symmetry"] = json!("axisymmetric");
+    scene["boundaries"]["bottom"] = json!("wall");
+    if scene["boundaries"]["top"] == "periodic" {
+        scene["boundaries"]["top"] = json!("wall");
+    }
+    scene.get_mut("gravity").map(axial);
+    for body in scene["bodies"].as_array_mut().unwrap() {
+        let body = body.as_object_mut().unwrap();
+        body.retain(|key, _| key != "angular_velocity" && key != "inertia");
+        body.get_mut("velocity").map(axial);
+        if let Some(motion) = body.get_mut("motion").filter(|motion| motion.is_object()) {
+            *motion = motion.pointer("/prescribed/x").map_or(json!("free"), |x| json!({"prescribed": {"x": x}}));
+        }
+    }
 }
 
 /// How a scene that passed went.
@@ -226,8 +244,8 @@ pub struct Outcome {
 }
 
 /// Runs a scene. It must finish with positive density and pressure, and with its books balanced.
-pub fn check(scene: &str, options: Options) -> Result<Outcome, Box<dyn std::error::Error>> {
-    let case = Case::from_json(scene)?;
+pub fn check(scene: &Value, options: Options) -> Result<Outcome, Box<dyn std::error::Error>> {
+    let case = Case::from_json(&scene.to_string())?;
     let mut simulation = Simulation::new(&case, options)?;
     loop {
         let steps = simulation.steps();

@@ -1,15 +1,12 @@
 //! OSMP11 and the boundaries, without bodies.
 
-#[path = "ripples.rs"]
-mod ripples;
-
 use crate::riemann::{Gas, Riemann};
 use crate::support::*;
 use cutwave::{Case, DeviceChoice, Driver, Options, Safeguards};
 use serde_json::{Value, json};
 use std::f64::consts::TAU;
 
-on_both_devices!(
+on_all_drivers!(
     sine_wave_has_order_eleven,
     sod_matches_the_exact_solution,
     sonic_point_has_no_expansion_shock,

@@ -1,34 +1,51 @@
 //! Runs cases and measures their fields.
 
-use cutwave::{Case, DeviceChoice, Fields, Options, Precision, Simulation};
+use cutwave::{Case, DeviceChoice, Driver, Fields, Options, Precision, Simulation};
 use serde_json::{Value, json};
 
 pub const GAMMA: f64 = 1.4;
 
-/// Makes a test for each device of each function that takes a [`Device`].
+/// Makes a test for each device of each function that takes a [`Device`]. The GPU's is with the
+/// driver for software adapters.
 macro_rules! on_both_devices {
     ($($name:ident),* $(,)?) => {$(
         mod $name {
-            #[test]
-            fn cpu() {
-                super::$name($crate::support::Device(cutwave::DeviceChoice::Cpu));
-            }
-
-            #[test]
-            fn gpu() {
-                super::$name($crate::support::Device(cutwave::DeviceChoice::Gpu));
-            }
+            on_device!($name, cpu, Cpu, Auto);
+            on_device!($name, gpu, Gpu, Marching);
         }
     )*};
 }
 
+/// The same, and a third with the driver for hardware, which takes a software adapter far longer.
+macro_rules! on_all_drivers {
+    ($($name:ident),* $(,)?) => {$(
+        mod $name {
+            on_device!($name, cpu, Cpu, Auto);
+            on_device!($name, gpu, Gpu, Marching);
+            on_device!($name, tiled_gpu, Gpu, Tiled);
+        }
+    )*};
+}
+
+macro_rules! on_device {
+    ($check:ident, $test:ident, $device:ident, $driver:ident) => {
+        #[test]
+        fn $test() {
+            super::$check($crate::support::Device(cutwave::DeviceChoice::$device, cutwave::Driver::$driver));
+        }
+    };
+}
+
 #[derive(Clone, Copy)]
-pub struct Device(pub DeviceChoice);
+pub struct Device(pub DeviceChoice, pub Driver);
 
 impl Device {
+    pub const CPU: Self = Self(DeviceChoice::Cpu, Driver::Auto);
+    pub const GPU: Self = Self(DeviceChoice::Gpu, Driver::Marching);
+
     pub fn options(self, precision: Precision) -> Options {
         let mut options = Options::default();
-        (options.device, options.precision, options.threads) = (self.0, precision, Some(1));
+        (options.device, options.driver, options.precision, options.threads) = (self.0, self.1, precision, Some(1));
         options
     }
 

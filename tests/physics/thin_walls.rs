@@ -4,7 +4,7 @@ use crate::riemann::root;
 use crate::support::*;
 use serde_json::json;
 
-on_both_devices!(
+on_all_drivers!(
     blast_does_not_pass_a_thin_plate,
     moving_membrane_keeps_two_gases_apart,
     thin_plate_has_the_lift_of_theory

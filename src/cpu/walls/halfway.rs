@@ -42,8 +42,8 @@ impl Walls {
             }
             // The tape's flux is that at the middle of the cell's side, and not of the port.
             let tilt = budget.tilt[axis] + link.neighbour().map_or(budget, |other| &self.budgets[other]).tilt[axis];
-            let flux =
-                Fold::flux(folds, axis, self.layout.flux_entry(band, piece, port)) + 0.5 * link.offset(width) * tilt;
+            let flux = Fold::flux(folds, axis, self.layout.flux_entry(band, piece, port))
+                + 0.5 * band.port_offset(&self.constants.lattice, piece, port) * tilt;
             let inwards = -link.side().sign() * width;
             passed[0] += inwards * (flux - sigma * budget.pressure * Conserved::AXES[1 + axis]);
             if link.gap() == 0 && link.far() == PortLink::OUTSIDE {
@@ -116,7 +116,7 @@ impl Walls {
         for &member in members {
             let excess = self.state_of(field, member) - start;
             total += match member.volume() {
-                Volume::Whole(_) => excess,
+                Volume::Whole(cell) => self.constants.lattice.depth_in(cell, 0.0) * excess,
                 Volume::Piece(piece) => self.budgets[piece].volume * excess + self.budgets[piece].halfway,
             };
         }

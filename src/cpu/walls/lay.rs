@@ -130,7 +130,7 @@ impl Layout {
 impl GroupShape {
     #[inline(always)]
     fn add_wall(&mut self, wall: Wall) {
-        let (area, length) = (wall.area, length_of(wall.area));
+        let (area, length) = (wall.depth * wall.area, length_of(wall.depth * wall.area));
         self.area += area;
         self.velocity += length * wall.middle_velocity();
         self.facing += (area * area).extend(area.x * area.y) / length;
@@ -154,14 +154,14 @@ fn survey_group(band: &Band, constants: &Constants, group: usize, piece_groups: 
     let mut sums = GroupShape::default();
     for (index, member) in band.groups.members_of(group).iter().enumerate() {
         let (cell, volume, centroid) = match member.volume() {
-            Volume::Whole(cell) => (cell, 1.0, DVec2::ZERO),
+            Volume::Whole(cell) => (cell, lattice.depth_in(cell, 0.0), DVec2::ZERO),
             Volume::Piece(piece) => {
                 piece_groups[piece].store(group as u32, Relaxed);
                 band.facets_of(piece).for_each(|facet| sums.add_wall(Wall::of(band, lattice, height, piece, facet)));
                 // The two sides of a 1D tube do not confine its gas.
                 let confines = |link: PortLink| link.far() == PortLink::SHUT && lattice.cells[link.side().axis()] > 1;
                 for port in band.ports_of(piece).filter(|&port| confines(band.ports[port])) {
-                    sums.add_wall(Wall::shutting(band, height, port));
+                    sums.add_wall(Wall::shutting(band, lattice, height, piece, port));
                 }
                 (band.cell(piece), band.shapes[piece].volume, band.shapes[piece].centroid)
             }
@@ -175,7 +175,7 @@ fn survey_group(band: &Band, constants: &Constants, group: usize, piece_groups: 
     let widest = 0.5 * length + DVec2::new(0.5 * (sums.facing.x - sums.facing.y), sums.facing.z).length();
     GroupShape {
         centroid: sums.centroid / sums.volume.max(1e-35),
-        depth: sums.volume * height / widest.max(1e-6),
+        depth: sums.volume * height / widest.max(1e-12),
         velocity: sums.velocity / length.max(1e-15),
         ..sums
     }

@@ -43,7 +43,9 @@ impl Walls {
         let mean = |group| {
             let reference = groups.members_of(group).last().map_or(Conserved::ZERO, |&last| self.state_of(field, last));
             let excess = |&member: &Spot| match member.volume() {
-                Volume::Whole(_) => self.state_of(field, member) - reference,
+                Volume::Whole(cell) => {
+                    self.constants.lattice.depth_in(cell, 0.0) * (self.state_of(field, member) - reference)
+                }
                 Volume::Piece(piece) => self.band.shapes[piece].volume * (self.states[piece] - reference),
             };
             reference
@@ -62,15 +64,16 @@ impl Walls {
         let (mut old_volume, volume) = (0.0, self.layout.shapes[group].volume);
         for &donor in donors {
             let excess = self.state_of(field, donor) - reference;
-            let Volume::Piece(piece) = donor.volume() else {
-                total += excess;
-                old_volume += 1.0;
-                continue;
+            let own_volume = match donor.volume() {
+                Volume::Whole(cell) => self.constants.lattice.depth_in(cell, 0.0),
+                Volume::Piece(piece) => {
+                    total += self.budgets[piece].gain + self.answer_of_bodies(piece, dt);
+                    inflow += self.budgets[piece].inflow;
+                    self.budgets[piece].volume
+                }
             };
-            let budget = &self.budgets[piece];
-            total += budget.volume * excess + budget.gain + self.answer_of_bodies(piece, dt);
-            inflow += budget.inflow;
-            old_volume += budget.volume;
+            total += own_volume * excess;
+            old_volume += own_volume;
         }
         let mut spare = old_volume - volume;
         for transfer in update.transfers_of(group) {

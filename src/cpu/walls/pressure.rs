@@ -52,7 +52,7 @@ impl Walls {
 
     #[inline(always)]
     fn load_piece(&self, piece: usize, first_axis: usize, dt: f64, loads: &mut [FacetLoad]) -> Budget {
-        let (band, gas, aspect) = (&self.band, self.gas(), self.constants.aspect);
+        let (band, gas, aspect, lattice) = (&self.band, self.gas(), self.constants.aspect, &self.constants.lattice);
         let (mean, slope, facets) = (self.states[piece], self.slope_of(piece), band.facets_of(piece));
         let (state, sigmas) = (gas.state(mean), [dt, dt * aspect]);
         let mut budget = Budget {
@@ -68,8 +68,12 @@ impl Walls {
         if !slope.is_zero() {
             let (first, second) = (first_axis, 1 - first_axis);
             let through = |change: Conserved, axis: usize| gas.flux_change(mean, state, change, axis);
-            let drifts =
-                [-sigmas[first] * through(slope.0[first], first), -sigmas[second] * through(slope.0[second], second)];
+            let mut drifts = [-sigmas[0] * through(slope.0[0], 0), -sigmas[1] * through(slope.0[1], 1)];
+            // In rings, gas that moves outwards also spreads.
+            let depth = lattice.depth_in(band.cell(piece), band.shapes[piece].centroid.y).max(0.5 * lattice.depth.rise);
+            drifts[1] -=
+                sigmas[1] * state.velocity.y * lattice.depth.rise / depth * (mean + state.pressure * Conserved::W);
+            let drifts = [drifts[first], drifts[second]];
             // The ports' fluxes are of the first sweep and of the second, and the wall's of neither.
             // That leaves the group off by this much, one way and then the other as the sweeps swap.
             let split = shape.area[second] * through(drifts[0], second) - shape.area[first] * through(drifts[1], first);
@@ -79,7 +83,7 @@ impl Walls {
             budget.tilt = [sigmas[0] * through(slope.0[1], 0), sigmas[1] * through(slope.0[0], 1)];
         }
         for (facet, load) in facets.zip(loads) {
-            let wall = Wall::of(band, &self.constants.lattice, aspect.recip(), piece, facet);
+            let wall = Wall::of(band, lattice, aspect.recip(), piece, facet);
             *load = self.load_wall(&situation, &wall, &mut budget);
             for end in (0..2).filter(|&end| wall.links.joint(end) >= FacetLinks::FIRST_PORT) {
                 self.pass_joint(&situation, &wall, end, &mut budget);
@@ -87,8 +91,9 @@ impl Walls {
         }
         // A wall of the domain is as stiff for a sliver as a body's, so it is met in the same way.
         for port in band.ports_of(piece).filter(|&port| band.ports[port].far() == PortLink::SHUT) {
-            let wall = Wall::shutting(band, aspect.recip(), port);
-            let push = wall.area * (dt * aspect * self.load_wall(&situation, &wall, &mut budget).sample.pressure);
+            let wall = Wall::shutting(band, lattice, aspect.recip(), piece, port);
+            let push =
+                wall.area * (dt * aspect * wall.depth * self.load_wall(&situation, &wall, &mut budget).sample.pressure);
             budget.inflow += Conserved::new(0.0, push.x, push.y, 0.0);
         }
         budget
@@ -104,12 +109,16 @@ impl Walls {
         let (length, now) = (length_of(area), self.state_at(piece, wall.middle()));
         let ahead = self.slope_of(piece).over(0.5 * velocity * DVec2::new(dt, dt * aspect));
         let midway = gas.state(gas.extrapolated(now, ahead + to_midstep));
-        let share = (shape.length_facing(area / length) * aspect.max(1.0) / RESOLVED).min(1.0);
+        let share =
+            (shape.length_facing(area / length) * aspect.max(1.0) / (RESOLVED * wall.depth.max(1e-30))).min(1.0);
         let slip = share * (midway.velocity.dot(area) - lever.dot(wall.velocity)) / length;
         // The gas takes the reaction explicitly, so no more of it than would bring it to rest.
         let mut sample = WallPressure::reflected(gas, midway, slip, shape.depth / dt);
         sample.impedance *= share;
-        let push = (sample.pressure - budget.pressure) * wall.area + sample.pressure * (area - wall.area);
+        // In rings, the area's change and the push at a joint are both radial. Taken at one depth,
+        // they cancel in uniform gas.
+        let change = self.constants.lattice.depth_in(self.band.cell(piece), 0.0) * (area - wall.area);
+        let push = (sample.pressure - budget.pressure) * wall.depth * wall.area + sample.pressure * change;
         budget.gain += dt * aspect * Conserved::new(0.0, push.x, push.y, 0.0);
 
         // A sweep along one axis is not stopped by a slanted wall: gas that slips along it passes
@@ -120,10 +129,15 @@ impl Walls {
         let mut state = gas.state(passing);
         state.pressure += sample.pressure - midway.pressure;
         let flux = gas.flux(passing, state, axis) - budget.pressure * Conserved::AXES[1 + axis];
-        let lent = flux * (dt * aspect * wall.area[axis]);
+        let lent = flux * (dt * aspect * wall.depth * wall.area[axis]);
         budget.halfway += lent;
         budget.gain -= lent;
-        FacetLoad { lever, length, sample, motion: wall.links.motion() as u32 }
+        FacetLoad {
+            lever: wall.depth * lever,
+            length: length_of(wall.depth * area),
+            sample,
+            motion: wall.links.motion() as u32,
+        }
     }
 
     /// The ports keep their old widths through the step, so a moving wall also passes gas along
@@ -137,11 +151,13 @@ impl Walls {
         let (here, there) = (self.gas().state(own), self.gas().state(other));
         let sense = if end == 0 { -0.5 } else { 0.5 };
         let opening = velocity_at(wall.velocity, wall.arms[end]).perp() * (sense * dt * dt * self.constants.aspect);
-        let volume = 0.5 * (here.velocity + there.velocity).dot(opening);
+        let depth = self.constants.lattice.depth_in(self.band.cell(piece), wall.ends[end].y);
+        let volume = 0.5 * depth * (here.velocity + there.velocity).dot(opening);
         // The lower pressure is as accurate as the mean, and cannot kick a near vacuum.
         let pressure = here.pressure.min(there.pressure);
         let carried = volume * if volume > 0.0 { other } else { own };
-        let passed = carried + pressure * Conserved::new(0.0, opening.x, opening.y, volume);
+        let push = self.constants.lattice.depth_in(self.band.cell(piece), 0.0) * opening;
+        let passed = carried + pressure * Conserved::new(0.0, push.x, push.y, volume);
         budget.gain += passed;
         if port.neighbour().is_none() {
             budget.inflow += passed;

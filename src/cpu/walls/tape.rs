@@ -58,20 +58,25 @@ impl Walls {
         let (axis, mut pass) = (sweep.surroundings.axis, sweep.pass);
         let line = &mut sweeper.line[..TAPE_LINE + 2 * HALO];
         line.fill(padding(pass.medium.sigma.zero()));
+        let (depth, radii) = (self.constants.lattice.depth, &mut sweeper.tape_radii);
+        let in_rings = axis == 1 && depth.has_rings();
         for lane in 0..P::COUNT {
             let entries = self.layout.tapes[axis].iter().skip(number * Fold::<P>::ENTRIES + lane * TAPE_LINE);
-            for (site, &entry) in line.iter_mut().zip(entries) {
+            for (place, (site, &entry)) in line.iter_mut().zip(entries).enumerate() {
                 set_lane_state(site, lane, turned(self.gather_entry(sweep, entry), axis));
                 let role = if entry.action == Action::Own { Role::Swept } else { Role::Lent };
                 let index = self.constants.lattice.index(self.cell_of(entry.source));
                 site[MARK].set_lane(lane, mark(sweep.field.mark(index).0, role));
+                if in_rings {
+                    radii[place].set_lane(lane, depth.radius(index[1] as f64 + 0.5));
+                }
             }
         }
         pass.rates = None;
-        let marcher = &mut sweeper.marcher;
+        let (marcher, radii) = (&mut sweeper.marcher, in_rings.then_some(&radii[..]));
         pass.medium.sigma.vectorize(
             #[inline(always)]
-            || marcher.march(&pass, line, &mut fold.sites, &mut fold.fluxes),
+            || marcher.march(&pass, line, radii, &mut fold.sites, &mut fold.fluxes),
         );
     }
 
@@ -146,7 +151,9 @@ impl Walls {
                 for side in [0, 1].map(|end| Side::new(axis, end)) {
                     if index[axis] == side.end() * (lattice.cells[axis] - 1) {
                         let flux = turned(lane_state(&fold.fluxes[place + side.end()], lane), axis);
-                        inflow -= side.sign() * ghosts.faces[lattice.face_of(cell, side)].0.booked(flux, axis);
+                        inflow -= side.sign()
+                            * lattice.depth_on(cell, side)
+                            * ghosts.faces[lattice.face_of(cell, side)].0.booked(flux, axis);
                     }
                 }
             }

@@ -173,7 +173,6 @@ fn defined_twice(text: &str) -> Option<String> {
 }
 
 #[test]
-#[ignore = "the marching sweep fails it while `Waves` is not an alias of `Conserved`"]
 fn every_kernel_translates_for_every_back_end_and_defines_nothing_twice() {
     let [single, double] = [false, true].map(kernels);
     let entry_points: usize = MODULES.iter().map(|body| body.matches("@compute").count()).sum();
