@@ -22,6 +22,8 @@
 //! and [`sweep`] those of `cutwave sweep`.
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod bindings;
 mod body;
 mod case;
 #[doc(hidden)]

@@ -50,11 +50,11 @@ impl Bar {
         }
     }
 
-    /// Prints a line above the bar.
-    pub fn say(&self, text: &str) {
+    /// Prints above the bar.
+    pub fn above(&self, print: impl FnOnce()) {
         match &self.bar {
-            Some(bar) => bar.suspend(|| self.console.say(text)),
-            None => self.console.say(text),
+            Some(bar) => bar.suspend(print),
+            None => print(),
         }
     }
 }

@@ -8,14 +8,15 @@ use super::signals::{INTERRUPTED, catch_interrupts};
 use crate::output::Status;
 use crate::output::sweep::{Maker, Settings, Study};
 use crate::{Error, Result};
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 enum News {
-    /// The share of a run that is done.
-    Progress(f64),
+    /// The share of a run that is done, and its notices.
+    Progress(f64, Vec<String>),
     Ended(Result<Status>),
 }
 
@@ -32,10 +33,10 @@ pub fn sweep(arguments: &SweepArguments) -> Result<Ending> {
     catch_interrupts();
 
     let own: Vec<usize> =
-        (0..study.len()).filter(|run| arguments.shard.is_none_or(|shard| shard.holds(*run))).collect();
+        (0..study.run_count()).filter(|run| arguments.shard.is_none_or(|shard| shard.holds(*run))).collect();
     let due: Vec<usize> = own.iter().copied().filter(|run| !study.is_done(*run)).collect();
-    let share = if own.len() < study.len() { format!(", {} in this shard", own.len()) } else { String::new() };
-    console.say(&format!("Runs: {}{share}, of which {} done before", study.len(), own.len() - due.len()));
+    let share = if own.len() < study.run_count() { format!(", {} in this shard", own.len()) } else { String::new() };
+    console.say(&format!("Runs: {}{share}, of which {} done before", study.run_count(), own.len() - due.len()));
     study.tabulate()?;
     let failures = perform_all(&study, &due, jobs, console);
     study.gather()?;
@@ -83,7 +84,8 @@ fn perform_all(study: &Study, runs: &[usize], jobs: usize, console: Console) -> 
                     let place = next.fetch_add(1, Ordering::Relaxed);
                     let Some(&run) = runs.get(place) else { break };
                     let tell = |news| drop(sender.send((place, news)));
-                    tell(News::Ended(study.perform(run, &INTERRUPTED, &mut |share| tell(News::Progress(share)))));
+                    let mut watch = |share, notices: &[String]| tell(News::Progress(share, notices.to_vec()));
+                    tell(News::Ended(study.perform(run, &INTERRUPTED, &mut watch)));
                 }
             });
         }
@@ -94,14 +96,20 @@ fn perform_all(study: &Study, runs: &[usize], jobs: usize, console: Console) -> 
 fn follow(study: &Study, runs: &[usize], news: mpsc::Receiver<(usize, News)>, console: Console) -> Vec<(usize, Error)> {
     let (mut bar, mut shares) = (Bar::new(console), vec![0.0; runs.len()]);
     let (mut failures, mut ended, mut done) = (Vec::new(), 0, 0.0);
-    let mut table_due = Instant::now();
+    let (mut table_due, mut noticed) = (Instant::now(), HashSet::new());
     for (place, news) in news {
         let share = match news {
-            News::Progress(share) => share,
+            News::Progress(share, notices) => {
+                for notice in notices.into_iter().filter(|notice| noticed.insert(notice.clone())) {
+                    bar.above(|| console.warn(&notice));
+                }
+                share
+            }
             News::Ended(ending) => {
                 ended += 1;
                 let status = format!("{:?}", ending.clone().unwrap_or(Status::Failed)).to_lowercase();
-                bar.say(&format!("{ended}/{} {}: {status}", runs.len(), study.folder_of(runs[place]).display()));
+                let line = format!("{ended}/{} {}: {status}", runs.len(), study.folder_of(runs[place]).display());
+                bar.above(|| console.say(&line));
                 failures.extend(ending.err().map(|error| (runs[place], error)));
                 if Instant::now() >= table_due {
                     // The table is kept up for those who watch. The last writing of it tells any error.

@@ -8,6 +8,7 @@ mod files;
 mod final_state;
 mod folder;
 mod frames;
+mod glance;
 mod npz;
 mod peaks;
 mod preview;
@@ -27,6 +28,7 @@ mod vtk;
 
 pub use convergence::{Convergence, GridResult};
 pub use folder::{Destination, Folder};
+pub use glance::picture;
 pub use preview::Preview;
 pub use recorder::Preferences;
 pub use run::{Continuation, Recording, Run, run};

@@ -29,6 +29,9 @@ use serde::{Deserialize, Serialize};
 
 /// A relative error of conservation that no round-off explains.
 const GROSS_ERROR: f64 = 1e-3;
+/// A steady stream is rounded the same way in every step, so a very long run may gather up to this
+/// share of the precision's epsilon a step. In f32 that passes `GROSS_ERROR` after 130,000 steps.
+const DRIFT: f64 = 1.0 / 16.0;
 
 /// Gas and bodies, stepping together on a device.
 pub struct Simulation {
@@ -114,7 +117,8 @@ impl Simulation {
         self.check_alive()?;
         let Conservation { mass, momentum_x, momentum_y, energy } = self.conservation()?;
         let errors = [("mass", mass), ("momentum x", momentum_x), ("momentum y", momentum_y), ("energy", energy)];
-        let problem = match errors.into_iter().find(|(_, error)| error.is_nan() || *error > GROSS_ERROR) {
+        let limit = GROSS_ERROR.max(DRIFT * self.options.precision.epsilon() * self.steps() as f64);
+        let problem = match errors.into_iter().find(|(_, error)| error.is_nan() || *error > limit) {
             None => return Ok(()),
             Some((name, error)) if error.is_finite() => {
                 format!("its {name} is off by {error:.1e} of the whole, which is more than round-off")

@@ -139,7 +139,9 @@ impl Solver {
 
     /// Gives whole islands to the first few tasks, and returns how many got some.
     fn share_out(&self, tasks: &mut Vec<Task>) -> usize {
-        let (rows, threads) = (self.order.len(), rayon::current_num_threads());
+        // Outside a simulation's pool, rayon would start threads that nobody asked for.
+        let threads = rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads());
+        let rows = self.order.len();
         let most = if threads == 1 { 1 } else { TASKS_A_THREAD * threads };
         let share = rows.div_ceil((rows / ROWS_WORTH_A_TASK).clamp(1, most));
         let (mut busy, mut start) = (0, 0);

@@ -102,7 +102,7 @@ impl Recording {
         } else if let Some(ending) = &self.ending {
             return match ending.as_ref().map_err(Error::clone)?.status {
                 Status::Done => Ok(()),
-                _ => Err(Error::Input("this recording has been stopped. Resume its folder to go on".to_owned())),
+                _ => Err(Self::stopped()),
             };
         }
         let limits = (time, self.steps().saturating_add(max_steps));
@@ -112,6 +112,22 @@ impl Recording {
             Ok(Status::Stopped) => Ok(()),
             ending => self.end(ending).map(drop),
         }
+    }
+
+    pub(crate) fn stopped() -> Error {
+        Error::Input("this recording has been stopped. Resume its folder to go on".to_owned())
+    }
+
+    pub(crate) fn run(&self) -> &Run {
+        &self.run
+    }
+
+    pub(crate) fn has_ended(&self) -> bool {
+        self.ending.is_some()
+    }
+
+    pub(crate) fn into_simulation(self) -> Simulation {
+        self.run.simulation
     }
 
     /// Makes sure that the record reaches up to the present step.

@@ -17,12 +17,16 @@ use std::time::Duration;
 const ERROR: &str = "error.txt";
 const LOCK: &str = ".sweep.lock";
 
+/// Is told the share of a run that is done and its simulation's notices, several times a second.
+pub type Watch<'a> = dyn FnMut(f64, &[String]) + 'a;
+
 /// How each run of a sweep is carried out.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Settings {
+    /// They hold for a resumed run too.
     pub options: Options,
-    pub preferences: Preferences,
-    pub max_steps: Option<u64>,
+    pub(crate) preferences: Preferences,
+    pub(crate) max_steps: Option<u64>,
     /// Starts afresh, whatever the folder holds.
     pub overwrite: bool,
 }
@@ -112,26 +116,27 @@ fn numbers(summary: &Value) -> Vec<(String, Option<f64>)> {
     items.flat_map(of_item).collect()
 }
 
+/// Makes the run in `folder` a failed one, until it is tried again.
 pub fn note_failure(folder: &Path, error: &str) -> Result<()> {
     files::create_folders(folder)?;
     files::write_shared(&folder.join(ERROR), format!("{error}\n").as_bytes())
 }
 
-/// Skips, resumes or starts the run in `folder`, once no other process is at it. `watch` is told the
-/// share of it that is done, several times a second.
+/// Skips, resumes or starts the run in `folder`, once no other process is at it.
 pub fn perform(
     case: &Case,
     folder: &Path,
     settings: Settings,
     interrupt: &AtomicBool,
-    watch: &mut dyn FnMut(f64),
+    watch: &mut Watch,
 ) -> Result<Status> {
     files::create_folders(folder)?;
-    let lock = File::options().append(true).create(true).open(folder.join(LOCK));
+    // Windows cannot lock a file that is open only for appending, nor NFS one only for reading.
+    let lock = File::options().read(true).write(true).create(true).truncate(false).open(folder.join(LOCK));
     let lock = lock.map_err(|error| disk_error("write to", folder, error))?;
     // Some network file systems have no locks, which is no reason to refuse them.
     while let Err(TryLockError::WouldBlock) = lock.try_lock() {
-        watch(0.0);
+        watch(0.0, &[]);
         if interrupt.load(Ordering::Relaxed) {
             return Ok(Status::Interrupted);
         }
@@ -158,7 +163,7 @@ fn attempt(
     folder: &Path,
     Settings { options, preferences, max_steps, overwrite }: Settings,
     interrupt: &AtomicBool,
-    watch: &mut dyn FnMut(f64),
+    watch: &mut Watch,
 ) -> Result<Status> {
     let start = || {
         let destination = Destination::Given { path: folder.to_owned(), overwrite: true };
@@ -173,7 +178,7 @@ fn attempt(
         None | Some(Err(Error::Input(_))) => start()?,
         Some(resumed) => resumed?,
     };
-    let mut watch = |simulation: &Simulation| watch(simulation.time() / case.setup().end_time);
+    let mut watch = |simulation: &Simulation| watch(simulation.time() / case.setup().end_time, simulation.notices());
     let status = run.complete(max_steps, interrupt, &mut watch)?.status;
     if preferences.video && status != Status::Interrupted {
         make_videos(run.case(), run.folder())?;

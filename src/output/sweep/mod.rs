@@ -5,11 +5,11 @@ mod names;
 mod report;
 mod table;
 
-pub use member::{Settings, perform};
+pub use member::{Settings, note_failure, perform};
 
 use super::{Destination, Status, files};
 use crate::{Case, Error, Options, Precision, Result};
-use member::{Identity, Outcome};
+use member::{Identity, Outcome, Watch};
 use std::collections::HashSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -22,7 +22,9 @@ const MOST_RUNS: usize = 100_000;
 /// A key path, and the values that it takes as they would follow `--set KEY.PATH=`.
 #[derive(Debug, Clone)]
 pub struct Variation {
+    /// Such as `bodies.0.density`.
     pub key: String,
+    /// No two are the same.
     pub values: Vec<String>,
 }
 
@@ -81,9 +83,9 @@ pub fn sweep(
     };
     let settings = Settings { options, ..Settings::default() };
     let study = Study::of_case(case.clone(), variations.iter().map(variation).collect(), out.as_ref(), settings)?;
-    for run in 0..study.len() {
+    for run in 0..study.run_count() {
         // A failure is kept in the run's folder, and becomes its row.
-        let _ = study.perform(run, &AtomicBool::new(false), &mut |_| {});
+        let _ = study.perform(run, &AtomicBool::new(false), &mut |_, _| {});
     }
     study.gather()
 }
@@ -98,6 +100,7 @@ struct Member {
     identity: Result<Identity>,
 }
 
+/// The runs of a sweep, numbered in the order of its table.
 pub struct Study {
     folder: PathBuf,
     title: String,
@@ -132,6 +135,7 @@ impl Study {
         study.claim_folder().map(|()| study)
     }
 
+    /// The same, for a case that has been loaded.
     pub fn of_case(case: Case, variations: Vec<Variation>, folder: &Path, settings: Settings) -> Result<Self> {
         Self::new(Box::new(move |changes| changed(&case, changes)), variations, folder, settings)
     }
@@ -155,19 +159,22 @@ impl Study {
         marked.map(drop).map_err(|error| files::disk_error("write to", &self.folder, error))
     }
 
-    pub fn len(&self) -> usize {
+    /// Of all shards.
+    pub fn run_count(&self) -> usize {
         self.members.len()
     }
 
+    /// It exists only once the run has begun.
     pub fn folder_of(&self, run: usize) -> PathBuf {
         self.folder.join(&self.members[run].folder)
     }
 
+    /// An error if the run's values make no case.
     pub fn case_of(&self, run: usize) -> Result<Case> {
         (self.make)(&self.members[run].changes)
     }
 
-    pub fn row(&self, run: usize) -> SweepRow {
+    fn row(&self, run: usize) -> SweepRow {
         let Member { changes, folder, identity } = &self.members[run];
         let Outcome { status, error, results } = match identity {
             Ok(identity) => identity.outcome(&self.folder_of(run)),
@@ -183,7 +190,7 @@ impl Study {
     }
 
     /// See [`perform`].
-    pub fn perform(&self, run: usize, interrupt: &AtomicBool, watch: &mut dyn FnMut(f64)) -> Result<Status> {
+    pub fn perform(&self, run: usize, interrupt: &AtomicBool, watch: &mut Watch) -> Result<Status> {
         perform(&self.case_of(run)?, &self.folder_of(run), self.settings, interrupt, watch)
     }
 
@@ -205,7 +212,7 @@ impl Study {
     fn publish(&self, write: impl Fn(&[SweepRow]) -> Result<()>) -> Result<Vec<SweepRow>> {
         let mut written = Vec::new();
         loop {
-            let rows: Vec<SweepRow> = (0..self.len()).map(|run| self.row(run)).collect();
+            let rows: Vec<SweepRow> = (0..self.run_count()).map(|run| self.row(run)).collect();
             if rows == written {
                 return Ok(rows);
             }
@@ -247,7 +254,7 @@ fn combinations(variations: &[Variation]) -> Result<Vec<Vec<(String, String)>>> 
 }
 
 /// A change that is refused is tried again after the others, which it may depend on.
-fn changed(case: &Case, changes: &[(String, String)]) -> Result<Case> {
+pub fn changed(case: &Case, changes: &[(String, String)]) -> Result<Case> {
     let (mut case, mut left) = (case.clone(), Vec::from_iter(changes));
     while !left.is_empty() {
         let (before, mut refusal) = (left.len(), None);

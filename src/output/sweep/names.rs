@@ -24,13 +24,17 @@ fn key_slug(key: &str) -> String {
     slug(key, LONGEST_NAME, |letter| is_plain(letter) || letter == '_')
 }
 
+/// The last word of a key path.
+pub fn short_key(key: &str) -> &str {
+    let is_word = |part: &&str| part.starts_with(|letter: char| letter.is_ascii_alphabetic());
+    key.rsplit(['.', '[', ']']).find(is_word).unwrap_or("value")
+}
+
 /// A run's folder, such as `density_2_mach_1.5`. It depends on its own values alone, so that a
 /// sweep can be widened.
 pub fn run_folder(changes: &[(String, String)]) -> String {
     let part = |(key, value): &(String, String)| {
-        let is_word = |part: &&str| part.starts_with(|letter: char| letter.is_ascii_alphabetic());
-        let word = key.rsplit(['.', '[', ']']).find(is_word).unwrap_or("value");
-        format!("{}_{}", key_slug(word), slug(value, LONGEST_WORD, is_plain))
+        format!("{}_{}", key_slug(short_key(key)), slug(value, LONGEST_WORD, is_plain))
     };
     let name = changes.iter().map(part).collect::<Vec<_>>().join("_");
     slug(&name, LONGEST_NAME, |letter| is_plain(letter) || "_~".contains(letter))

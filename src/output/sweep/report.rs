@@ -36,7 +36,9 @@ impl Report<'_> {
         let mut curve_numbers = BTreeMap::new();
         for row in self.rows {
             let others = row.values.iter().enumerate().filter(|(index, _)| *index != varied);
-            let label = others.map(|(_, value)| &**value).collect::<Vec<_>>().join(", ");
+            let label =
+                others.map(|(index, value)| format!("{} {value}", names::short_key(&self.variations[index].key)));
+            let label = label.collect::<Vec<_>>().join(", ");
             let number = *curve_numbers.entry(label.clone()).or_insert(curves.len());
             if number == curves.len() {
                 curves.push(Series { label, points: Vec::new() });
