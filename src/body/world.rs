@@ -125,7 +125,6 @@ impl World {
     }
 
     /// Those since the last call.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn take_fallbacks(&mut self) -> Fallbacks {
         std::mem::take(&mut self.fallbacks)
     }

@@ -105,7 +105,12 @@ impl Simulation {
         }
         let present = self.fields()?;
         let change = Change { from: arrays(&present), to: arrays(fields) };
-        for cell in (0..columns * rows).filter(|&cell| change.has_gas(cell) && change.touches(cell)) {
+        let mut changed = (0..columns * rows).filter(|&cell| change.has_gas(cell) && change.touches(cell)).peekable();
+        if changed.peek().is_none() {
+            // Writing would fit the slopes at the walls afresh, and so change the next step.
+            return Ok(());
+        }
+        for cell in changed {
             self.check_state(change.to.map(|array| array[cell])).map_err(|problem| {
                 let (column, row) = (cell % columns, cell / columns);
                 let (x, y) = (present.x[column], present.y[row]);
@@ -120,6 +125,12 @@ impl Simulation {
         let gain = self.balance()?.gas - before;
         self.progress.initial_totals += gain.max(Conserved::ZERO);
         self.progress.external += gain.min(Conserved::ZERO);
+        if self.steps() == 0 {
+            let loads = self.pressure_loads()?;
+            for (body, load) in self.progress.bodies.iter_mut().zip(loads) {
+                (body.force, body.torque) = (load.truncate().into(), load.z);
+            }
+        }
         Ok(())
     }
 

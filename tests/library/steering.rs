@@ -97,6 +97,11 @@ fn fields_that_are_set_run_like_the_same_initial_state(options: Options) {
     let mut copy = Simulation::new(&quiet, options).unwrap();
     copy.set_fields(&original.fields().unwrap()).unwrap();
     assert_near(copy.time_step(), original.time_step(), 1e-9);
+    let mut loaded = Simulation::new(&quiet, options).unwrap();
+    let mut fields = loaded.fields().unwrap();
+    fields.pressure.chunks_mut(24).for_each(|row| row[..17].fill(3.0));
+    loaded.set_fields(&fields).unwrap();
+    assert_near(loaded.bodies()[0].force[0], 2.0 * 0.25, 0.02);
     original.finish().and(copy.finish()).unwrap();
     assert!(copy.bodies()[0].velocity[0] > 0.3);
     assert_near(copy.bodies()[0].velocity[0], original.bodies()[0].velocity[0], 1e-5);

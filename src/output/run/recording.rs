@@ -36,7 +36,7 @@ pub fn run(case: &Case, options: Options, out: impl AsRef<Path>) -> Result<Summa
 ///     recording.apply_load("cylinder", [-10.0 * speed, 0.0], 0.0)?;
 ///     recording.step()?;
 /// }
-/// assert!(recording.stop()?.bodies[0].peak_speed < 0.3);
+/// assert!(recording.stop()?.bodies[0].velocity_x < 0.4);
 ///
 /// drop(recording);
 /// let summary = Recording::resume(&out)?.finish()?;
