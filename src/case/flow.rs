@@ -6,7 +6,7 @@ use super::limits::LAYERS;
 use super::values::{SPACE, region};
 use crate::expression::{Condition, VARIABLES};
 use crate::gas::Gas;
-use crate::grid::Grid;
+use crate::grid::{Grid, Symmetry};
 use crate::setup::{Boundaries, Boundary, Initial, Setup, StateField, Stretch};
 use glam::DVec2;
 
@@ -41,18 +41,30 @@ fn state(given: &format::State, variables: &[&str], place: String) -> Checked<St
     })
 }
 
-pub fn initial(layers: &mut [Layer], gas: Gas, grid: &Grid) -> Checked<Initial> {
+pub fn initial(layers: &mut [Layer], gas: Gas, grid: &Grid, symmetry: Symmetry) -> Checked<Initial> {
     require(!layers.is_empty(), "initial", "has no layers. Add one such as {\"density\": 1, \"pressure\": 1}")?;
     require(
         layers.len() <= LAYERS,
         "initial",
         format_args!("has more than the limit of {LAYERS} layers. Join some with `||`"),
     )?;
-    let mut initial = Initial::default();
+    require(
+        layers.iter().any(|layer| layer.charge.is_none()),
+        "initial",
+        "has no gas to take the charge. Begin with a layer such as {\"density\": 1.225, \"pressure\": 101325}",
+    )?;
+    let mut initial = Initial::new(symmetry);
     each("initial", layers.iter_mut().enumerate(), |(index, layer)| {
         let region = region(layer.region.as_deref())?;
+        let is_alone = layer.density.is_none() && layer.velocity.is_none() && layer.pressure.is_none();
+        if layer.charge.is_some() {
+            return require(
+                is_alone && layer.shock.is_none() && layer.region.is_none(),
+                "charge",
+                "is a layer of its own, with no other key. Put the gas round it in an earlier layer",
+            );
+        }
         if let Some(shock) = &layer.shock {
-            let is_alone = layer.density.is_none() && layer.velocity.is_none() && layer.pressure.is_none();
             require(
                 is_alone,
                 "shock",
@@ -60,7 +72,8 @@ pub fn initial(layers: &mut [Layer], gas: Gas, grid: &Grid) -> Checked<Initial> 
             )?;
             return add_shock(&mut initial, shock, region, gas, grid).map_err(|fault| fault.under("shock"));
         }
-        let missing = |key| Fault::new(key, "is missing. A layer has a `density` and a `pressure`, or a `shock`");
+        let missing =
+            |key| Fault::new(key, "is missing. A layer has a `density` and a `pressure`, or a `shock` or a `charge`");
         let given = format::State {
             density: layer.density.clone().ok_or_else(|| missing("density"))?,
             velocity: layer.velocity.get_or_insert_default().clone(),

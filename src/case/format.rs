@@ -69,6 +69,7 @@ pub struct Domain {
     pub y: Span,
     /// Along x and y. `[N, 1]` is a 1D run.
     pub cells: [Count<1, CELLS>; 2],
+    /// With "axisymmetric", x is the axis and y the radius.
     #[serde(default)]
     pub symmetry: Symmetry,
 }
@@ -144,7 +145,7 @@ pub struct State {
     pub pressure: Formula,
 }
 
-/// Either a state, whose numbers may be expressions in x and y, or a shock.
+/// A state, whose numbers may be expressions in x and y; or a shock; or a charge.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Layer {
@@ -156,6 +157,22 @@ pub struct Layer {
     pub velocity: Option<[Formula; 2]>,
     pub pressure: Option<Formula>,
     pub shock: Option<Shock>,
+    pub charge: Option<Charge>,
+}
+
+/// Energy and mass that are added, all of them, to the gas that the other layers put in the domain.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Charge {
+    pub center: Point,
+    /// Per unit depth in a planar case.
+    pub energy: Option<Positive>,
+    /// Zero if left out.
+    pub mass: Option<NonNegative>,
+    /// Kilograms of TNT, in place of `energy` and `mass`, in an axisymmetric case in SI units.
+    pub tnt: Option<Positive>,
+    /// Of the ball that takes them. The default is 3.5 cells, or the TNT's own radius if that is more.
+    pub radius: Option<Positive>,
 }
 
 /// The Rankine–Hugoniot state behind a plane.

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod built_in;
+mod charges;
 mod decode;
 mod edit;
 mod fault;
@@ -14,6 +15,7 @@ mod limits;
 mod outputs;
 mod placement;
 mod plan;
+mod revolution;
 mod shapes;
 mod source;
 #[cfg(test)]
@@ -26,6 +28,7 @@ pub(crate) use plan::{FrameField, FramesPlan, OutputPlan, Reference, Schedule};
 
 use crate::body::Mechanics;
 use crate::gas::Gas;
+use crate::grid::Symmetry;
 use crate::import::{self, Drawing, Refusal, Sketch};
 use crate::setup::Setup;
 use crate::{Error, Result};
@@ -179,10 +182,20 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
     require(gas.gamma > 1.0, "gas.gamma", format_args!("must be above 1 (air has 1.4), but is {:?}", gas.gamma))?;
     require(cfl > 0.0 && cfl <= 1.0, "time.cfl", format_args!("must be above 0 and at most 1, but is {cfl:?}"))?;
     let grid = flow::grid(&document.domain)?;
-    let initial = flow::initial(&mut document.initial, gas, &grid)?;
+    let symmetry = document.domain.symmetry;
+    if symmetry == Symmetry::Axisymmetric {
+        revolution::check(&document)?;
+    }
+    let initial = flow::initial(&mut document.initial, gas, &grid, symmetry)?;
+    let charges = charges::charges(&document.initial, &grid, symmetry)?;
     let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;
-    let (bodies, references) =
+    let (mut bodies, mut references) =
         bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder, findings), end_time)?;
+    if symmetry == Symmetry::Axisymmetric {
+        revolution::revolve_all(&mut bodies, &document.bodies)?;
+        // With no torque, the length serves only as the area that the loads are divided by.
+        references.iter_mut().flatten().for_each(|given| given.length *= std::f64::consts::FRAC_PI_4 * given.length);
+    }
     let mechanics = Mechanics {
         gravity: document.gravity.into(),
         restitution: document.contact.restitution.0,
@@ -193,12 +206,23 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
         .output
         .blast_maps
         .as_mut()
-        .map(|maps| outputs::blast_gauge(maps, &document.initial[0], &grid))
+        .map(|maps| outputs::blast_gauge(maps, &document.initial, &grid))
         .transpose()?;
     let plan = outputs::plan(&document.output, end_time, references)?;
-    let symmetry = document.domain.symmetry;
-    let setup =
-        Setup { gas, grid, symmetry, boundaries, initial, bodies, mechanics, cfl, end_time, probes, blast_maps };
+    let setup = Setup {
+        gas,
+        grid,
+        symmetry,
+        boundaries,
+        initial,
+        charges,
+        bodies,
+        mechanics,
+        cfl,
+        end_time,
+        probes,
+        blast_maps,
+    };
     Ok((document, setup, plan))
 }
 

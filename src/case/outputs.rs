@@ -104,9 +104,10 @@ pub fn probes(given: &[format::Probe], grid: &Grid) -> Checked<Vec<Probe>> {
 }
 
 /// Also fills in the defaults.
-pub fn blast_gauge(given: &mut BlastMaps, first_layer: &Layer, grid: &Grid) -> Checked<BlastGauge> {
+pub fn blast_gauge(given: &mut BlastMaps, layers: &[Layer], grid: &Grid) -> Checked<BlastGauge> {
     const ARRIVAL_SHARE: f64 = 0.01;
     let background = || {
+        let first_layer = layers.iter().find(|layer| layer.charge.is_none())?;
         let pressure =
             first_layer.pressure.as_ref()?.compile("", SPACE).ok()?.evaluate(grid.origin + 0.5 * grid.size, 0.0);
         (pressure > 0.0 && pressure.is_finite()).then_some(Positive(pressure))

@@ -29,6 +29,7 @@ pub fn warnings(case: &Case, single_precision: bool) -> Vec<String> {
         probes(setup),
         gas(setup, single_precision),
         grid(setup),
+        charges(setup),
         schedules(case),
         encoding(case),
         lettering(case),
@@ -279,6 +280,28 @@ fn grid(setup: &Setup) -> Vec<String> {
     let is_plane = setup.grid.cells.iter().all(|&cells| cells > 1);
     let is_stretched = is_plane && !setup.bodies.is_empty() && stretch > MOST_STRETCH;
     Vec::from_iter(is_stretched.then(|| format!("cells are {stretch:.0} times as long as they are wide, which blurs the flow around bodies. Give domain.cells the domain's proportions.")))
+}
+
+fn charges(setup: &Setup) -> Vec<String> {
+    /// In m/kg^(1/3). A ball of up to half this radius gives the blast of a solid charge.
+    const WIDEST_BALL: f64 = 0.34;
+    /// In kg/m³ and Pa: from the stratosphere to a pressure vessel.
+    const AIR: [std::ops::Range<f64>; 2] = [1e-3..1e3, 1e2..1e9];
+    let mut found = Vec::new();
+    for charge in setup.charges.iter().filter(|charge| charge.is_tnt) {
+        let place = format!("initial[{}].charge", charge.layer);
+        let air = setup.initial.field_at(charge.center).and_then(|field| field.state(charge.center, 0.0).ok());
+        if let Some(air) = air.filter(|air| !AIR[0].contains(&air.density) || !AIR[1].contains(&air.pressure)) {
+            found.push(format!("{place} is TNT, which needs SI units, but the gas there has density {} and pressure {}. Air has 1.225 and 101325.", brief(air.density), brief(air.pressure)));
+        }
+        if charge.center.y > charge.radius {
+            found.push(format!("{place} is off the axis, so it is a ring of TNT. For a ball, put it at y = 0."));
+        } else if charge.radius > WIDEST_BALL * charge.mass.cbrt() {
+            found.push(format!("{place} is spread over a radius of {} m, far more than the TNT's own, so the peaks near it are low. Use finer cells, or start from a finer `run`.", brief(charge.radius)));
+        }
+    }
+    found.truncate(5);
+    found
 }
 
 fn schedules(case: &Case) -> Vec<String> {

@@ -5,10 +5,12 @@ use super::console::{self, Console};
 use super::run::describe;
 use super::signals::{SettingUp, catch_interrupts};
 use crate::geometry::{Outline, signed_area};
+use crate::grid::Symmetry;
 use crate::import::{self, Sketch};
 use crate::output::{Destination, Preview};
 use crate::picture::{DrawingPicture, brief};
 use crate::{Case, Error, Precision, Result, Simulation};
+use glam::DVec2;
 use std::path::Path;
 
 const CONSOLE: Console = Console { quiet: false };
@@ -25,7 +27,7 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
         Some((message, sketch)) => illustrated(&message, &sketch, source, &destination),
         None => error,
     })?;
-    console::answer(&format!("{}\n{}", describe(&case), describe_bodies(&case)))?;
+    console::answer(&format!("{}\n{}{}", describe(&case), describe_charges(&case), describe_bodies(&case)))?;
     case.warnings(arguments.precision == Precision::F32).iter().for_each(|warning| CONSOLE.warn(warning));
     let preview = Preview::new(&case)?;
     let grid = case.setup().grid;
@@ -58,7 +60,7 @@ fn check_drawing(path: &Path, destination: &Destination) -> Result<()> {
     console::answer(&format!(
         "Loops: {}\nExtent: {}\nArea: {}\nLayers: {}",
         loops(&outline),
-        extent(&outline),
+        extent(outline.bounds()),
         number(outline.moments().area),
         import::listed(&drawing.layers)
     ))?;
@@ -83,26 +85,36 @@ fn title(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+fn describe_charges(case: &Case) -> String {
+    const MOST_CHARGES: usize = 50;
+    let lines = case.setup().charges.iter().take(MOST_CHARGES).map(|charge| {
+        let [x, y, energy, mass, radius] =
+            [charge.center.x, charge.center.y, charge.energy, charge.mass, charge.radius].map(number);
+        format!("Charge at ({x}, {y}): energy {energy}; mass {mass}; spread over a radius of {radius}\n")
+    });
+    lines.collect()
+}
+
 fn describe_bodies(case: &Case) -> String {
     const MOST_BODIES: usize = 50;
     let bodies = &case.setup().bodies;
     let lines = bodies.iter().take(MOST_BODIES).map(|body| {
         let (outline, mass) = (&body.outline, if body.mass > 0.0 { number(body.mass) } else { "none".to_owned() });
-        let area = number(outline.moments().area);
-        format!(
-            "Body \"{}\": extent {}; area {area}; mass {mass}; loops {}\n",
-            body.name,
-            extent(outline),
-            loops(outline)
-        )
+        let [low, high] = outline.bounds();
+        let (extent, size) = match case.setup().symmetry {
+            Symmetry::Planar => (extent([low, high]), format!("area {}", number(outline.moments().area))),
+            Symmetry::Axisymmetric => {
+                (extent([low.with_y(low.y.max(0.0)), high]), format!("volume {}", number(outline.ring().0)))
+            }
+        };
+        format!("Body \"{}\": extent {extent}; {size}; mass {mass}; loops {}\n", body.name, loops(outline))
     });
     lines
         .chain((bodies.len() > MOST_BODIES).then(|| format!("... and {} more bodies", bodies.len() - MOST_BODIES)))
         .collect()
 }
 
-fn extent(outline: &Outline) -> String {
-    let [low, high] = outline.bounds();
+fn extent([low, high]: [DVec2; 2]) -> String {
     let [left, right, bottom, top, width, height] =
         [low.x, high.x, low.y, high.y, high.x - low.x, high.y - low.y].map(number);
     format!("x {left} to {right}, y {bottom} to {top} ({width} wide, {height} high)")

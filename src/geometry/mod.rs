@@ -3,6 +3,7 @@
 mod boxes;
 mod nesting;
 mod outline;
+mod revolution;
 pub mod shapes;
 mod slits;
 #[cfg(test)]
@@ -10,5 +11,5 @@ mod tests;
 
 pub use boxes::{Bounds, BoxTree};
 pub use nesting::Flaw;
-pub use outline::{Outline, edges, passes_right, signed_area};
+pub use outline::{Outline, centroid, edges, passes_right, signed_area};
 pub use slits::without_slits;

@@ -84,6 +84,17 @@ pub fn signed_area(points: &[DVec2]) -> f64 {
     0.5 * edges(points).map(|[from, to]| (from - points[0]).perp_dot(to - from)).sum::<f64>()
 }
 
+/// The centroid of a loop. That of a sliver, which is lost in round-off, is at least within its box.
+pub fn centroid(points: &[DVec2]) -> DVec2 {
+    let (mut doubled_area, mut first, mut low, mut high) = (0.0, DVec2::ZERO, DVec2::ZERO, DVec2::ZERO);
+    for [from, to] in edges(points).map(|edge| edge.map(|point| point - points[0])) {
+        doubled_area += from.perp_dot(to);
+        first += from.perp_dot(to) * (from + to);
+        (low, high) = (low.min(to), high.max(to));
+    }
+    points[0] + if doubled_area == 0.0 { low.midpoint(high) } else { (first / (3.0 * doubled_area)).clamp(low, high) }
+}
+
 /// Whether an edge crosses the level ray that runs from a point to the right.
 pub fn passes_right([from, to]: [DVec2; 2], point: DVec2) -> bool {
     (from.y > point.y) != (to.y > point.y) && ((to - from).perp_dot(point - from) > 0.0) == (to.y > from.y)

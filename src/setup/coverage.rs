@@ -3,8 +3,8 @@
 
 use super::bend;
 use crate::expression::{Comparison, Condition};
-use crate::geometry::signed_area;
-use crate::grid::Grid;
+use crate::geometry::{centroid, signed_area};
+use crate::grid::{Grid, Symmetry};
 use glam::DVec2;
 
 pub const WHOLE_CELL: [DVec2; 4] =
@@ -34,6 +34,8 @@ pub struct Share {
     pub layer: Option<usize>,
     /// In cells. Always positive.
     pub area: f64,
+    /// The integral over it of y, in the cell's coordinates.
+    moment: f64,
     /// A point of it, in the user's coordinates: the middle of its largest piece.
     pub inside: DVec2,
     largest: f64,
@@ -208,13 +210,22 @@ impl<'a> Window<'a> {
             return;
         }
         let inside = self.global(piece.iter().sum::<DVec2>() / piece.len() as f64);
+        let moment = area * centroid(piece).y;
         match shares.iter_mut().find(|share| share.layer == layer) {
-            Some(share) if area > share.largest => {
-                *share = Share { layer, area: share.area + area, inside, largest: area }
+            Some(share) => {
+                (share.area, share.moment) = (share.area + area, share.moment + moment);
+                if area > share.largest {
+                    (share.inside, share.largest) = (inside, area);
+                }
             }
-            Some(share) => share.area += area,
-            None => shares.push(Share { layer, area, inside, largest: area }),
+            None => shares.push(Share { layer, area, moment, inside, largest: area }),
         }
+    }
+
+    /// In proportion to the volume of a share. A ghost cell beyond the axis counts as its mirror image.
+    pub fn weight(&self, share: &Share, symmetry: Symmetry) -> f64 {
+        let height = self.center.y + self.spacing.y * share.moment / share.area;
+        share.area * symmetry.depth(height.abs().max(self.blur.y))
     }
 
     /// An edge within round-off of a square's side counts as outside it, so a layer that ends on

@@ -5,7 +5,7 @@ use super::tiles::Tile;
 use super::{Ghost, StateField};
 use crate::expression::Condition;
 use crate::gas::{Conserved, Gas, State};
-use crate::grid::Grid;
+use crate::grid::{Grid, Symmetry};
 use crate::{Error, Result};
 use glam::DVec2;
 use std::sync::Arc;
@@ -19,6 +19,7 @@ const TILED_MARGIN: i64 = 8;
 /// Layers of gas, later over earlier.
 #[derive(Debug, Clone, Default)]
 pub struct Initial {
+    symmetry: Symmetry,
     regions: Vec<Condition>,
     states: Vec<StateField>,
     fronts: Vec<Front>,
@@ -38,6 +39,10 @@ struct Front {
 }
 
 impl Initial {
+    pub fn new(symmetry: Symmetry) -> Self {
+        Self { symmetry, ..Self::default() }
+    }
+
     pub fn add_state(&mut self, region: Condition, state: StateField) {
         self.tiles = None;
         self.all.push(self.regions.len());
@@ -93,7 +98,7 @@ impl Initial {
         self.mix(gas, &self.window(grid, cell), &WHOLE_CELL, |_| 0.0)
     }
 
-    /// The area-weighted mix of layers over a convex polygon within `cell`. As in [`Self::cell`],
+    /// The volume-weighted mix of layers over a convex polygon within `cell`. As in [`Self::cell`],
     /// each layer's state is sampled at the cell's centre.
     pub fn region(&self, gas: Gas, grid: &Grid, cell: [i64; 2], polygon: &[DVec2]) -> Result<Conserved> {
         let window = self.window(grid, cell);
@@ -142,8 +147,9 @@ impl Initial {
             let state = &self.states[layer];
             let state =
                 state.conserved(gas, window.center, 0.0).or_else(|_| state.conserved(gas, share.inside, 0.0))?;
-            total += share.area;
-            mean += (state - mean) * (share.area / total);
+            let weight = window.weight(share, self.symmetry);
+            total += weight;
+            mean += (state - mean) * (weight / total);
         }
         Ok(mean)
     }

@@ -2,6 +2,7 @@
 
 mod bend;
 mod boundary;
+mod charge;
 mod coverage;
 mod initial;
 mod state;
@@ -10,6 +11,7 @@ mod tests;
 mod tiles;
 
 pub use boundary::{Boundaries, Boundary, Ghost, Stretch};
+pub use charge::Charge;
 pub use initial::Initial;
 pub use state::StateField;
 
@@ -25,6 +27,7 @@ pub struct Setup {
     pub symmetry: Symmetry,
     pub boundaries: Boundaries,
     pub initial: Initial,
+    pub charges: Vec<Charge>,
     pub bodies: Vec<BodySpec>,
     pub mechanics: Mechanics,
     pub cfl: f64,

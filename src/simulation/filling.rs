@@ -1,8 +1,12 @@
 //! Starts a simulation at t = 0: its units and its initial gas.
 
+#[path = "charges.rs"]
+mod charges;
+
 use super::*;
 use crate::cut::Content;
 use crate::device::{Cell, Cover, signal_rate};
+use crate::geometry::centroid;
 use glam::DVec2;
 use rayon::prelude::*;
 
@@ -15,6 +19,7 @@ impl Simulation {
         let locate = |error| case.locate(error);
         let mut simulation = Self::assemble(case, options, choose_scale(case.setup()), |_| Ok(())).map_err(locate)?;
         simulation.fill_with_gas().map_err(locate)?;
+        simulation.add_charges().map_err(locate)?;
         simulation.read_back()?;
         let loads = simulation.pressure_loads()?;
         stepping::describe_bodies(
@@ -79,8 +84,9 @@ impl Simulation {
             let corners = corners.map(|corner| center + (corner - DVec2::splat(0.5)) * grid.spacing());
             let state = initial.region(*gas, grid, index_of(piece), &corners)?;
             let (mean, total) = means[piece].get_or_insert((state, 0.0));
-            *total += area;
-            *mean += (state - *mean) * (area / *total);
+            let volume = area * self.setup.symmetry.depth(centroid(&corners).y);
+            *total += volume;
+            *mean += (state - *mean) * (volume / *total);
         }
         let state = |(piece, mean): (usize, Option<(Conserved, f64)>)| {
             let mean = mean.map_or_else(|| initial.cell(*gas, grid, index_of(piece)), |(mean, _)| Ok(mean))?;
@@ -110,5 +116,16 @@ fn choose_scale(setup: &Setup) -> Scale {
         count += 1.0;
     }
     let mean = (logarithms / f64::max(count, 1.0)).exp();
-    Scale { density: mean.x, speed: mean.y, length: grid.spacing().x }
+    let scale = Scale { density: mean.x, speed: mean.y, length: grid.spacing().x };
+    // A charge may outdo the gas by many orders, so the units lie halfway between them.
+    let strengths = setup.charges.iter().map(|charge| {
+        DVec2::new(charge.mass / scale.density, charge.energy / scale.pressure())
+            / charge.rough_volume(grid, setup.symmetry)
+    });
+    // Powers of four change no digit of the gas.
+    let [density, pressure] = strengths
+        .fold(DVec2::ONE, DVec2::max)
+        .to_array()
+        .map(|ratio| 4_f64.powf((0.5 * ratio.min(1e24).log(4.0)).floor()));
+    Scale { density: scale.density * density, speed: scale.speed * (pressure / density).sqrt(), ..scale }
 }

@@ -1,5 +1,6 @@
 mod forms;
 mod refusals;
+mod revolution;
 mod schema;
 mod shape_files;
 mod warnings;
