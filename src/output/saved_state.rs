@@ -4,6 +4,7 @@
 use super::envelope::Format;
 use super::files::Draft;
 use crate::body::Motion;
+use crate::grid::Symmetry;
 use crate::setup::Setup;
 use crate::{Case, Error, Options, Result, Simulation};
 use std::path::Path;
@@ -19,6 +20,7 @@ fn facts(setup: &Setup) -> Vec<Fact> {
     let mut facts = vec![
         ("gas".to_owned(), vec![setup.gas.gamma]),
         ("domain".to_owned(), domain),
+        ("symmetry".to_owned(), vec![(setup.symmetry == Symmetry::Axisymmetric).into()]),
         ("periodic sides".to_owned(), setup.boundaries.periodic().map(f64::from).into()),
         ("choice of blast maps".to_owned(), vec![setup.blast_maps.is_some().into()]),
         ("number of bodies".to_owned(), vec![setup.bodies.len() as f64]),

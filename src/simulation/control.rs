@@ -4,6 +4,7 @@
 use super::{Fields, Precision, Simulation};
 use crate::cut::Content;
 use crate::gas::{Conserved, State};
+use crate::grid::Symmetry;
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 
@@ -15,16 +16,6 @@ fn arrays(fields: &Fields) -> [&[f64]; 4] {
 
 fn state_of([density, u, v, pressure]: [f64; 4]) -> State {
     State { density, velocity: DVec2::new(u, v), pressure }
-}
-
-fn finite(what: &str, body: &str, [x, y]: [f64; 2], turn: f64) -> Result<DVec3> {
-    let vector = DVec3::new(x, y, turn);
-    match vector.length_squared().is_finite() {
-        true => Ok(vector),
-        false => Err(Error::Input(format!(
-            "the {what} of body {body:?} must be finite, but are ({x:?}, {y:?}) and {turn:?}"
-        ))),
-    }
 }
 
 impl Simulation {
@@ -41,7 +32,7 @@ impl Simulation {
     /// # Ok::<(), cutwave::Error>(())
     /// ```
     pub fn apply_load(&mut self, body: &str, force: [f64; 2], torque: f64) -> Result<()> {
-        let (index, load) = (self.body_index(body)?, finite("force and torque", body, force, torque)?);
+        let (index, load) = (self.body_index(body)?, self.checked_vector("force and torque", body, force, torque)?);
         if !self.world.bodies()[index].is_movable() {
             return Err(Error::Input(format!(
                 "no load can move body {body:?}. Make its `motion` \"free\", a hinge or a slide"
@@ -66,7 +57,7 @@ impl Simulation {
     /// ```
     pub fn set_velocity(&mut self, body: &str, velocity: [f64; 2], angular_velocity: f64) -> Result<()> {
         let index = self.body_index(body)?;
-        let command = finite("velocity and angular velocity", body, velocity, angular_velocity)?;
+        let command = self.checked_vector("velocity and angular velocity", body, velocity, angular_velocity)?;
         if !self.setup.bodies[index].motion.is_driven() {
             return Err(Error::Input(format!(
                 "the velocity of body {body:?} cannot be set. Make its `motion` \"driven\""
@@ -76,6 +67,18 @@ impl Simulation {
         let state = &mut self.progress.bodies[index];
         (state.velocity, state.angular_velocity) = (velocity, angular_velocity);
         Ok(())
+    }
+
+    fn checked_vector(&self, what: &str, body: &str, [x, y]: [f64; 2], turn: f64) -> Result<DVec3> {
+        let vector = DVec3::new(x, y, turn);
+        let demand = if !vector.length_squared().is_finite() {
+            "be finite"
+        } else if self.setup.symmetry == Symmetry::Axisymmetric && (y != 0.0 || turn != 0.0) {
+            "lie along the axis, x, in an axisymmetric case"
+        } else {
+            return Ok(vector);
+        };
+        Err(Error::Input(format!("the {what} of body {body:?} must {demand}, but are ({x:?}, {y:?}) and {turn:?}")))
     }
 
     /// Replaces the gas by the density, velocities and pressure of `fields`. Solid cells are ignored.

@@ -192,3 +192,17 @@ fn a_saved_state_keeps_its_loads_and_velocities(options: Options) {
     std::fs::write(&path, &bytes[..bytes.len() - 9]).unwrap();
     assert_refused(Simulation::restore(&case, options, &path), "cut short");
 }
+
+#[test]
+fn a_body_of_revolution_is_driven_only_along_its_axis() {
+    let case = room(json!({
+        "domain": {"x": [0, 1], "y": [0.5, 1.5], "cells": [24, 20], "symmetry": "axisymmetric"},
+        "bodies": [block("ring", json!("driven"), [0.5, 1.0], 1.0)],
+    }));
+    let mut simulation = Simulation::new(&case, options(cutwave::DeviceChoice::Cpu)).unwrap();
+    assert_refused(simulation.set_velocity("ring", [0.0, 0.5], 0.0), "along the axis");
+    assert_refused(simulation.set_velocity("ring", [0.5, 0.0], 1.0), "along the axis");
+    simulation.set_velocity("ring", [0.5, 0.0], 0.0).and_then(|()| simulation.advance_to(0.1)).unwrap();
+    assert_near(simulation.bodies()[0].position[0], 0.55, 1e-12);
+    assert_conserved(&mut simulation, 1e-12);
+}
