@@ -4,6 +4,7 @@
 const MOST_MEMBERS = 6u;
 const WIDEST = 4;
 const LEAST_FLATNESS = 0.6;
+const TIGHTEST_HOLLOW = 0.4;
 const STEEP = 0.6;
 const ROUGH = 0.05;
 const SLOW = 0.03;
@@ -31,13 +32,21 @@ fn times(slope: Slope, factor: real) -> Slope {
     return Slope(factor * slope.x, factor * slope.y);
 }
 
+fn is_flat(group: u32) -> bool {
+    let facing = work[group_record(FACING, group)];
+    return length_of(work[group_record(AREA, group)].xy) >= LEAST_FLATNESS * (facing.x + facing.y);
+}
+
+fn mean_normal(group: u32) -> vec2<real> {
+    let area = work[group_record(AREA, group)].xy;
+    return area / max(length_of(area), 1e-30);
+}
+
 fn fit_slope(group: u32) -> Slope {
     let members = members_of(group);
     let mean = work[group_record(MEAN, group)];
     let level = Slope(Conserved(0.0), Conserved(0.0));
-    let facing = work[group_record(FACING, group)];
-    let is_flat = length_of(work[group_record(AREA, group)].xy) >= LEAST_FLATNESS * (facing.x + facing.y);
-    if members.y - members.x > MOST_MEMBERS || !is_flat || is_held(group) || measure(mean) == NONE {
+    if members.y - members.x > MOST_MEMBERS || !is_flat(group) || is_held(group) || measure(mean) == NONE {
         return level;
     }
     let zero = Conserved(0.0);
@@ -81,7 +90,12 @@ fn visit(volume: u32, side: u32, start: vec2<real>) -> u32 {
             }
             let group = group_of(lead.far);
             if group != search.group {
-                add_neighbour(reach - reach_to_cell(group, cell_of_piece(lead.far)), work[group_record(MEAN, group)]);
+                let centroid = reach - reach_to_cell(group, cell_of_piece(lead.far));
+                add_neighbour(centroid, work[group_record(MEAN, group)]);
+                let turn = dot(mean_normal(search.group) - mean_normal(group), centroid);
+                if !is_flat(group) || turn > TIGHTEST_HOLLOW * dot(centroid, centroid) {
+                    search.steepest = 1e30;
+                }
             }
             return lead.far | TOP_BIT;
         }

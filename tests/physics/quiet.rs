@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 on_both_devices!(
     sound_among_random_shapes_does_not_grow,
+    no_eddy_grows_in_a_tiny_round_pocket,
     noise_in_a_stream_along_a_wall_does_not_grow,
     still_air_in_a_round_vessel_stays_still,
     a_free_block_does_not_propel_itself,
@@ -29,6 +30,11 @@ fn sound_among_random_shapes_does_not_grow(device: Device) {
         }
         assert_at_most!(scene.growth(steps, device.double()).unwrap(), 1.0, "in scene {seed}");
     }
+}
+
+fn no_eddy_grows_in_a_tiny_round_pocket(device: Device) {
+    // This scene has a ring whose hole is three cells across.
+    assert_at_most!(quiet_scene(432, 0.5).growth(effort(device, 1).1, device.double()).unwrap(), 1.0);
 }
 
 fn noise_in_a_stream_along_a_wall_does_not_grow(device: Device) {

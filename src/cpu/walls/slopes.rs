@@ -18,6 +18,9 @@ const WIDEST: i32 = 4;
 /// Nor one whose walls face each other, as in a wedge: their areas must add up to this share of
 /// their length. A square corner's do.
 const LEAST_FLATNESS: f64 = 0.6;
+/// Nor one next to such a group, or in a hollow that curves by more than this many radians a cell.
+/// There a slope can feed an eddy.
+const TIGHTEST_HOLLOW: f64 = 0.4;
 /// The slope fades out between this relative jump to a neighbour and twice it.
 const STEEP: f64 = 0.6;
 /// The same for the fit's relative misfit of density or pressure, over a cell.
@@ -59,12 +62,21 @@ struct Search<'a, P> {
 
 impl Walls {
     #[inline(always)]
+    fn is_flat(&self, group: usize) -> bool {
+        let shape = &self.layout.shapes[group];
+        shape.area.length_squared() >= (LEAST_FLATNESS * shape.facing.element_sum()).powi(2)
+    }
+
+    #[inline(always)]
     pub(super) fn fit_slope<P: Lanes>(&self, field: &Field<P>, group: usize) -> Slope {
         let (members, shape, mean) =
             (self.band.groups.members_of(group), &self.layout.shapes[group], self.means[group][0]);
         let state = self.gas().state(mean);
-        let is_flat = shape.area.length() >= LEAST_FLATNESS * (shape.facing.x + shape.facing.y);
-        if members.len() > MOST_MEMBERS || !is_flat || self.band.groups.is_held(group) || !state.is_physical() {
+        if members.len() > MOST_MEMBERS
+            || !self.is_flat(group)
+            || self.band.groups.is_held(group)
+            || !state.is_physical()
+        {
             return Slope::ZERO;
         }
         let sound = self.gas().sound_speed(state);
@@ -109,6 +121,11 @@ impl<P: Lanes> Search<'_, P> {
                     let centroid =
                         reach - walls.layout.shapes[group].reach(&walls.constants.lattice, walls.band.cell(other));
                     self.add(centroid, walls.means[group][0]);
+                    let [ours, theirs] = [self.group, group].map(|group| walls.layout.shapes[group].area);
+                    let turn = (ours.normalize_or_zero() - theirs.normalize_or_zero()).dot(centroid);
+                    if !walls.is_flat(group) || turn > TIGHTEST_HOLLOW * centroid.length_squared() {
+                        self.fit.steepest = f64::MAX;
+                    }
                 }
                 return Some(Spot::piece(other));
             }
