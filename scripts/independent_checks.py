@@ -1,12 +1,10 @@
 """Standard problems that are not in the paper, and every case on both devices."""
 
-import subprocess
-
 import numpy as np
 
 import exact
 from figures import contours, figure, shown
-from manual import NO_OUTPUT, ROOT, Array, Run, paragraphs, run, table
+from manual import NO_OUTPUT, ROOT, paragraphs, run, table
 
 SINGLE = f"--device cpu {NO_OUTPUT}"
 
@@ -73,29 +71,6 @@ def steady_shocks() -> str:
     return paragraphs(table(["", "cutwave", "Exact", "Error"], rows), shown("steady_shocks", "Contours of pressure"))
 
 
-def vortex_errors(result: Run) -> Array:
-    """Of density in the volume, and of pressure on the walls."""
-    fields = result.arrays()
-    errors = np.abs(
-        fields["density"] - exact.supersonic_vortex_density(np.hypot(*np.meshgrid(fields["x"], fields["y"])))
-    )
-    walls = [result.columns(f"surfaces/{side}_wall") for side in ["inner", "outer"]]
-    wall = {name: np.concatenate([part[name] for part in walls]) for name in walls[0]}
-    pressure = exact.supersonic_vortex_density(np.hypot(wall["x"], wall["y"])) ** exact.GAMMA / exact.GAMMA
-    on_walls = np.average(np.abs(wall["pressure"] - pressure), weights=wall["length"])
-    return np.array([errors[fields["solid_fraction"] == 0].mean(), on_walls])
-
-
-def supersonic_vortex() -> str:
-    rows, coarser = [], None
-    for cells in [40, 80, 160, 320]:
-        errors = vortex_errors(run("supersonic_vortex", "vortex", f"--cells {cells}x{cells} {SINGLE} --precision f64"))
-        orders = ["", ""] if coarser is None else [f"{order:.2f}" for order in np.log2(coarser / errors)]
-        rows.append([f"{cells}x{cells}", f"{errors[0]:.2e}", orders[0], f"{errors[1]:.2e}", orders[1]])
-        coarser = errors
-    return table(["Cells", "Mean density error, whole cells", "Order", "Mean pressure error, walls", "Order"], rows)
-
-
 def both_devices() -> str:
     def compare(case: str) -> list[str]:
         columns, rows = run(case, "devices", f"--max-steps 0 {SINGLE}").summary["cells"]
@@ -108,19 +83,3 @@ def both_devices() -> str:
 
     head = ["Case", "Cells", "Mean relative difference of density", "Conservation, CPU", "Conservation, GPU"]
     return table(head, [compare(path.stem) for path in sorted((ROOT / "cases").glob("*.json"))])
-
-
-def random_scenes() -> str:
-    def results(flags: str) -> list[str]:
-        command = ["cargo", "run", "--quiet", "--release", "--example", "random_scenes", "--", *flags.split()]
-        lines = subprocess.run(command, cwd=ROOT, check=False, capture_output=True, text=True).stdout.splitlines()[-5:]
-        return [f"`{flags}`", lines[0].split(" scenes")[0], *(line.split(": ")[1] for line in lines[1:])]
-
-    choices = [
-        "--count 1000",
-        "--precision f32",
-        "--device gpu --count 100",
-        "--device gpu --count 100 --precision f32",
-    ]
-    head = ["Flags", "Passed", "Mass error", "Momentum or energy error", "Scenes that remixed", "That joined a pocket"]
-    return table(head, map(results, choices))

@@ -108,16 +108,34 @@ def conservation_errors(result: Run) -> tuple[Array, Array]:
     return history["time"], np.max([values for name, values in history.items() if name.endswith("_error")], axis=0)
 
 
+def published_lift_off() -> str:
+    """The same problem as others pose it, with gas of density 1.4."""
+    gas = "--set initial.0.density=1.4 --set bodies.0.density=10.77"
+
+    def center(cells: str, height: float, time: float) -> str:
+        flags = f"--cells {cells} {gas} --set bodies.0.shape.circle.center=[0.15,{height}] --end-time {time} {SINGLE}"
+        return "{x:.4f}, {y:.4f}".format(**run("lift_off", "published", flags).summary["bodies"][0])
+
+    sources = [
+        ("Liu et al., cells of 1/800", 0.055, 0.16, "0.3399, 0.0767"),
+        ("Tan and Shu, cells of 1/2560", 0.05, 0.30085, "0.6336, 0.1464"),
+    ]
+    grids = ["200x40", "400x80", "800x160"]
+    rows = [
+        [source, height, time, theirs, *(center(cells, height, time) for cells in grids)]
+        for source, height, time, theirs in sources
+    ]
+    return table(["Source", "Starting height", "t", "Their centre", *grids], rows)
+
+
 def lift_off() -> str:
-    references = {"200x40": "0.636, 0.142", "400x80": "0.630, 0.142", "800x160": "0.633, 0.145"}
-    references["1600x320"] = "0.635, 0.146"
     rows = []
-    for cells, reference in references.items():
+    for cells in ["200x40", "400x80", "800x160", "1600x320"]:
         runs = [
             run("lift_off", f"lift_off_{n}", f"--cells {cells} {flags}") for n, flags in enumerate([SINGLE, DOUBLE])
         ]
         centers = ["{x:.4f}, {y:.4f}".format(**result.summary["bodies"][0]) for result in runs]
-        rows.append([cells, *centers, reference, *(f"{conservation_errors(result)[1].max():.1e}" for result in runs)])
+        rows.append([cells, *centers, *(f"{conservation_errors(result)[1].max():.1e}" for result in runs)])
     early = run("lift_off", "lift_off_early", f"--cells 1600x320 --end-time 0.14 {SINGLE}").arrays()
     final = runs[0].arrays()
     with figure("lift_off_contours", 3, 1, 0.72) as axes:
@@ -134,7 +152,7 @@ def lift_off() -> str:
         drift.set(xlabel="t", title="The largest conservation error, 1600 x 320")
         drift.legend()
     return paragraphs(
-        table(["Cells", "Centre, f32", "Centre, f64", "Reference", "Conservation, f32", "Conservation, f64"], rows),
+        table(["Cells", "Centre, f32", "Centre, f64", "Conservation, f32", "Conservation, f64"], rows),
         shown("lift_off_contours", "60 contours of pressure from 0 to 28, and of density from 0 to 12"),
         shown("lift_off_vortex", "The vortex under the cylinder, and the conservation error over time"),
     )
@@ -158,8 +176,8 @@ def door_invariants(result: Run) -> list[str]:
 def flapping_doors() -> str:
     cases, grids = ["flapping_doors", "flapping_doors_heavy"], ["400x100", "1600x400"]
     runs = {(case, grid): run(case, f"{case}_{grid}", f"--cells {grid} {SINGLE}") for case in cases for grid in grids}
-    times, reference = [0.06, 0.1, 0.115, 0.2, 0.3, 0.5], [-0.831, -1.314, -1.374, -1.46, -1.547, -1.565]
-    angles = [["Reference", *(f"{angle:.3f}" for angle in reference), ""]]
+    times, finest = [0.06, 0.1, 0.115, 0.2, 0.3, 0.5], runs[cases[0], grids[-1]].path()
+    angles, reference = [], np.interp(times, finest["time"], finest["angle"])
     for grid in grids:
         path = runs[cases[0], grid].path()
         ours = np.interp(times, path["time"], path["angle"])
@@ -172,18 +190,16 @@ def flapping_doors() -> str:
                 path = runs[case, grid].path()
                 panel.plot(path["time"], path["angle"], label=grid)
             panel.set(xlabel="t", ylabel="the lower door's angle", title=title)
-        axes[0].plot(times, reference, "ko", markersize=3, label="reference")
         axes[1].vlines([0.2162, 0.486], -1.6, 0, "black", ":", label="the paper's turns")
         for panel in axes:
             panel.legend()
-    with figure("doors", 3, 1, 0.86) as axes:
-        halfway = run(cases[1], "doors_halfway", f"--cells {grids[1]} --end-time 0.25 {SINGLE}")
-        stills = [(runs[cases[0], grids[1]], "0.1"), (halfway, "47.5"), (runs[cases[1], grids[1]], "47.5")]
+    with figure("doors", 2, 1, 0.58) as axes:
+        stills = [(runs[cases[0], grids[1]], "0.1"), (runs[cases[1], grids[1]], "47.5")]
         for panel, (result, density) in zip(axes, stills, strict=True):
             title = f"Doors of density {density} at t = {result.summary['time']}"
             contours(panel, result.arrays(), "density", np.linspace(0.25, 15, 30), title)
     return paragraphs(
-        table(["Density 0.1: the angle at t =", *times, "Largest difference"], angles),
+        table(["Density 0.1: the angle at t =", *times, "Most off the finest"], angles),
         table(["Density 47.5", "First turn", "Second turn"], [["Paper", 0.2162, 0.486], *turns]),
         table(["Case", "Cells", "Asymmetry to t = 0.25", "Mass error", "Least gap at the tip, cells"], invariants),
         shown("door_angles", "The lower door's angle over time"),

@@ -4,10 +4,13 @@ import sys
 
 import independent_checks as checks
 import paper_benchmarks as paper
+import robustness
+import wall_checks as walls
 from manual import renew
 
 if __name__ == "__main__":
-    sections = [paper.constant_flows, paper.piston, paper.double_mach, paper.lift_off, paper.flapping_doors]
-    sections += [checks.shock_tubes, checks.riemann_and_step, checks.steady_shocks, checks.supersonic_vortex]
-    sections += [checks.both_devices, checks.random_scenes]
+    sections = [paper.constant_flows, paper.piston, paper.double_mach, paper.lift_off, paper.published_lift_off]
+    sections += [paper.flapping_doors, checks.shock_tubes, checks.riemann_and_step, checks.steady_shocks]
+    sections += [walls.supersonic_vortex, walls.moving_vortex, walls.slow_gas]
+    sections += [checks.both_devices, robustness.random_scenes, robustness.quiet_scenes]
     renew("validation.md", {section.__name__: section for section in sections}, sys.argv[1:])
