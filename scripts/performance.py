@@ -14,10 +14,13 @@ import pyclaw_peer
 from manual import NO_OUTPUT, ROOT, Run, binary, hardware, one_thread_environment, renew, run, table
 
 
-def bench(flags: str) -> float:
+def measure(flags: str) -> Any:
     command = [binary(), "bench", "--json", *flags.split()]
-    result = subprocess.run(command, check=True, capture_output=True, env=one_thread_environment())
-    return float(json.loads(result.stdout)["cell_steps_per_second"])
+    return json.loads(subprocess.run(command, check=True, capture_output=True, env=one_thread_environment()).stdout)
+
+
+def bench(flags: str) -> float:
+    return float(measure(flags)["cell_steps_per_second"])
 
 
 def throughput() -> str:
@@ -31,7 +34,7 @@ def throughput() -> str:
         "lavapipe, f32, the driver for hardware": "--device gpu --driver tiled",
     }
     # Rounds, so that a slow minute of the machine falls on all alike.
-    rounds = [[pyclaw_peer.throughput(512), *map(bench, paths.values())] for _ in range(7)]
+    rounds = [[pyclaw_peer.throughput(512), *map(bench, paths.values())] for _ in range(3)]
     rates = np.array(rounds).T
     names = ["PyClaw classic, f64", *paths]
     flags = ["", *(f"`{flags}`" for flags in paths.values())]
@@ -87,45 +90,34 @@ def microseconds(result: Run, part: str) -> float:
 
 
 def host() -> str:
-    flags = f"--cells 1600x320 {NO_OUTPUT}"
-    cpu = run("lift_off", "host_cpu", f"{flags} --device cpu", one_thread=True)
-    gpu = run("lift_off", "host_gpu", f"{flags} --device gpu --max-steps 400", one_thread=True)
-    rows = [
-        [
-            name,
-            f"{microseconds(result, 'fluid'):.0f}",
-            f"{microseconds(result, 'coupling'):.0f}",
-            f"{microseconds(result, 'coupling') / microseconds(result, 'fluid'):.1%}",
-            f"{result.summary['transfer_bytes_per_step'] / 1e3:.0f}",
-        ]
-        for name, result in [("CPU, the whole run", cpu), ("lavapipe, 400 steps", gpu)]
-    ]
-    return table(["Path", "Fluid, µs a step", "Coupling, µs a step", "Coupling over fluid", "kB across a step"], rows)
+    sweeps = 1600 * 320 / bench("--device cpu --threads 1")
+    rows = []
+    for threads in [1, 2]:
+        cost = measure(f"--device gpu --threads {threads}")["moving_body"]
+        geometry = cost["geometry_seconds"]
+        rows.append([threads, f"{1e6 * geometry:.0f}", f"{geometry / sweeps:.1%}", f"{cost['bytes'] / 1e3:.0f}"])
+    return table(["Threads", "Host, µs a step", "Over one core's sweeps", "kB across a step"], rows)
 
 
-def grains(count: int) -> dict[str, Any]:
-    """Ten rows of discs, 12 cells across and 4 apart, in a stream."""
-    width = count // 10
-    centers = [[column + 0.5 + 0.1 * (row % 2), row + 0.5] for column in range(width) for row in range(10)]
-    shapes = [{"circle": {"center": center, "radius": 0.375}} for center in centers]
+def blocks() -> dict[str, Any]:
+    """Ten rows of 32 blocks, 14 x 9 cells each, in a stream."""
+    centers = [[column + 0.5 + 0.1 * (row % 2), row + 0.5] for column in range(32) for row in range(10)]
+    shapes = [{"rectangle": {"center": center, "size": [14 / 24, 9 / 24], "angle": center[0]}} for center in centers]
     return {
-        "domain": {"x": [0, width], "y": [0, 10], "cells": [16 * width, 160]},
+        "domain": {"x": [0, 32], "y": [0, 10], "cells": [768, 240]},
         "boundaries": dict.fromkeys(["left", "right", "bottom", "top"], "periodic"),
         "initial": [{"density": 1, "velocity": ["1 + 0.5 * sin(pi * y)", 0.3], "pressure": 1}],
-        "bodies": [
-            {"name": f"grain_{index}", "motion": "free", "density": 5, "shape": shape}
-            for index, shape in enumerate(shapes)
-        ],
-        "time": {"end": 2},
+        "bodies": [{"motion": "free", "density": 5, "shape": shape} for shape in shapes],
+        "time": {"end": 0.5},
     }
 
 
 def bodies() -> str:
-    rows = []
-    for count in [100, 300, 1000]:
-        runs = (run(grains(count), "grains", f"--device cpu --threads {threads}") for threads in [1, 2])
-        rows.append([count, *(f"{microseconds(result, 'coupling') / count:.1f}" for result in runs)])
-    return table(["Bodies", "Coupling, µs a body and step", "With two threads"], rows)
+    rate, rows = bench("--device cpu --threads 1"), []
+    for threads in [1, 2]:
+        each = microseconds(run(blocks(), "blocks", f"--device gpu --threads {threads}"), "coupling") / 320
+        rows.append([threads, f"{each:.1f}", f"{each * rate / 1e6:.0f}"])
+    return table(["Threads", "Host, µs a block and step", "In cells that one core sweeps meanwhile"], rows)
 
 
 def frames() -> str:

@@ -5,7 +5,7 @@ use super::trace::Chain;
 use glam::DVec2;
 
 /// A stretch of a side between two crossings. The next cell finds exactly the same ones.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Span {
     pub side: Side,
     pub from: f64,
@@ -106,4 +106,26 @@ fn split(side: Side, mut winding: i32, crossings: &[(f64, i32)], visit: &mut imp
         visit(Span { side, from, to: 1.0, winding });
     }
     winding
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_survey_of_one_chain_is_the_general_one() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..2000 {
+            let sides = [0; 2].map(|_| Side::ALL[rng.usize(..4)]);
+            let points = sides.map(|side| {
+                let along = [0.0, 1.0, 0.5, rng.f64(), rng.f64()][rng.usize(..5)];
+                Span { side, from: along, to: along, winding: 0 }.ends()[0]
+            });
+            let (winding, mut rim, mut quick) = (rng.i32(0..3), Rim::default(), Vec::new());
+            let chain = Chain { cell: 0, image: glam::IVec2::ZERO, body: 0, ring: 0, points: 0..2, ends: Some(sides) };
+            rim.survey([&chain].into_iter(), &points, winding);
+            survey_one_chain(sides, points, winding, |span| quick.push(span));
+            assert_eq!(quick, rim.spans, "{sides:?} {points:?}");
+        }
+    }
 }
