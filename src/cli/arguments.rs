@@ -59,7 +59,7 @@ pub enum Command {
     /// Continue a run from its last checkpoint
     #[command(after_help = RESUME_EXAMPLES)]
     Resume(ResumeArguments),
-    /// Validate a case, estimate its memory and steps, and draw its set-up
+    /// Check a case or a shape file, describe its bodies, and draw it
     #[command(after_help = CHECK_EXAMPLES)]
     Check(CheckArguments),
     /// Run a case on several grids, and measure errors and orders
