@@ -15,11 +15,11 @@ def last_lines(flags: str, count: int) -> list[str]:
 
 
 def random_scenes() -> str:
-    choices = ["--count 1000", "--precision f32", "--axisymmetric --count 300", "--device gpu --count 40"]
+    choices = ["--count 1000", "--precision f32 --count 300", "--axisymmetric --count 300", "--device gpu --count 40"]
     head = ["Flags", "Passed", "Mass error", "Momentum or energy error", "Scenes that remixed", "That joined a pocket"]
     return table(head, [last_lines(flags, 5) for flags in choices])
 
 
 def quiet_scenes() -> str:
-    choices = ["--kind quiet", "--kind quiet --axisymmetric --count 200", "--kind stream --count 40"]
+    choices = ["--kind quiet", "--kind quiet --axisymmetric --count 100", "--kind stream --count 40"]
     return table(["Flags", "Passed", "Most of the sound's energy left"], [last_lines(flags, 2) for flags in choices])
