@@ -17,6 +17,8 @@ use std::process::ExitCode;
 enum Kind {
     /// Shocks and blasts, which must finish and conserve.
     Violent,
+    /// The same, with bodies that bend and break.
+    Breaking,
     /// A faint pulse among bodies at rest, which must not grow.
     Quiet,
     /// Faint noise in a stream along a wall, which must not grow.
@@ -64,16 +66,17 @@ fn main() -> std::io::Result<ExitCode> {
     let mut options = Options::default();
     (options.device, options.precision, options.threads) = (arguments.device, arguments.precision, Some(1));
     let passed = match arguments.kind {
-        Kind::Violent => violent(&arguments, options)?,
+        Kind::Violent => violent(&arguments, options, scenes::scene)?,
+        Kind::Breaking => violent(&arguments, options, scenes::breaking_scene)?,
         Kind::Quiet => quiet(&arguments, options, quiet_scenes::quiet_scene)?,
         Kind::Stream => quiet(&arguments, options, quiet_scenes::stream_scene)?,
     };
     Ok(if passed as u64 == arguments.count { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn violent(arguments: &Arguments, options: Options) -> std::io::Result<usize> {
+fn violent(arguments: &Arguments, options: Options, make: fn(u64) -> Value) -> std::io::Result<usize> {
     let scene = |seed| {
-        let mut scene = scenes::scene(seed);
+        let mut scene = make(seed);
         arguments.pose(&mut scene);
         scene
     };

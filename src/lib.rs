@@ -25,6 +25,7 @@
 #[doc(hidden)]
 pub mod bindings;
 mod body;
+mod bonded;
 mod case;
 #[doc(hidden)]
 pub mod cli;

@@ -3,10 +3,12 @@
 use super::fault::{Checked, Fault, each, require};
 use super::format_body::{self as format, Body, Repeat};
 use super::limits::BODIES;
+use super::materials;
 use super::plan::Reference;
 use super::shapes::{Shaper, check_sides};
 use super::values::{Angle, Formula, Name, region};
 use crate::body::{BodySpec, Motion, Spring, TorsionSpring};
+use crate::setup::BondedSpec;
 use glam::DVec2;
 use rustc_hash::FxHashSet;
 
@@ -24,17 +26,17 @@ impl Names {
     }
 }
 
-/// Every body, copies included, and its reference values.
-pub fn bodies(
-    given: &mut [Body],
-    mut shaper: Shaper,
-    end_time: f64,
-) -> Checked<(Vec<BodySpec>, Vec<Option<Reference>>)> {
+/// Every body, copies included, its reference values, and those that have a material.
+type Bodies = (Vec<BodySpec>, Vec<Option<Reference>>, Vec<BondedSpec>);
+
+pub fn bodies(given: &mut [Body], mut shaper: Shaper, end_time: f64) -> Checked<Bodies> {
     check_sides(given.iter().flat_map(|body| body.holes.iter().chain([&body.shape])))
         .map_err(|fault| fault.under("bodies"))?;
     let (mut specs, mut references, mut names) = (Vec::new(), Vec::new(), Names::default());
+    let (mut bonded, mut marker_names) = (Vec::new(), Names::default());
     each("bodies", given.iter_mut().enumerate(), |(index, body)| {
         let name = body.name.get_or_insert_with(|| Name(format!("body_{index}"))).0.clone();
+        bonded.extend(materials::bonded(body, specs.len(), &mut marker_names)?);
         let spec = spec(body, name, &mut shaper, end_time)?;
         let copies = match &body.repeat {
             Some(repeat) => copies(&spec, repeat, &mut shaper).map_err(|fault| fault.under("repeat"))?,
@@ -51,7 +53,7 @@ pub fn bodies(
         references.resize(specs.len(), reference);
         require(specs.len() <= BODIES, "", format_args!("there are more than the limit of {BODIES} bodies. Use fewer"))
     })?;
-    Ok((specs, references))
+    Ok((specs, references, bonded))
 }
 
 fn spec(body: &mut Body, name: String, shaper: &mut Shaper, end_time: f64) -> Checked<BodySpec> {

@@ -10,6 +10,8 @@ macro_rules! cases {
 pub const CASES: &[(&str, &str)] = cases![
     "lift_off",
     "piston",
+    "panel",
+    "shattered_wall",
     "double_mach",
     "double_mach_wedge",
     "flapping_doors",

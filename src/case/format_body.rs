@@ -1,12 +1,13 @@
 //! The format of bodies. The doc comments go into the JSON Schema.
 
+use super::format_output::Probe;
 use super::format_shape::Shape;
 use super::limits::BODIES;
 use super::values::{Angle, Count, Direction, Formula, Fraction, Name, NonNegative, Point, Positive};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A rigid body. Points are where they are at t = 0, and masses are per unit depth.
+/// A body. Points are where they are at t = 0, and masses are per unit depth.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Body {
@@ -37,6 +38,29 @@ pub struct Body {
     pub contact: Option<BodyContact>,
     pub reference: Option<Reference>,
     pub repeat: Option<Repeat>,
+    /// Makes it of bonded particles, so that it bends and breaks.
+    pub material: Option<Material>,
+    /// A condition in x and y. Particles whose centres meet it are fixed.
+    pub clamp: Option<String>,
+    /// Points of the material, each followed in `markers/NAME.csv`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub markers: Vec<Probe>,
+}
+
+/// Linear, elastic and brittle, in plane strain.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Material {
+    /// Young's modulus.
+    pub young: Positive,
+    /// Poisson's ratio, above -1 and below 0.5.
+    pub poisson: f64,
+    pub particle_size: Positive,
+    /// Without it, the body never breaks.
+    pub breaking_strain: Option<Positive>,
+    /// The viscosity's relaxation time, over the time that a shear wave takes to cross a particle.
+    #[serde(default)]
+    pub damping: NonNegative,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]

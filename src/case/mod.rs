@@ -12,6 +12,7 @@ mod format_body;
 mod format_output;
 mod format_shape;
 mod limits;
+mod materials;
 mod outputs;
 mod placement;
 mod plan;
@@ -189,12 +190,12 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
     let initial = flow::initial(&mut document.initial, gas, &grid, symmetry)?;
     let charges = charges::charges(&document.initial, &grid, symmetry)?;
     let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;
-    let (mut bodies, mut references) =
+    let (mut bodies, mut references, bonded) =
         bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder, findings), end_time)?;
     if symmetry == Symmetry::Axisymmetric {
         revolution::revolve_all(&mut bodies, &document.bodies)?;
         // With no torque, the length serves only as the area that the loads are divided by.
-        references.iter_mut().flatten().for_each(|given| given.length *= std::f64::consts::FRAC_PI_4 * given.length);
+        references.iter_mut().flatten().for_each(|given| given.length = std::f64::consts::FRAC_PI_4 * given.length.powi(2));
     }
     let mechanics = Mechanics {
         gravity: document.gravity.into(),
@@ -217,6 +218,7 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
         initial,
         charges,
         bodies,
+        bonded,
         mechanics,
         cfl,
         end_time,

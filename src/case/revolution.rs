@@ -42,6 +42,8 @@ pub fn check(document: &Document) -> Checked<()> {
 }
 
 fn check_body(body: &Body) -> Checked<()> {
+    let cure = "is in plane strain, so cannot be in an axisymmetric case. Remove it, or domain.symmetry";
+    require(body.material.is_none(), "material", cure)?;
     let axial = |key: &str, radial: f64| {
         require(radial == 0.0, key, format_args!("has a radial part, but {ONLY_ALONG}. Make its y zero"))
     };

@@ -158,7 +158,10 @@ fn bodies(setup: &Setup) -> Vec<String> {
                 && walls[axis][end].iter().any(|wall| (wall[0]..=wall[1]).contains(&point[1 - axis]))
         };
         let mut points = body.outline.loops.iter().flatten();
+        let is_clamped =
+            setup.bonded.iter().any(|bonded| bonded.clamp.is_some() && setup.bodies[bonded.body].name == body.name);
         matches!(body.motion, Motion::Free)
+            && !is_clamped
             && !is_outside(body)
             && points.any(|&point| (0..4).any(|side| is_beyond(point, side / 2, side % 2)))
     };

@@ -2,7 +2,9 @@
 
 use super::arguments::{BenchArguments, Cells};
 use super::console;
+use crate::bonded::Benchmark;
 use crate::simulation::Statistics;
+use crate::workers::Workers;
 use crate::{Case, DeviceChoice, Error, Options, Precision, Result, Simulation};
 use serde::Serialize;
 use serde_json::json;
@@ -11,6 +13,7 @@ use std::time::Instant;
 /// The side of the grid: one that stays in no GPU's cache, and one that a core does in seconds.
 const HARDWARE_SIDE: usize = 4096;
 const SOFTWARE_SIDE: usize = 512;
+const PARTICLES: [usize; 2] = [10_000, 100_000];
 const RUNS: usize = 5;
 const LEAST_SECONDS_A_RUN: f64 = 0.4;
 /// The numbers that a cell's two sweeps move: each reads and writes its state and reads its mark.
@@ -29,6 +32,8 @@ struct Measurement {
     /// The mean relative difference from the CPU path in f64, for a GPU.
     difference_from_cpu: Option<f64>,
     moving_body: StepCost,
+    /// The seconds of a substep on one thread, for each of [`PARTICLES`] bonded particles. For the CPU.
+    particle_substep_seconds: Option<[f64; 2]>,
 }
 
 /// Where a step's time goes with one free disc, half the grid's height across.
@@ -118,6 +123,20 @@ fn measure(cells: [usize; 2], options: Options) -> Result<Measurement> {
             / copy_bandwidth,
         difference_from_cpu: (options.device == DeviceChoice::Gpu).then(|| difference_from_cpu(options)).transpose()?,
         moving_body: step_cost(cells, options)?,
+        particle_substep_seconds: match options.device {
+            DeviceChoice::Cpu => Some([particle_cost(PARTICLES[0])?, particle_cost(PARTICLES[1])?]),
+            _ => None,
+        },
+    })
+}
+
+fn particle_cost(particles: usize) -> Result<f64> {
+    Workers::new(Some(1))?.install(|| {
+        let mut solid = Benchmark::new(particles)?;
+        median(|| {
+            let start = Instant::now();
+            solid.run(PARTICLES[1] / particles).map(|updates| start.elapsed().as_secs_f64() / updates as f64)
+        })
     })
 }
 
@@ -192,6 +211,12 @@ fn describe(measurement: &Measurement, is_hardware: bool) -> String {
     text += &format!(
         "\n  With a free disc at {columns} x {rows}, a step takes {step:.0} µs: {geometry:.0} for the body and its cut cells"
     );
+    if let Some([few, many]) = measurement.particle_substep_seconds.map(|both| both.map(|time| 1e6 * time)) {
+        text += &format!(
+            "\n  A bonded particle's substep takes {few:.3} µs on one thread among {}, and {many:.3} among {}",
+            PARTICLES[0], PARTICLES[1]
+        );
+    }
     if let Some(difference) = measurement.difference_from_cpu {
         let slower = if waiting > geometry + commands { "device" } else { "host" };
         text += &format!(

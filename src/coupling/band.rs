@@ -1,7 +1,7 @@
 //! Writes the cut mesh as the small records that a device works from.
 
-use super::Frame;
 use super::runs::RunPlanner;
+use super::{Frame, Skins};
 use crate::body::Body;
 use crate::cut::{CutMesh, Facet, Port, Side, Spot, Volume, cell_of};
 use crate::device::{Band, FacetLinks, PieceLinks, PieceShape, PortLink, WallMotion};
@@ -29,17 +29,25 @@ pub struct BandWriter {
 
 impl BandWriter {
     /// Writes all but the groups and the probes.
-    pub fn write(&mut self, band: &mut Band, frame: &Frame, mesh: &CutMesh, bodies: &[Body]) -> Result<()> {
+    pub fn write(
+        &mut self,
+        band: &mut Band,
+        frame: &Frame,
+        mesh: &CutMesh,
+        bodies: &[Body],
+        skins: &Skins,
+    ) -> Result<()> {
         self.write_pieces(band, frame, mesh);
         self.write_facets(band, frame, mesh, bodies);
-        if mesh.pieces.len() >= PortLink::SHUT || self.images.len() > FacetLinks::MOST_MOTIONS {
+        skins.write_motions(band, frame, mesh);
+        if mesh.pieces.len() >= PortLink::SHUT || band.motions.len() > FacetLinks::MOST_MOTIONS {
             return Err(Error::Simulation(format!(
                 "the bodies cut {} cells, and one run can hold {}. Use fewer cells or fewer bodies",
                 mesh.pieces.len(),
                 PortLink::SHUT - 1
             )));
         }
-        join_facets(band, frame, mesh);
+        join_facets(band, frame, mesh, skins);
         self.runs.plan(band);
         Ok(())
     }
@@ -202,8 +210,10 @@ fn face_each_other(links: &mut [PortLink], low: Opening, high: Opening, period: 
 }
 
 /// Notes where each moving outline goes on from one facet to the next, or out of the domain.
-fn join_facets(band: &mut Band, frame: &Frame, mesh: &CutMesh) {
-    for (number, last) in mesh.facets.iter().enumerate().filter(|(_, facet)| frame.moving[facet.body as usize]) {
+/// A skin's ends stay loose: it stretches, so two facets would not agree on what passes their joint.
+fn join_facets(band: &mut Band, frame: &Frame, mesh: &CutMesh, skins: &Skins) {
+    let is_joined = |body: usize| frame.moving[body] && skins.solid(body).is_none();
+    for (number, last) in mesh.facets.iter().enumerate().filter(|(_, facet)| is_joined(facet.body as usize)) {
         let following = mesh.successors[number] as usize;
         let next = &mesh.facets[following];
         let joints = if last.gap_to(next).abs().max_element() > SAME_POINT {

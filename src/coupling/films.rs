@@ -1,9 +1,9 @@
 //! Films of gas that sound crosses more than once a step. Their pressure changes faster than a step
 //! can follow, so the bodies meet their stiffness implicitly, as cushions.
 
-use super::Frame;
 use super::loads::{Situation, ramp};
 use super::mixing::THINNEST_FILM;
+use super::{Frame, Skins};
 use crate::body::{Cushions, Film, FilmSide, Stride};
 use crate::cut::{CutMesh, Facet, Spot, Volume};
 use crate::device::{Groups, PortLink, Wall};
@@ -54,20 +54,22 @@ fn area_on_sides(Situation { frame, band, .. }: Situation, piece: usize, chosen:
 
 impl Films {
     /// Finds the groups that may be films in the next step, and adds a probe for each.
-    pub fn watch(&mut self, frame: &Frame, mesh: &CutMesh, groups: &Groups, probes: &mut Vec<Spot>) {
+    pub fn watch(&mut self, frame: &Frame, mesh: &CutMesh, groups: &Groups, skins: &Skins, probes: &mut Vec<Spot>) {
         let reach = frame.cfl * frame.spacing.min_element();
         self.thin.clear();
         for group in 0..groups.count() {
             let members = groups.members_of(group);
             let volume = frame.volume_unit() * members.iter().map(|&member| mesh.weight_of(member)).sum::<f64>();
-            let facets = pieces_of(groups, group).flat_map(|piece| mesh.facets_of(piece));
-            let moving = facets.filter(|facet| frame.moving[facet.body as usize]);
+            let facets = || pieces_of(groups, group).flat_map(|piece| mesh.facets_of(piece));
+            let moving = facets().filter(|facet| frame.moving[facet.body as usize]);
             let depth = |facet: &Facet| {
                 frame.lattice.depth.at(f64::from(facet.image.y) + facet.ends[0].midpoint(facet.ends[1]).y)
             };
             let wall =
                 frame.depth_unit * moving.map(|facet| facet.normal(frame.spacing).length() * depth(facet)).sum::<f64>();
-            if reach * wall > THIN[0] * volume {
+            // Particles take no cushions.
+            let is_on_skin = |facet: &Facet| skins.solid(facet.body as usize).is_some();
+            if reach * wall > THIN[0] * volume && !facets().any(is_on_skin) {
                 self.thin.push(ThinGroup { group, volume, wall });
                 probes.push(members[0]);
             }

@@ -11,6 +11,7 @@ mod nodes;
 mod regroup;
 mod runs;
 mod shift;
+mod skins;
 mod succession;
 mod swept;
 #[cfg(test)]
@@ -20,9 +21,11 @@ mod update;
 pub use frame::Frame;
 pub use mixing::{GREATEST_CFL, ring};
 pub use regroup::Fallbacks;
+pub use skins::Skins;
 
 use crate::Result;
-use crate::body::{Body, World};
+use crate::body::{Body, GasLoad, World};
+use crate::bonded::Time;
 use crate::cut::{CutMesh, Cutter, Pose, Spot, Stencil, Volume};
 use crate::device::{Band, Groups, StepLog, Update, WallPressure};
 use crate::gas::Conserved;
@@ -32,7 +35,7 @@ use films::Films;
 use glam::{DVec2, DVec3};
 use loads::{Loads, Situation};
 use regroup::{Move, Regrouper};
-use shift::Shift;
+use shift::{RigidShift, Shift};
 
 /// With fewer pieces than this, handing work to another thread costs more than it saves.
 const PIECES_WORTH_THREADS: usize = 256;
@@ -44,11 +47,10 @@ pub struct Coupling {
     pub band: Band,
     /// What takes the gas from the last walls to these.
     pub update: Update,
+    pub skins: Skins,
     workers: Workers,
     stencils: Vec<Stencil>,
     poses: Vec<Pose>,
-    /// For each body, forwards and backwards in time.
-    shifts: Vec<[Shift; 2]>,
     last_mesh: CutMesh,
     cutter: Cutter,
     writer: BandWriter,
@@ -58,7 +60,7 @@ pub struct Coupling {
 }
 
 impl Coupling {
-    pub fn new(frame: Frame, bodies: &[Body], workers: Workers) -> Result<Self> {
+    pub fn new(frame: Frame, bodies: &[Body], skins: Skins, workers: Workers) -> Result<Self> {
         let mut coupling = Self {
             mesh: CutMesh::new(frame.lattice),
             last_mesh: CutMesh::new(frame.lattice),
@@ -68,16 +70,18 @@ impl Coupling {
             update: Update::default(),
             workers,
             poses: bodies.iter().map(pose_of).collect(),
-            shifts: Vec::new(),
+            skins,
             cutter: Cutter::default(),
             writer: BandWriter::default(),
             regrouper: Regrouper::default(),
             loads: Loads::default(),
             films: Films::default(),
         };
-        let Self { frame, mesh, band, update, workers, stencils, poses, cutter, writer, regrouper, .. } = &mut coupling;
+        let Self { frame, mesh, band, update, workers, stencils, poses, cutter, writer, regrouper, skins, .. } =
+            &mut coupling;
+        skins.renew_stencils(frame, stencils);
         cutter.cut(mesh, stencils, poses, frame.spacing, workers);
-        writer.write(band, frame, mesh, bodies)?;
+        writer.write(band, frame, mesh, bodies, skins)?;
         regrouper.group_in_place(update, &mut band.groups, frame, mesh)?;
         coupling.place_probes();
         Ok(coupling)
@@ -91,16 +95,18 @@ impl Coupling {
     /// The paper's steps 2 and 3: loads the bodies with the logged pressures and advances them.
     /// Returns what entered gas and bodies that the bodies' own ledger does not hold.
     pub fn push_bodies(&mut self, world: &mut World, log: &StepLog, time: f64) -> Result<Conserved> {
-        let Self { frame, mesh, band, loads, films, .. } = self;
+        let Self { frame, mesh, band, loads, films, skins, .. } = self;
         let (situation, dt) = (
             Situation { frame, mesh, band, bodies: &[], samples: &log.samples, dt: log.dt },
             log.dt * frame.scale.time(),
         );
         loads.gather(Situation { bodies: world.bodies(), ..situation });
         films.gather(Situation { bodies: world.bodies(), ..situation }, &log.probes[frame.probes.len()..]);
+        skins.push(Situation { bodies: world.bodies(), ..situation }, &mut loads.on_bodies)?;
         world.step(time, dt, &loads.on_bodies, &mut films.cushions)?;
         let through_solids = loads.settle(frame, world.strides(), dt, &self.writer.images, &mut self.update.strides);
-        Ok(through_solids + films.settle(situation, world.strides(), &mut loads.felt))
+        let by_blows = skins.settle(frame, world.strides(), dt, &mut loads.felt, &mut self.update.strides);
+        Ok(through_solids + by_blows + films.settle(situation, world.strides(), &mut loads.felt))
     }
 
     /// The load that each body felt in the last step.
@@ -113,25 +119,36 @@ impl Coupling {
         let samples: Vec<_> = pressures.iter().map(|&pressure| WallPressure { pressure, impedance: 0.0 }).collect();
         let Self { frame, mesh, band, loads, .. } = self;
         loads.gather(Situation { frame, mesh, band, bodies, samples: &samples, dt: 0.0 });
-        loads.on_bodies.iter().map(|load| load.force).collect()
+        // A bonded body's stand-in is at the origin, and not at its centre.
+        let center = |body| self.skins.solid(body).map_or(DVec2::ZERO, |(solids, solid)| solids.bulk(solid).center);
+        let about_center =
+            |(body, load): (usize, &GasLoad)| load.force - DVec3::Z * center(body).perp_dot(load.force.truncate());
+        loads.on_bodies.iter().enumerate().map(about_center).collect()
     }
 
     /// The paper's step 4: cuts the grid where the bodies now are, and renews `update` and `band`.
     pub fn move_walls(&mut self, bodies: &[Body]) -> Result<Fallbacks> {
-        let Self { frame, mesh, last_mesh, band, update, workers, shifts, writer, regrouper, .. } = self;
-        shifts.clear();
-        for (pose, body) in self.poses.iter_mut().zip(bodies) {
+        let Self { frame, mesh, last_mesh, band, update, workers, skins, writer, regrouper, .. } = self;
+        // For each body, forwards and backwards in time.
+        let (mut shifts, spacing) = (Vec::with_capacity(bodies.len()), frame.spacing);
+        for (number, (pose, body)) in self.poses.iter_mut().zip(bodies).enumerate() {
             let (from, to) = (std::mem::replace(pose, pose_of(body)), pose_of(body));
-            shifts.push([Shift::between(from, to, frame.spacing), Shift::between(to, from, frame.spacing)]);
+            shifts.push(match skins.solid(number) {
+                Some((solids, solid)) => {
+                    [Time::Start, Time::End].map(|time| Shift::Skin { solids, solid, time, spacing })
+                }
+                None => [(from, to), (to, from)].map(|(from, to)| Shift::Rigid(RigidShift::between(from, to, spacing))),
+            });
         }
+        skins.renew_stencils(frame, &mut self.stencils);
         std::mem::swap(mesh, last_mesh);
         self.cutter.cut(mesh, &self.stencils, &self.poses, frame.spacing, workers);
-        let walls = Move { frame, meshes: [last_mesh, mesh], shifts, sources: &self.films.sources, workers };
+        let walls = Move { frame, meshes: [last_mesh, mesh], shifts: &shifts, sources: &self.films.sources, workers };
         let mut groups = std::mem::take(&mut band.groups);
         let (fallbacks, written) = workers.join(
             mesh.pieces.len() >= PIECES_WORTH_THREADS,
             || regrouper.regroup(update, &mut groups, walls),
-            || writer.write(band, frame, mesh, bodies),
+            || writer.write(band, frame, mesh, bodies, skins),
         );
         band.groups = groups;
         let fallbacks = written.and(fallbacks)?;
@@ -140,10 +157,10 @@ impl Coupling {
     }
 
     fn place_probes(&mut self) {
-        let Self { frame, mesh, band, films, .. } = self;
+        let Self { frame, mesh, band, films, skins, .. } = self;
         band.probes.clear();
         band.probes.extend(frame.probes.iter().map(|&point| mesh.spot_at(point).unwrap_or(Spot::NOWHERE)));
-        films.watch(frame, mesh, &band.groups, &mut band.probes);
+        films.watch(frame, mesh, &band.groups, skins, &mut band.probes);
     }
 
     /// Calls `visit` with convex parts of each piece: the piece, the area, the corners in its cell.

@@ -31,7 +31,7 @@ pub struct Fallbacks {
 pub struct Move<'a> {
     pub frame: &'a Frame,
     pub meshes: [&'a CutMesh; 2],
-    pub shifts: &'a [[Shift; 2]],
+    pub shifts: &'a [[Shift<'a>; 2]],
     /// What old pieces gain from cushions.
     pub sources: &'a [(usize, Conserved)],
     pub workers: &'a Workers,

@@ -1,17 +1,48 @@
 //! How a body moves in one step, in cell units.
 
-use crate::cut::Pose;
+use crate::bonded::{Solids, Time};
+use crate::cut::{Facet, Pose};
 use glam::{DMat2, DVec2, IVec2};
 
+#[derive(Clone, Copy)]
+pub enum Shift<'a> {
+    Rigid(RigidShift),
+    /// From this end of the step to the other.
+    Skin {
+        solids: &'a Solids,
+        solid: usize,
+        time: Time,
+        spacing: DVec2,
+    },
+}
+
+impl Shift<'_> {
+    pub fn is_still(&self) -> bool {
+        matches!(self, Self::Rigid(shift) if shift.is_still())
+    }
+
+    /// Where a point of a facet goes, still in the coordinates of its cell.
+    #[inline]
+    pub fn moved(&self, facet: &Facet, point: DVec2) -> DVec2 {
+        match *self {
+            Self::Rigid(ref shift) => shift.moved(facet.image, point),
+            Self::Skin { solids, solid, time, spacing } => {
+                let place = (facet.image.as_dvec2() + point) * spacing;
+                point + solids.displacement(solid, time, place, facet.chord() * spacing) / spacing
+            }
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
-pub struct Shift {
+pub struct RigidShift {
     center: DVec2,
     translation: DVec2,
     /// The rotation less the identity.
     turn: DMat2,
 }
 
-impl Shift {
+impl RigidShift {
     pub fn between(from: Pose, to: Pose, spacing: DVec2) -> Self {
         let angle = to.angle - from.angle;
         let (sine, versine) = (angle.sin(), 2.0 * (0.5 * angle).sin().powi(2));

@@ -179,7 +179,7 @@ fn follow(mesh: &CutMesh, facet: &Facet, shift: &Shift, other: &CutMesh) -> Opti
     let points = mesh.points_of(facet);
     let longer = |a: &&[DVec2], b: &&[DVec2]| a[0].distance_squared(a[1]).total_cmp(&b[0].distance_squared(b[1]));
     let edge = points.windows(2).max_by(longer)?;
-    let point = shift.moved(facet.image, edge[0].midpoint(edge[1]));
+    let point = shift.moved(facet, edge[0].midpoint(edge[1]));
     let same_wall = |candidate: &Facet, run: DVec2| candidate.body == facet.body && run.dot(edge[1] - edge[0]) > 0.0;
     let look = |offset: IVec2| {
         let Content::Cut(cut) = other.content(other.lattice.wrap(facet.image + offset)?) else {

@@ -90,7 +90,7 @@ impl Share {
         }
         let points = meshes[OLD].points_of(facet);
         self.quad.clear();
-        self.quad.extend(points.iter().map(|&point| shift.moved(facet.image, point)));
+        self.quad.extend(points.iter().map(|&point| shift.moved(facet, point)));
         let piece = facet.piece as usize;
         let mut add = |offset: IVec2, area: f64| {
             if area != 0.0 {

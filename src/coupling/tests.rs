@@ -50,7 +50,10 @@ impl Rig {
             moving,
             probes: Vec::new(),
         };
-        Self { coupling: Coupling::new(frame, world.bodies(), Workers::new(Some(1)).unwrap()).unwrap(), world }
+        Self {
+            coupling: Coupling::new(frame, world.bodies(), Skins::default(), Workers::new(Some(1)).unwrap()).unwrap(),
+            world,
+        }
     }
 
     /// A spinning star, whose spikes may be thinner than a cell, anywhere in the box.

@@ -11,5 +11,5 @@ mod tests;
 
 pub use boxes::{Bounds, BoxTree};
 pub use nesting::Flaw;
-pub use outline::{Outline, centroid, edges, passes_right, signed_area};
+pub use outline::{Moments, Outline, centroid, edges, passes_right, signed_area};
 pub use slits::without_slits;

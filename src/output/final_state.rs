@@ -1,6 +1,8 @@
 //! The files that show the state at which a run ended.
 
-use super::folder::{BLAST_ARRAYS, BLAST_PICTURES, FINAL_ARRAYS, FINAL_PICTURE, Folder, SURFACES, table_file};
+use super::folder::{
+    BLAST_ARRAYS, BLAST_PICTURES, FINAL_ARRAYS, FINAL_PICTURE, FRAGMENTS, Folder, SURFACES, table_file,
+};
 use super::stills::{Scene, contours, quantity_style};
 use super::tables::push_row;
 use super::{files, npz};
@@ -45,6 +47,22 @@ impl FinalState<'_> {
             self.scene().still(&values, &style, self.size(), contours(field, range))
         };
         files::write_png(&self.folder.join(FINAL_PICTURE), &image, Effort::Compact)
+    }
+
+    pub fn write_fragments(&self) -> Result<()> {
+        let (setup, Some(solids)) = (self.case.setup(), self.simulation.record().solids) else {
+            return Ok(());
+        };
+        for (solid, bonded) in setup.bonded.iter().enumerate() {
+            let mut text = b"mass,x,y,velocity_x,velocity_y,angular_velocity\n".to_vec();
+            for piece in solids.fragments(solid) {
+                let (center, velocity) = (setup.grid.origin + piece.center, piece.velocity);
+                push_row(&mut text, &[piece.mass, center.x, center.y, velocity.x, velocity.y, velocity.z]);
+            }
+            let path = self.folder.join(&table_file(FRAGMENTS, &setup.bodies[bonded.body].name));
+            files::write_with(&path, |writer| writer.write_all(&text))?;
+        }
+        Ok(())
     }
 
     pub fn write_blast_maps(&mut self) -> Result<()> {

@@ -27,6 +27,8 @@ pub const BODIES: &str = "bodies";
 pub const COEFFICIENTS: &str = "coefficients";
 pub const SURFACES: &str = "surfaces";
 pub const PROBES: &str = "probes";
+pub const MARKERS: &str = "markers";
+pub const FRAGMENTS: &str = "fragments";
 pub const FRAMES: &str = "frames";
 pub const SNAPSHOTS: &str = "snapshots";
 
@@ -53,8 +55,9 @@ pub fn video_file(quantity: Quantity) -> String {
 }
 
 /// The fields' file and the outlines'.
-pub fn snapshot_files(number: usize) -> [String; 2] {
-    [format!("{SNAPSHOTS}/fields_{number:05}.vti"), format!("{SNAPSHOTS}/bodies_{number:05}.vtp")]
+pub fn snapshot_files(number: usize) -> [String; 3] {
+    [("fields", "vti"), ("bodies", "vtp"), ("particles", "vtp")]
+        .map(|(part, suffix)| format!("{SNAPSHOTS}/{part}_{number:05}.{suffix}"))
 }
 
 /// The table of a body or a probe. A case admits only names that are plain file names.
@@ -251,12 +254,14 @@ impl Folder {
         let text = fs::read(self.join(CASE)).unwrap_or_default();
         let case: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
         let (bodies, probes) = (&case["bodies"], &case["output"]["probes"]);
-        for (subfolder, list) in [(BODIES, bodies), (COEFFICIENTS, bodies), (SURFACES, bodies), (PROBES, probes)] {
+        let markers = bodies.as_array().into_iter().flatten().map(|body| (MARKERS, &body["markers"]));
+        let of_bodies = [BODIES, COEFFICIENTS, SURFACES, FRAGMENTS].map(|subfolder| (subfolder, bodies));
+        for (subfolder, list) in of_bodies.into_iter().chain([(PROBES, probes)]).chain(markers) {
             let names = list.as_array().into_iter().flatten().filter_map(|item| item["name"].as_str());
             let ours: std::collections::HashSet<_> = names.map(|name| table_file(subfolder, name)).collect();
             self.remove_in(subfolder, |file| ours.contains(file))?;
         }
-        for subfolder in [BODIES, COEFFICIENTS, SURFACES, PROBES, FRAMES, SNAPSHOTS] {
+        for subfolder in [BODIES, COEFFICIENTS, SURFACES, PROBES, MARKERS, FRAGMENTS, FRAMES, SNAPSHOTS] {
             // This fails, as it should, if anything is left inside.
             let _ = fs::remove_dir(self.join(subfolder));
         }

@@ -60,7 +60,8 @@ impl Frames {
     pub fn capture(&mut self, simulation: &mut Simulation, folder: &Folder, number: usize) -> Result<()> {
         for &Reel { quantity, range, ref look } in &self.reels {
             let clock = time_label(simulation.time(), self.spacing);
-            let (scenery, bodies) = (Arc::clone(&self.scenery), simulation.bodies().to_vec());
+            let (scenery, bodies) =
+                (self.scenery.with_solids(simulation.record().solids), simulation.bodies().to_vec());
             let draw: Box<dyn FnOnce() -> Image + Send> = match look {
                 Look::Map { picture, palette, contours } => {
                     let stride = picture.layout.stride;

@@ -95,7 +95,7 @@ impl Peaks {
         peaks
     }
 
-    pub fn note(&mut self, StepRecord { time, bodies, probes }: StepRecord) {
+    pub fn note(&mut self, StepRecord { time, bodies, probes, .. }: StepRecord) {
         for (peaks, body) in self.bodies.iter_mut().zip(bodies) {
             peaks.note(time, body.force.into(), body.velocity.into());
         }

@@ -78,6 +78,8 @@ impl Recorder {
             (folder::SURFACES, !setup.bodies.is_empty()),
             (folder::COEFFICIENTS, plan.references.iter().any(Option::is_some)),
             (folder::PROBES, !setup.probes.is_empty()),
+            (folder::MARKERS, setup.bonded.iter().any(|bonded| !bonded.markers.is_empty())),
+            (folder::FRAGMENTS, !setup.bonded.is_empty()),
             (folder::FRAMES, plan.frames.is_some()),
             (folder::SNAPSHOTS, plan.snapshots.is_some()),
         ];
@@ -119,7 +121,7 @@ impl Recorder {
         if snapshots.is_empty() {
             files::remove(&self.folder.join(folder::SNAPSHOT_INDEX))?;
         } else {
-            vtk::write_index(self.folder.path(), snapshots, !self.case.setup().bodies.is_empty())?;
+            vtk::write_index(self.folder.path(), snapshots, vtk::parts_of(self.case.setup()))?;
         }
         self.folder.remove_numbered(self.progress.frames.served().len(), snapshots.len())
     }
@@ -185,11 +187,11 @@ impl Recorder {
         // The host holds one copy of the fields at most.
         self.queue.drain()?;
         let (fields, bodies) = (simulation.fields()?, simulation.bodies().to_vec());
-        let (folder, scenery) = (self.folder.path().to_owned(), Arc::clone(&self.scenery));
-        let times = self.progress.snapshots.served().to_vec();
+        let (folder, scenery) = (self.folder.path().to_owned(), self.scenery.with_solids(simulation.record().solids));
+        let (times, parts) = (self.progress.snapshots.served().to_vec(), vtk::parts_of(self.case.setup()));
         self.queue.push(move || {
             vtk::write_snapshot(&folder, (number, times[number]), &fields, &scenery, &bodies)?;
-            vtk::write_index(&folder, &times, !bodies.is_empty())
+            vtk::write_index(&folder, &times, parts)
         })
     }
 
@@ -238,8 +240,10 @@ impl Recorder {
         }
         let drained = self.drain();
         let (case, folder) = (&self.case, &self.folder);
-        let mut state = FinalState { case, scenery: &self.scenery, folder, simulation };
-        let written = state.write_fields().and(state.write_surfaces()).and(state.write_blast_maps());
+        let scenery = self.scenery.with_solids(simulation.record().solids);
+        let mut state = FinalState { case, scenery: &scenery, folder, simulation };
+        let written =
+            state.write_fields().and(state.write_surfaces()).and(state.write_blast_maps()).and(state.write_fragments());
         let diagram = self.progress.space_time.write(case, &self.scenery, simulation, folder);
         drained.and(written).and(diagram)
     }

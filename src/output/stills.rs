@@ -12,6 +12,7 @@ const PANEL_SIZE: [usize; 2] = [1000, 300];
 pub fn scenery(case: &Case) -> Scenery {
     let setup = case.setup();
     Scenery::new(setup.grid, setup.boundaries.periodic(), &setup.bodies)
+        .with_bonded(setup.bonded.iter().map(|bonded| bonded.body).collect())
 }
 
 pub fn quantity_label(quantity: Quantity) -> &'static str {

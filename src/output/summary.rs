@@ -1,7 +1,7 @@
 //! summary.json.
 
 use super::recorder::Progress;
-use crate::simulation::Balance;
+use crate::simulation::{Balance, SolidBooks};
 use crate::{Case, Conservation, DeviceChoice, Error, Precision, Safeguards, Simulation};
 use serde::{Deserialize, Serialize};
 
@@ -109,6 +109,8 @@ pub struct Summary {
     #[serde(skip)]
     pub(crate) notable_dissipation: Option<f64>,
     pub(crate) deepest_overlap: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    solids: Option<SolidBooks>,
     /// How often each has acted.
     pub safeguards: Safeguards,
     /// In the case's order.
@@ -179,6 +181,7 @@ impl Summary {
                 .filter(|balance| balance.contact_dissipation.abs() > 1e-14 * (balance.gas.w + balance.bodies.w))
                 .map(|balance| balance.contact_dissipation),
             deepest_overlap: statistics.deepest_overlap,
+            solids: balance.and_then(|balance| balance.solids),
             safeguards: simulation.safeguards(),
             bodies: bodies.collect(),
             probes: probes.collect(),

@@ -2,7 +2,7 @@
 //! file open at a time, so that a thousand bodies need no thousand open files.
 
 use super::files::{self, disk_error};
-use super::folder::{BODIES, COEFFICIENTS, Folder, HISTORY, PROBES, table_file};
+use super::folder::{BODIES, COEFFICIENTS, Folder, HISTORY, MARKERS, PROBES, table_file};
 use super::queue::Queue;
 use crate::case::Reference;
 use crate::simulation::{Balance, StepRecord};
@@ -15,6 +15,7 @@ use std::time::{Duration, Instant};
 
 const BODY_COLUMNS: &str = "time,x,y,angle,velocity_x,velocity_y,angular_velocity,force_x,force_y,torque";
 const COEFFICIENT_COLUMNS: &str = "time,drag,lift,moment";
+const MARKER_COLUMNS: &str = "time,x,y";
 const PROBE_COLUMNS: &str = "time,density,velocity_x,velocity_y,pressure";
 const HISTORY_COLUMNS: &str = "time,step,mass,momentum_x,momentum_y,energy,\
     mass_error,momentum_x_error,momentum_y_error,energy_error,body_energy,contact_dissipation";
@@ -89,9 +90,10 @@ impl Table {
 }
 
 pub struct Tables {
-    /// The history, then the bodies, their coefficients and the probes.
+    /// The history, then the bodies, their coefficients, the probes and the markers.
     tables: Vec<Table>,
     references: Vec<(usize, Reference)>,
+    origin: DVec2,
     last_flush: Instant,
 }
 
@@ -105,14 +107,16 @@ impl Tables {
             .iter()
             .map(|(body, _)| (table_file(COEFFICIENTS, &setup.bodies[*body].name), COEFFICIENT_COLUMNS));
         let probes = setup.probes.iter().map(|probe| (table_file(PROBES, &probe.name), PROBE_COLUMNS));
+        let markers = setup.bonded.iter().flat_map(|bonded| &bonded.markers);
         let tables = [(HISTORY.to_owned(), HISTORY_COLUMNS)]
             .into_iter()
             .chain(bodies)
             .chain(coefficients)
             .chain(probes)
+            .chain(markers.map(|marker| (table_file(MARKERS, &marker.name), MARKER_COLUMNS)))
             .map(|(file, columns)| Table { path: folder.join(&file), columns, pending: Vec::new() })
             .collect();
-        Self { tables, references, last_flush: Instant::now() }
+        Self { tables, references, origin: setup.grid.origin, last_flush: Instant::now() }
     }
 
     /// Makes each file anew, with its header.
@@ -136,7 +140,7 @@ impl Tables {
         self.tables.iter().zip(lengths).try_for_each(|(table, length)| table.cut_back(*length))
     }
 
-    pub fn push_step(&mut self, StepRecord { time, bodies, probes }: StepRecord) {
+    pub fn push_step(&mut self, StepRecord { time, bodies, probes, solids }: StepRecord) {
         let mut tables = self.tables.iter_mut().skip(1);
         let mut push = |parts: &[&[f64]]| {
             if let Some(table) = tables.next() {
@@ -154,6 +158,9 @@ impl Tables {
         for probe in probes {
             let values = probe.map(|gas| [gas.density, gas.velocity.x, gas.velocity.y, gas.pressure]);
             push(&[&values.unwrap_or([f64::NAN; 4])]);
+        }
+        for marker in solids.into_iter().flat_map(|solids| solids.markers()) {
+            push(&[&(self.origin + marker).to_array()]);
         }
     }
 

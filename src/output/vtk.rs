@@ -1,9 +1,11 @@
-//! VTK's XML formats: image data for fields, polygonal data for outlines, and their index.
+//! VTK's XML formats: image data for fields, polygonal data for outlines and particles, and their index.
 
 use super::folder::{SNAPSHOT_INDEX, snapshot_files};
 use super::{files, npz};
+use crate::bonded::ParticleView;
 use crate::grid::Grid;
 use crate::picture::Scenery;
+use crate::setup::Setup;
 use crate::{BodyState, Fields, Result};
 use base64::{prelude::BASE64_STANDARD, write::EncoderWriter};
 use glam::DVec2;
@@ -87,6 +89,33 @@ fn write_outlines(writer: &mut dyn Write, time: f64, loops: &[(usize, Vec<DVec2>
     writeln!(writer, "</CellData></Piece></PolyData>")
 }
 
+/// A particle with several loops is as many polygons.
+fn write_particles(writer: &mut dyn Write, origin: DVec2, time: f64, particles: &[ParticleView]) -> io::Result<()> {
+    let polygons: Vec<_> =
+        particles.iter().flat_map(|particle| particle.loops.iter().map(move |ring| (particle, ring))).collect();
+    let (count, owners) = (polygons.len(), || polygons.iter().map(|(particle, _)| particle));
+    let points = || polygons.iter().flat_map(|(_, ring)| *ring).map(|&point| (origin + point).extend(0.0).to_array());
+    let point_count = points().count();
+    writeln!(writer, "<PolyData>")?;
+    write_time(writer, time)?;
+    writeln!(writer, r#"<Piece NumberOfPoints="{point_count}" NumberOfPolys="{count}"><Points>"#)?;
+    write_doubles(writer, "points", point_count, points())?;
+    writeln!(writer, "</Points><Polys>")?;
+    write_integers(writer, "connectivity", 0..point_count)?;
+    let offsets = polygons.iter().scan(0, |end, (_, ring)| {
+        *end += ring.len();
+        Some(*end)
+    });
+    write_integers(writer, "offsets", offsets)?;
+    writeln!(writer, r#"</Polys><CellData Scalars="equivalent_stress" Vectors="velocity">"#)?;
+    write_integers(writer, "body", owners().map(|particle| particle.body))?;
+    write_integers(writer, "fragment", owners().map(|particle| particle.fragment))?;
+    write_doubles(writer, "velocity", count, owners().map(|particle| particle.velocity.with_z(0.0).to_array()))?;
+    write_doubles(writer, "stress", count, owners().map(|particle| particle.stress.to_array()))?;
+    write_doubles(writer, "equivalent_stress", count, owners().map(|particle| [particle.equivalent_stress]))?;
+    writeln!(writer, "</CellData></Piece></PolyData>")
+}
+
 pub fn write_snapshot(
     folder: &Path,
     (number, time): (usize, f64),
@@ -94,16 +123,25 @@ pub fn write_snapshot(
     scenery: &Scenery,
     bodies: &[BodyState],
 ) -> Result<()> {
-    let [fields_path, outlines_path] = snapshot_files(number).map(|file| folder.join(file));
+    let [fields_path, outlines_path, particles_path] = snapshot_files(number).map(|file| folder.join(file));
     write_document(&fields_path, "ImageData", |writer| write_fields(writer, scenery.grid, time, fields))?;
+    if let Some(debris) = &scenery.debris {
+        let origin = scenery.grid.origin;
+        write_document(&particles_path, "PolyData", |writer| write_particles(writer, origin, time, &debris.particles))?;
+    }
     if bodies.is_empty() {
         return Ok(());
     }
     write_document(&outlines_path, "PolyData", |writer| write_outlines(writer, time, &scenery.loops(bodies)))
 }
 
-pub fn write_index(folder: &Path, times: &[f64], has_bodies: bool) -> Result<()> {
-    let parts = if has_bodies { &["gas", "bodies"][..] } else { &["gas"] };
+/// The names of a snapshot's files in the index.
+pub fn parts_of(setup: &Setup) -> &'static [&'static str] {
+    let count = 1 + usize::from(!setup.bodies.is_empty()) + usize::from(!setup.bonded.is_empty());
+    &["gas", "bodies", "particles"][..count]
+}
+
+pub fn write_index(folder: &Path, times: &[f64], parts: &[&str]) -> Result<()> {
     write_document(&folder.join(SNAPSHOT_INDEX), "Collection", |writer| {
         writeln!(writer, "<Collection>")?;
         for (number, time) in times.iter().enumerate() {

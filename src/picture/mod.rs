@@ -2,6 +2,7 @@
 
 mod canvas;
 mod contour;
+mod debris;
 mod drawing;
 mod field;
 mod image;

@@ -1,12 +1,15 @@
 //! The bodies of a case as they are shown.
 
 use super::canvas::{Canvas, path};
+use super::debris::Debris;
 use super::range::extremes;
 use super::surface::{Colour, INK};
 use crate::body::{BodySpec, Motion};
+use crate::bonded::Solids;
 use crate::grid::Grid;
 use crate::simulation::BodyState;
 use glam::{DAffine2, DVec2};
+use std::sync::Arc;
 
 pub const BODY_FILL: Colour = [176, 184, 196];
 /// Warm, since schlieren runs from white through every bluish grey.
@@ -30,6 +33,9 @@ pub struct Scenery {
     pub grid: Grid,
     periodic: [bool; 2],
     silhouettes: Vec<Silhouette>,
+    /// The bodies that have a material. Until `debris` is given they are shown as at rest.
+    bonded: Vec<usize>,
+    pub debris: Option<Debris>,
 }
 
 /// The part of a loop on the side of the origin that `normal` points to.
@@ -83,7 +89,21 @@ impl Silhouette {
 impl Scenery {
     pub fn new(grid: Grid, periodic: [bool; 2], bodies: &[BodySpec]) -> Self {
         let silhouettes = bodies.iter().map(Silhouette::new).collect();
-        Self { grid, periodic, silhouettes }
+        Self { grid, periodic, silhouettes, bonded: Vec::new(), debris: None }
+    }
+
+    pub fn with_bonded(self, bonded: Vec<usize>) -> Self {
+        Self { bonded, ..self }
+    }
+
+    /// With the bonded bodies as they are now.
+    pub fn with_solids(self: &Arc<Self>, solids: Option<&Solids>) -> Arc<Self> {
+        let Some(solids) = solids else {
+            return Arc::clone(self);
+        };
+        let mut scenery = Self { debris: Some(Debris::new(solids, &self.bonded)), ..Self::clone(self) };
+        self.bonded.iter().for_each(|&body| scenery.silhouettes[body].loops.clear());
+        Arc::new(scenery)
     }
 
     /// Where a body is: once, or once for each periodic image that may reach into the domain.
@@ -114,6 +134,8 @@ impl Scenery {
                 loops.extend(silhouette.loops.iter().map(placed));
             }
         }
+        let skins = self.debris.iter().flat_map(|debris| &debris.loops);
+        loops.extend(skins.map(|(body, ring)| (*body, ring.iter().map(|&point| self.grid.origin + point).collect())));
         loops
     }
 
@@ -136,6 +158,10 @@ impl Scenery {
     }
 
     pub fn draw(&self, canvas: &mut Canvas, to_pixels: DAffine2, states: &[BodyState]) {
+        if let Some(debris) = &self.debris {
+            let period = DVec2::select(self.periodic.into(), self.grid.size, DVec2::ZERO);
+            debris.draw(canvas, to_pixels * DAffine2::from_translation(self.grid.origin), period);
+        }
         let scale = to_pixels.matrix2.determinant().abs().sqrt();
         for (silhouette, state) in self.silhouettes.iter().zip(states) {
             for placement in self.placements(silhouette, state) {

@@ -16,6 +16,8 @@ pub use initial::Initial;
 pub use state::StateField;
 
 use crate::body::{BodySpec, Mechanics};
+use crate::bonded::Material;
+use crate::expression::Condition;
 use crate::gas::Gas;
 use crate::grid::{Grid, Symmetry};
 use glam::DVec2;
@@ -29,6 +31,8 @@ pub struct Setup {
     pub initial: Initial,
     pub charges: Vec<Charge>,
     pub bodies: Vec<BodySpec>,
+    /// In the order of their bodies.
+    pub bonded: Vec<BondedSpec>,
     pub mechanics: Mechanics,
     pub cfl: f64,
     pub end_time: f64,
@@ -40,6 +44,15 @@ pub struct Setup {
 pub struct Probe {
     pub name: String,
     pub at: DVec2,
+}
+
+/// What a body that bends and breaks has besides its [`BodySpec`].
+#[derive(Debug, Clone)]
+pub struct BondedSpec {
+    pub body: usize,
+    pub material: Material,
+    pub clamp: Option<Condition>,
+    pub markers: Vec<Probe>,
 }
 
 /// What the maps of peak overpressure, impulse and arrival time are measured against.

@@ -7,6 +7,7 @@
 use super::*;
 use crate::Case;
 use crate::body::WorldState;
+use crate::bonded::{Solids, SolidsState};
 use crate::cut::Content;
 use crate::device::{Cell, Cover, Groups, Slope};
 use std::io::{Read, Write};
@@ -22,6 +23,8 @@ struct Header {
     has_blast_maps: bool,
     progress: Progress,
     world: WorldState,
+    #[serde(default)]
+    solids: Option<SolidsState>,
     #[serde(default)]
     groups: Groups,
     /// For each group.
@@ -64,6 +67,7 @@ impl Simulation {
             has_blast_maps: self.setup.blast_maps.is_some(),
             progress: self.progress.clone(),
             world: self.world.save(),
+            solids: self.coupling.skins.solids.as_ref().map(Solids::state),
             groups: self.coupling.band.groups.clone(),
             slopes: self.device.read_slopes()?,
             pieces: places.zip(self.device.read_pieces()?).collect(),
@@ -91,7 +95,7 @@ impl Simulation {
         let (mut length, mut bytes) = ([0; 8], Vec::new());
         reader.read_exact(&mut length).map_err(damaged)?;
         reader.take(u64::from_le_bytes(length)).read_to_end(&mut bytes).map_err(damaged)?;
-        let header: Header = serde_json::from_slice(&bytes).map_err(damaged)?;
+        let mut header: Header = serde_json::from_slice(&bytes).map_err(damaged)?;
         if header.version > VERSION {
             return Err(damaged(format!("its version is {}; use a newer cutwave", header.version)));
         }
@@ -101,8 +105,14 @@ impl Simulation {
         {
             return Err(damaged("it belongs to another case"));
         }
-        let mut simulation =
-            Self::assemble(case, options, header.progress.scale, |world| world.restore(&header.world))?;
+        let mut simulation = Self::assemble(case, options, header.progress.scale, |world, skins| {
+            match (&mut skins.solids, header.solids.take()) {
+                (Some(solids), Some(state)) => solids.restore(state)?,
+                (None, None) => {}
+                _ => return Err(damaged("it belongs to another case")),
+            }
+            world.restore(&header.world)
+        })?;
         simulation.load_gas(&header, reader)?;
         if header.slopes.len() == header.groups.count() && simulation.coupling.adopt_groups(&header.groups) {
             simulation.device.set_walls(&simulation.coupling.update, &simulation.coupling.band)?;

@@ -33,6 +33,11 @@ impl Simulation {
     /// ```
     pub fn apply_load(&mut self, body: &str, force: [f64; 2], torque: f64) -> Result<()> {
         let (index, load) = (self.body_index(body)?, self.checked_vector("force and torque", body, force, torque)?);
+        if self.coupling.skins.solid(index).is_some() {
+            return Err(Error::Input(format!(
+                "only a rigid body takes a load. Remove the `material` of body {body:?}"
+            )));
+        }
         if !self.world.bodies()[index].is_movable() {
             return Err(Error::Input(format!(
                 "no load can move body {body:?}. Make its `motion` \"free\", a hinge or a slide"

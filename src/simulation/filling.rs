@@ -17,7 +17,8 @@ impl Simulation {
     /// Sets a case up at t = 0. A grid that cannot fit is refused at once.
     pub fn new(case: &Case, options: Options) -> Result<Self> {
         let locate = |error| case.locate(error);
-        let mut simulation = Self::assemble(case, options, choose_scale(case.setup()), |_| Ok(())).map_err(locate)?;
+        let mut simulation =
+            Self::assemble(case, options, choose_scale(case.setup()), |_, _| Ok(())).map_err(locate)?;
         simulation.fill_with_gas().map_err(locate)?;
         simulation.add_charges().map_err(locate)?;
         simulation.read_back()?;
@@ -25,6 +26,7 @@ impl Simulation {
         stepping::describe_bodies(
             &mut simulation.progress.bodies,
             &simulation.world,
+            &simulation.coupling.skins,
             simulation.setup.grid.origin,
             &loads,
         );

@@ -9,6 +9,7 @@ pub mod readings;
 mod repair;
 mod report;
 mod sides;
+mod solids;
 mod start;
 mod stepping;
 #[cfg(test)]
@@ -174,7 +175,12 @@ impl Simulation {
 
     /// The present time, bodies and probes.
     pub(crate) fn record(&self) -> StepRecord<'_> {
-        StepRecord { time: self.time(), bodies: self.bodies(), probes: &self.probes }
+        StepRecord {
+            time: self.time(),
+            bodies: self.bodies(),
+            probes: &self.probes,
+            solids: self.coupling.skins.solids.as_ref(),
+        }
     }
 
     /// The step that the present state allows. A step is shorter where it has to end at a given time.

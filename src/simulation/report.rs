@@ -1,5 +1,6 @@
 //! What a simulation tells of itself. All values are in the case's units.
 
+use crate::bonded::Solids;
 pub use crate::device::AdapterReport;
 use crate::gas::{Conserved, State};
 use glam::DVec2;
@@ -62,11 +63,24 @@ pub struct Conservation {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Balance {
     pub gas: Conserved,
-    /// The momentum and kinetic energy of the free, hinged and sliding bodies; the mass is zero.
+    /// The momentum and energy of the free, hinged and sliding bodies; the mass is zero.
     pub bodies: Conserved,
     /// The energy that contact took out, as a positive number.
     pub contact_dissipation: f64,
     pub errors: Conservation,
+    /// `None` if no body has a material.
+    pub solids: Option<SolidBooks>,
+}
+
+/// What the bonded bodies hold, and what they have lost.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct SolidBooks {
+    pub particles: usize,
+    pub substeps: u64,
+    pub broken_bonds: usize,
+    pub elastic_energy: f64,
+    pub breaking_dissipation: f64,
+    pub damping_dissipation: f64,
 }
 
 /// How often each safeguard has acted. All of them conserve mass, momentum and energy.
@@ -99,12 +113,13 @@ pub struct Safeguards {
 }
 
 /// The state after one step.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub struct StepRecord<'a> {
     pub time: f64,
     pub bodies: &'a [BodyState],
     /// `None` while a body covers the probe.
     pub probes: &'a [Option<State>],
+    pub solids: Option<&'a Solids>,
 }
 
 /// Totals since t = 0; they carry over a checkpoint.

@@ -5,7 +5,7 @@ mod filling;
 
 use super::*;
 use crate::body::{Enclosure, Motion};
-use crate::coupling::{Frame, GREATEST_CFL};
+use crate::coupling::{Frame, GREATEST_CFL, Skins};
 use crate::cut::{Depth, Lattice};
 use crate::device::Constants;
 use crate::grid::Symmetry;
@@ -17,7 +17,7 @@ impl Simulation {
         case: &Case,
         mut options: Options,
         scale: Scale,
-        place: impl FnOnce(&mut World) -> Result<()>,
+        place: impl FnOnce(&mut World, &mut Skins) -> Result<()>,
     ) -> Result<Self> {
         let (mut setup, mut notices) = (case.setup().clone(), Vec::new());
         if !setup.bodies.is_empty() && setup.cfl > GREATEST_CFL {
@@ -48,11 +48,14 @@ impl Simulation {
             devices::open_device(constants, !setup.bodies.is_empty(), &mut options, &workers, &mut notices)?;
 
         let enclosure = Enclosure { grid, periodic, walls: setup.boundaries.walls(&grid) };
-        let mut world = workers.install(|| World::new(&setup.bodies, setup.mechanics, enclosure))?;
-        place(&mut world)?;
+        let mut world =
+            workers.install(|| World::new(&solids::rigid_specs(&setup), setup.mechanics, enclosure.clone()))?;
+        let mut skins = workers.install(|| solids::skins(&setup, &world, &enclosure, &mut notices))?;
+        place(&mut world, &mut skins)?;
         let mut ghosts = GhostTable::default();
         sides::tabulate(&mut ghosts, &setup, &scale, 0.0)?;
-        let coupling = Coupling::new(frame_of(&setup, lattice, scale, &ghosts), world.bodies(), workers.clone())?;
+        let coupling =
+            Coupling::new(frame_of(&setup, &world, lattice, scale, &ghosts), world.bodies(), skins, workers.clone())?;
         device.set_ghosts(&ghosts)?;
         device.set_walls(&coupling.update, &coupling.band)?;
         let progress = Progress {
@@ -96,7 +99,7 @@ impl Simulation {
     }
 }
 
-fn frame_of(setup: &Setup, lattice: Lattice, scale: Scale, ghosts: &GhostTable) -> Frame {
+fn frame_of(setup: &Setup, world: &World, lattice: Lattice, scale: Scale, ghosts: &GhostTable) -> Frame {
     let motions = || setup.bodies.iter().map(|body| &body.motion);
     Frame {
         gas: setup.gas,
@@ -108,7 +111,7 @@ fn frame_of(setup: &Setup, lattice: Lattice, scale: Scale, ghosts: &GhostTable) 
         cfl: setup.cfl,
         boundaries: ghosts.faces.iter().map(|face| face.0).collect(),
         moving: motions().map(|motion| !matches!(motion, Motion::Fixed)).collect(),
-        dynamic: motions().map(|motion| !matches!(motion, Motion::Fixed | Motion::Prescribed(_))).collect(),
+        dynamic: world.bodies().iter().map(|body| body.is_movable()).collect(),
         probes: setup.probes.iter().map(|probe| setup.grid.in_cells(probe.at)).collect(),
     }
 }

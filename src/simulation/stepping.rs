@@ -1,6 +1,7 @@
 //! The time loop.
 
 use super::*;
+use crate::coupling::Skins;
 use crate::device::{Batch, LONGEST_BATCH, Status, StepLog};
 use glam::{DVec2, DVec3};
 use std::time::Instant;
@@ -133,7 +134,9 @@ impl Simulation {
 
     /// What bodies and boundaries allow, in the device's units.
     pub(super) fn longest_step(&self) -> f64 {
-        let for_bodies = self.world.time_step_limit(self.time(), self.setup.cfl) / self.progress.scale.time();
+        let for_skins = self.coupling.skins.time_step_limit(&self.coupling.frame);
+        let for_bodies =
+            self.world.time_step_limit(self.time(), self.setup.cfl).min(for_skins) / self.progress.scale.time();
         for_bodies.min(self.setup.cfl / self.ghosts.rate)
     }
 
@@ -205,7 +208,7 @@ impl Progress {
         let start = Instant::now();
         self.safeguards.held += coupling.band.groups.held_count() as u64;
         self.external += coupling.push_bodies(world, log, self.time)?;
-        describe_bodies(&mut self.bodies, world, setup.grid.origin, coupling.felt_loads());
+        describe_bodies(&mut self.bodies, world, &coupling.skins, setup.grid.origin, coupling.felt_loads());
         if coupling.is_moving() {
             let (of_bodies, of_walls) = (world.take_fallbacks(), coupling.move_walls(world.bodies())?);
             self.safeguards.clamped_turns += of_bodies.clamped_turns;
@@ -224,7 +227,7 @@ impl Progress {
     }
 }
 
-pub fn describe_bodies(states: &mut Vec<BodyState>, world: &World, origin: DVec2, loads: &[DVec3]) {
+pub fn describe_bodies(states: &mut Vec<BodyState>, world: &World, skins: &Skins, origin: DVec2, loads: &[DVec3]) {
     states.clear();
     states.extend(world.bodies().iter().zip(loads).map(|(body, load)| BodyState {
         // Through the displacement, so that a body at rest stays exactly where it was typed.
@@ -235,4 +238,10 @@ pub fn describe_bodies(states: &mut Vec<BodyState>, world: &World, origin: DVec2
         force: load.truncate().to_array(),
         torque: load.z,
     }));
+    let Some(solids) = &skins.solids else { return };
+    for (solid, &body) in skins.bodies.iter().enumerate() {
+        let (bulk, state) = (solids.bulk(solid), &mut states[body]);
+        (state.position, state.angle) = ((origin + bulk.center).to_array(), bulk.angle);
+        (state.velocity, state.angular_velocity) = (bulk.velocity.truncate().to_array(), bulk.velocity.z);
+    }
 }

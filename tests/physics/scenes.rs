@@ -215,6 +215,28 @@ pub fn scene(seed: u64) -> Value {
     })
 }
 
+/// A blast or a shock among bodies of which the first, and some others, are brittle.
+pub fn breaking_scene(seed: u64) -> Value {
+    let mut scene = scene(4 * seed + 2);
+    let (mut dice, _) = Dice::new(Rng::with_seed(seed));
+    for (index, body) in scene["bodies"].as_array_mut().unwrap().iter_mut().enumerate() {
+        if index == 0 || dice.chance(0.5) {
+            // Sound in the solid outruns the fastest gas, as in any real one.
+            let (density, sound) = (dice.spread(10.0, 3000.0), dice.spread(60.0, 200.0));
+            (body["motion"], body["density"]) = (json!("free"), json!(density));
+            body["material"] = json!({
+                "young": density * sound * sound,
+                "poisson": dice.between(0.0, 0.4),
+                "particle_size": dice.between(0.025, 0.07),
+                "breaking_strain": dice.spread(0.05, 5.0) / (density * sound * sound),
+                "damping": if dice.chance(0.5) { 0.1 } else { 0.0 },
+            });
+        }
+    }
+    scene["time"]["end"] = json!(0.2);
+    scene
+}
+
 /// Turns a scene about its bottom side. Bodies then move only along the axis, and some lie on it.
 pub fn revolve(scene: &mut Value) {
     let axial = |vector: &mut Value| vector.get_mut(1).map(|radial| *radial = json!(0));
@@ -266,7 +288,10 @@ pub fn check(scene: &Value, options: Options) -> Result<Outcome, Box<dyn std::er
     let (errors, tolerance) =
         (simulation.conservation()?, if options.precision == Precision::F64 { 1e-11 } else { 1e-5 });
     let other_error = errors.momentum_x.max(errors.momentum_y).max(errors.energy);
-    if !(errors.mass <= tolerance && other_error <= tolerance) {
+    // RATTLE conserves an elastic solid's energy only to second order in its substep.
+    let is_elastic = scene["bodies"].as_array().is_some_and(|all| all.iter().any(|body| body["material"].is_object()));
+    let is_balanced = [errors.mass, errors.momentum_x, errors.momentum_y].iter().all(|&error| error <= tolerance);
+    if !(is_balanced && errors.energy <= if is_elastic { 1e-4 } else { tolerance }) {
         return Err(format!("{errors:?}").into());
     }
     Ok(Outcome { steps: simulation.steps(), mass_error: errors.mass, other_error, safeguards: simulation.safeguards() })

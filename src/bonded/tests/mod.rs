@@ -1,0 +1,6 @@
+mod contacts;
+mod cutting;
+mod elasticity;
+mod gas;
+mod rig;
+mod scenes;
