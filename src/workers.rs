@@ -54,6 +54,12 @@ impl Workers {
         if worth_it && self.count() > 1 { self.pool.join(first, second) } else { (first(), second()) }
     }
 
+    /// Like [`Self::install`], but a lone thread's work is done by the caller, who would only wait.
+    /// `work` may call rayon itself only where `rayon::current_thread_index()` is some.
+    pub fn lead<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        if self.count() == 1 { work() } else { self.install(work) }
+    }
+
     /// Runs `work` on one of the threads, where rayon's own calls use no others.
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         self.pool.install(work)

@@ -43,5 +43,5 @@ pub fn sum_pairs<A: Send, B: Send, S: Send + Sum>(
 }
 
 fn is_shared(count: usize, chunk: usize) -> bool {
-    count >= 2 * chunk && rayon::current_num_threads() > 1
+    count >= 2 * chunk && rayon::current_thread_index().is_some() && rayon::current_num_threads() > 1
 }

@@ -195,7 +195,10 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
     if symmetry == Symmetry::Axisymmetric {
         revolution::revolve_all(&mut bodies, &document.bodies)?;
         // With no torque, the length serves only as the area that the loads are divided by.
-        references.iter_mut().flatten().for_each(|given| given.length = std::f64::consts::FRAC_PI_4 * given.length.powi(2));
+        references
+            .iter_mut()
+            .flatten()
+            .for_each(|given| given.length = std::f64::consts::FRAC_PI_4 * given.length.powi(2));
     }
     let mechanics = Mechanics {
         gravity: document.gravity.into(),

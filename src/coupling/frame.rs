@@ -22,6 +22,8 @@ pub struct Frame {
     pub moving: Vec<bool>,
     /// For each body, whether forces move it.
     pub dynamic: Vec<bool>,
+    /// For each body, the depth in cells below which gas on it is joined to other gas.
+    pub thinnest_films: Vec<f64>,
     /// In cell units.
     pub probes: Vec<DVec2>,
 }

@@ -22,6 +22,8 @@ const STIFFEST_PAIR: f64 = 3.0;
 const FRINGE_DEPTH: f64 = 0.25;
 /// A film thinner than this, in cells, is too stiff to carry a pressure of its own.
 pub const THINNEST_FILM: f64 = 0.01;
+/// The same at a bonded body's skin, which has no cushions and does its work through its particles.
+pub const THINNEST_CRACK: f64 = 0.1;
 /// A group whose volume changes by more than this factor in a step needs more gas.
 const GREATEST_CHANGE: f64 = 2.0;
 /// Widths and volumes this close are equal.
@@ -116,6 +118,11 @@ impl Mixer {
                 }
                 if volume >= LEAST_DEPTH * widths.into_iter().fold(0.0, f64::max) {
                     continue;
+                }
+                // Between equal ports, the one nearer the wall's normal wins. Otherwise a slanted wall
+                // that advances would string its groups together.
+                for (_, port) in &mut self.exits {
+                    port.width *= 1.0 - 1e-3 * widths[port.side.opposite().index()].min(1.0);
                 }
                 let chosen = self.choices.len();
                 self.choose(nodes, root, |_| true);
@@ -243,8 +250,8 @@ impl Mixer {
     }
 }
 
-fn is_starved(Totals { volumes: [old, new], wall, sound, .. }: Totals) -> bool {
-    !sound && (new < THINNEST_FILM * wall || old > GREATEST_CHANGE * new || new > GREATEST_CHANGE * old)
+fn is_starved(Totals { volumes: [old, new], film, sound, .. }: Totals) -> bool {
+    !sound && (new < film || old > GREATEST_CHANGE * new || new > GREATEST_CHANGE * old)
 }
 
 /// Whether a set has a port on a side of the domain that is not a wall.

@@ -19,7 +19,7 @@ pub mod tests;
 mod update;
 
 pub use frame::Frame;
-pub use mixing::{GREATEST_CFL, ring};
+pub use mixing::{GREATEST_CFL, THINNEST_CRACK, THINNEST_FILM, ring};
 pub use regroup::Fallbacks;
 pub use skins::Skins;
 

@@ -13,8 +13,8 @@ pub const NEW: usize = 1;
 pub struct Totals {
     /// Old and new.
     pub volumes: [f64; 2],
-    /// The length of moving wall, in cells.
-    pub wall: f64,
+    /// The least new volume that its moving walls allow.
+    pub film: f64,
     /// It holds a cell that is whole throughout, or has been joined to gas that can feed it.
     pub sound: bool,
     /// How many control volumes it has at the old time.
@@ -24,7 +24,7 @@ pub struct Totals {
 impl Totals {
     /// Of a cell that is `whole` at the old time, the new, or both.
     pub fn of_cell(whole: [bool; 2]) -> Self {
-        Self { volumes: whole.map(f64::from), wall: 0.0, sound: whole == [true; 2], old_members: whole[OLD].into() }
+        Self { volumes: whole.map(f64::from), film: 0.0, sound: whole == [true; 2], old_members: whole[OLD].into() }
     }
 }
 
@@ -41,8 +41,7 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    /// `moving` says which bodies' walls count as moving.
-    pub fn reset(&mut self, meshes: [&CutMesh; 2], moving: &[bool]) {
+    pub fn reset(&mut self, meshes: [&CutMesh; 2], thinnest_films: &[f64]) {
         self.sets.reset(meshes[OLD].pieces.len() + meshes[NEW].pieces.len());
         self.totals.clear();
         self.cells.clear();
@@ -55,8 +54,9 @@ impl Nodes {
             }));
             self.starts[time] = self.totals.len();
         }
-        for facet in meshes[NEW].facets.iter().filter(|facet| moving[facet.body as usize]) {
-            self.totals[self.starts[OLD] + facet.piece as usize].wall += facet.chord().length();
+        for facet in &meshes[NEW].facets {
+            self.totals[self.starts[OLD] + facet.piece as usize].film +=
+                thinnest_films[facet.body as usize] * facet.chord().length();
         }
     }
 
@@ -164,7 +164,7 @@ impl Nodes {
             let gone = self.totals[gone];
             let kept = &mut self.totals[kept];
             kept.volumes = [OLD, NEW].map(|time| kept.volumes[time] + gone.volumes[time]);
-            kept.wall += gone.wall;
+            kept.film += gone.film;
             kept.old_members += gone.old_members;
             kept.sound |= gone.sound;
         }

@@ -57,7 +57,7 @@ impl Regrouper {
     ) -> Result<()> {
         let Self { nodes, succession, swept, mixer, writer } = self;
         let meshes = [mesh; 2];
-        nodes.reset(meshes, &frame.moving);
+        nodes.reset(meshes, &frame.thinnest_films);
         succession.keep(nodes, mesh);
         mixer.group(nodes, meshes, frame)?;
         writer.write(update, groups, &Ingredients { frame, meshes, nodes, held: &mixer.held, swept, sources: &[] });
@@ -67,7 +67,7 @@ impl Regrouper {
     pub fn regroup(&mut self, update: &mut Update, groups: &mut Groups, walls: Move) -> Result<Fallbacks> {
         let (Self { nodes, succession, swept, mixer, writer }, Move { frame, meshes, shifts, sources, workers }) =
             (self, walls);
-        nodes.reset(meshes, &frame.moving);
+        nodes.reset(meshes, &frame.thinnest_films);
         succession.trace(nodes, meshes, shifts);
         let lost_quads = swept.sweep(nodes, meshes, shifts, succession, workers);
         let pockets = mixer.group(nodes, meshes, frame)?;

@@ -47,6 +47,7 @@ impl Rig {
                 2 * (cells[0] + cells[1])
             ],
             dynamic: moving.clone(),
+            thinnest_films: moving.iter().map(|&moves| THINNEST_FILM * f64::from(moves)).collect(),
             moving,
             probes: Vec::new(),
         };
@@ -200,4 +201,17 @@ fn half_cells_that_face_each_other_become_one_group() {
     let slab = |y: f64| json!({"shape": {"rectangle": {"center": [4, y], "size": [20, 4]}}});
     let Coupling { mesh, band, .. } = Rig::new([8, 8], false, json!([slab(1.45), slab(6.55)])).coupling;
     assert_eq!((mesh.pieces.len(), band.groups.count()), (16, 8));
+}
+
+#[test]
+fn a_diagonal_wall_that_advances_keeps_its_groups_small() {
+    let shape = json!({"polygon": [[2, 2], [38, 2], [2, 38.3]]});
+    let wedge = json!({"motion": "free", "density": 3, "velocity": [0.13, 0.09], "shape": shape});
+    let mut rig = Rig::new([48, 48], false, json!([wedge]));
+    for _ in 0..20 {
+        rig.push(WallPressure { pressure: 0.0, impedance: 0.0 });
+        rig.coupling.move_walls(rig.world.bodies()).unwrap();
+        let groups = &rig.coupling.band.groups;
+        assert!((0..groups.count()).all(|group| groups.members_of(group).len() <= 6));
+    }
 }

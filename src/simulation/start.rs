@@ -5,7 +5,7 @@ mod filling;
 
 use super::*;
 use crate::body::{Enclosure, Motion};
-use crate::coupling::{Frame, GREATEST_CFL, Skins};
+use crate::coupling::{Frame, GREATEST_CFL, Skins, THINNEST_CRACK, THINNEST_FILM};
 use crate::cut::{Depth, Lattice};
 use crate::device::Constants;
 use crate::grid::Symmetry;
@@ -101,6 +101,9 @@ impl Simulation {
 
 fn frame_of(setup: &Setup, world: &World, lattice: Lattice, scale: Scale, ghosts: &GhostTable) -> Frame {
     let motions = || setup.bodies.iter().map(|body| &body.motion);
+    let film = |motion: &Motion| if matches!(motion, Motion::Fixed) { 0.0 } else { THINNEST_FILM };
+    let mut thinnest_films: Vec<_> = motions().map(film).collect();
+    setup.bonded.iter().for_each(|bonded| thinnest_films[bonded.body] = THINNEST_CRACK);
     Frame {
         gas: setup.gas,
         grid: setup.grid,
@@ -112,6 +115,7 @@ fn frame_of(setup: &Setup, world: &World, lattice: Lattice, scale: Scale, ghosts
         boundaries: ghosts.faces.iter().map(|face| face.0).collect(),
         moving: motions().map(|motion| !matches!(motion, Motion::Fixed)).collect(),
         dynamic: world.bodies().iter().map(|body| body.is_movable()).collect(),
+        thinnest_films,
         probes: setup.probes.iter().map(|probe| setup.grid.in_cells(probe.at)).collect(),
     }
 }

@@ -31,7 +31,7 @@ impl Simulation {
         // Traffic from set-up and output is not the steps'.
         self.device.take_traffic();
         let last_step = self.steps().saturating_add(max_steps);
-        let result = self.workers.clone().install(|| self.run(time, last_step, &mut timed));
+        let result = self.workers.clone().lead(|| self.run(time, last_step, &mut timed));
 
         let (traffic, statistics) = (self.device.take_traffic(), &mut self.progress.statistics);
         let coupling = statistics.coupling_seconds - coupling_before;

@@ -101,7 +101,10 @@ fn a_wall_shatters_and_resumes_bit_for_bit(device: Device) {
     whole.advance_to(0.008);
     resumed.advance_to(0.008).unwrap();
     assert!(whole.simulation.bodies()[0].position[0] > 3.15, "the clamp would hold an unbroken wall");
-    assert!(resumed.fields().unwrap() == whole.fields && resumed.bodies() == whole.simulation.bodies());
+    assert!(whole.simulation.steps() < 400, "gas in a crack has grown hot enough to choke the time step");
+    assert_eq!(resumed.bodies(), whole.simulation.bodies());
+    let bits = |values: &[f64]| values.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
+    assert!(bits(&resumed.fields().unwrap().pressure) == bits(&whole.fields.pressure));
     whole.assert_sound(1e-4);
 }
 

@@ -209,7 +209,7 @@ impl Detector {
                 visit(&scene, pair, findings);
             }
         };
-        if pairs.len() < PAIRS_FOR_THREADS {
+        if pairs.len() < PAIRS_FOR_THREADS || rayon::current_thread_index().is_none() {
             pairs.chunks(PAIRS_PER_TASK).zip(&mut self.findings).for_each(task);
         } else {
             pairs.par_chunks(PAIRS_PER_TASK).zip(&mut self.findings).for_each(task);
