@@ -28,4 +28,8 @@ pub const CASES: &[(&str, &str)] = cases![
     "airfoil",
     "block_stack",
     "flap_valve",
+    "shock_on_sphere",
+    "cone",
+    "ground_burst",
+    "muzzle_blast",
 ];

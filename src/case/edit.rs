@@ -14,7 +14,7 @@ pub fn set(root: &mut Value, key_path: &str, text: &str) -> Checked<String> {
         excerpt(key_path),
         "this is no key path. Write one like `time.cfl` or `bodies.0.density`",
     )?;
-    let wants_text = matches!(keys[..], ["title"] | [.., "name" | "path"] | [.., "file", "only", _]);
+    let wants_text = matches!(keys[..], ["title"] | [.., "name" | "path" | "run"] | [.., "file", "only", _]);
     let value = match Text::parse(text) {
         Ok((_, value @ (Value::String(_) | Value::Null))) => value,
         _ if wants_text => text.into(),

@@ -1,5 +1,6 @@
 //! Checks the grid, the initial layers and the boundaries.
 
+use super::earlier;
 use super::fault::{Checked, Fault, each, require};
 use super::format::{self, Domain, Layer, Shock, Side, Sides};
 use super::limits::LAYERS;
@@ -59,10 +60,21 @@ pub fn initial(layers: &mut [Layer], gas: Gas, grid: &Grid, symmetry: Symmetry) 
         let is_alone = layer.density.is_none() && layer.velocity.is_none() && layer.pressure.is_none();
         if layer.charge.is_some() {
             return require(
-                is_alone && layer.shock.is_none() && layer.region.is_none(),
+                is_alone && layer.shock.is_none() && layer.run.is_none() && layer.region.is_none(),
                 "charge",
                 "is a layer of its own, with no other key. Put the gas round it in an earlier layer",
             );
+        }
+        if let Some(run) = layer.earlier_run() {
+            require(
+                is_alone && layer.shock.is_none(),
+                "run",
+                "is a layer of its own, with no other key but `where`. Put the gas round it in an earlier layer",
+            )?;
+            let found = earlier::layer(run, layer.region.as_deref(), (gas, grid, symmetry));
+            return found
+                .map(|(region, snapshot)| initial.add_run(region, snapshot))
+                .map_err(|fault| fault.under("run"));
         }
         if let Some(shock) = &layer.shock {
             require(
@@ -72,8 +84,12 @@ pub fn initial(layers: &mut [Layer], gas: Gas, grid: &Grid, symmetry: Symmetry) 
             )?;
             return add_shock(&mut initial, shock, region, gas, grid).map_err(|fault| fault.under("shock"));
         }
-        let missing =
-            |key| Fault::new(key, "is missing. A layer has a `density` and a `pressure`, or a `shock` or a `charge`");
+        let missing = |key| {
+            Fault::new(
+                key,
+                "is missing. A layer has a `density` and a `pressure`, or else a `shock`, a `charge` or a `run`",
+            )
+        };
         let given = format::State {
             density: layer.density.clone().ok_or_else(|| missing("density"))?,
             velocity: layer.velocity.get_or_insert_default().clone(),
@@ -96,11 +112,9 @@ fn add_shock(initial: &mut Initial, shock: &Shock, region: Condition, gas: Gas, 
     let (point, normal) = (DVec2::from(shock.point), shock.direction.unit());
     // Where a layer ends at the plane, it is the gas ahead that counts.
     let nudge = 1e-9 * grid.size.min_element() + 8.0 * f64::EPSILON * point.abs().max_element();
-    let field = initial.field_at(point + nudge * normal);
-    let field =
-        field.ok_or_else(|| Fault::new("point", "no earlier layer puts gas ahead of it. Give that gas first"))?;
-    let ahead = field
-        .state(point, 0.0)
+    let ahead = initial
+        .state_at(gas, point + nudge * normal, point)
+        .ok_or_else(|| Fault::new("point", "no earlier layer puts gas ahead of it. Give that gas first"))?
         .map_err(|error| Fault::new("point", format_args!("the gas there is not physical: {error}")))?;
     initial.add_shock(gas, region, [point, normal], shock.mach, ahead);
     Ok(())

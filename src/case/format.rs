@@ -145,7 +145,7 @@ pub struct State {
     pub pressure: Formula,
 }
 
-/// A state, whose numbers may be expressions in x and y; or a shock; or a charge.
+/// A state, whose numbers may be expressions in x and y; or a shock, a charge or an earlier run.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Layer {
@@ -158,6 +158,33 @@ pub struct Layer {
     pub pressure: Option<Formula>,
     pub shock: Option<Shock>,
     pub charge: Option<Charge>,
+    pub run: Option<Run>,
+}
+
+/// The last gas of an earlier run, moved conservatively onto this grid where the two overlap.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[schemars(untagged)]
+pub enum Run {
+    /// Its output folder, relative to the case file.
+    #[serde(rename = "@string")]
+    Folder(String),
+    #[serde(rename = "@object")]
+    Stored(EarlierRun),
+}
+
+/// What a run's case.json holds in place of the folder. It is not meant to be written by hand.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EarlierRun {
+    pub folder: String,
+    pub time: f64,
+    pub gas: Gas,
+    pub domain: Domain,
+    pub ambient_pressure: Option<Positive>,
+    /// The kilograms of TNT that its blast came from.
+    pub tnt: Option<Positive>,
+    /// The gas, packed.
+    pub state: String,
 }
 
 /// Energy and mass that are added, all of them, to the gas that the other layers put in the domain.

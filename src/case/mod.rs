@@ -4,6 +4,7 @@ mod bodies;
 mod built_in;
 mod charges;
 mod decode;
+mod earlier;
 mod edit;
 mod fault;
 mod flow;
@@ -13,6 +14,7 @@ mod format_output;
 mod format_shape;
 mod limits;
 mod outputs;
+mod packing;
 mod placement;
 mod plan;
 mod revolution;
@@ -119,6 +121,23 @@ impl Case {
         &self.document.title
     }
 
+    /// The kilograms of TNT in its charges, and in those of the runs that it starts from.
+    pub(crate) fn tnt(&self) -> f64 {
+        let masses = self.document.initial.iter().filter_map(|layer| match &layer.charge {
+            Some(charge) => charge.tnt.as_ref(),
+            None => layer.earlier_run()?.tnt.as_ref(),
+        });
+        masses.map(|mass| mass.0).sum()
+    }
+
+    /// What anyone who uses the results must know of the model.
+    pub(crate) fn caution(&self) -> Option<&'static str> {
+        (self.tnt() > 0.0).then_some(
+            "TNT is modelled as a ball of perfect gas, which gives an impulse 15 to 30% too low. That is the unsafe \
+             side, and no finer grid cures it: allow for it in any design.",
+        )
+    }
+
     /// What is allowed but likely to disappoint, each as a sentence with its cure.
     pub(crate) fn warnings(&self, single_precision: bool) -> Vec<String> {
         warnings::warnings(self, single_precision)
@@ -145,9 +164,15 @@ impl Case {
         }
     }
 
-    fn check(source: Source) -> Result<Self> {
+    fn check(mut source: Source) -> Result<Self> {
         let mut findings = Findings::default();
         let (document, setup, output) = resolve(&source, &mut findings).map_err(|fault| source.report(fault))?;
+        // A change of grid must not read an earlier run again, whose folder may be gone by then.
+        for (index, layer) in document.initial.iter().enumerate() {
+            if let Some(run) = layer.earlier_run() {
+                source.value["initial"][index]["run"] = serde_json::json!(run);
+            }
+        }
         let case = Self {
             source: Arc::new(source),
             document: Arc::new(document),
@@ -186,6 +211,7 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
     if symmetry == Symmetry::Axisymmetric {
         revolution::check(&document)?;
     }
+    earlier::read_runs(&mut document, &source.folder, &mut findings.warnings)?;
     let initial = flow::initial(&mut document.initial, gas, &grid, symmetry)?;
     let charges = charges::charges(&document.initial, &grid, symmetry)?;
     let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;
@@ -194,7 +220,10 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
     if symmetry == Symmetry::Axisymmetric {
         revolution::revolve_all(&mut bodies, &document.bodies)?;
         // With no torque, the length serves only as the area that the loads are divided by.
-        references.iter_mut().flatten().for_each(|given| given.length *= std::f64::consts::FRAC_PI_4 * given.length);
+        references
+            .iter_mut()
+            .flatten()
+            .for_each(|given| given.length = std::f64::consts::FRAC_PI_4 * given.length.powi(2));
     }
     let mechanics = Mechanics {
         gravity: document.gravity.into(),

@@ -103,15 +103,20 @@ pub fn probes(given: &[format::Probe], grid: &Grid) -> Checked<Vec<Probe>> {
     })
 }
 
+/// The pressure of the first layer of gas, at the domain's centre.
+pub fn background(layers: &[Layer], grid: &Grid) -> Option<f64> {
+    let first = layers.iter().find(|layer| layer.charge.is_none())?;
+    let pressure = match first.earlier_run() {
+        Some(run) => run.ambient_pressure.as_ref()?.0,
+        None => first.pressure.as_ref()?.compile("", SPACE).ok()?.evaluate(grid.origin + 0.5 * grid.size, 0.0),
+    };
+    (pressure > 0.0 && pressure.is_finite()).then_some(pressure)
+}
+
 /// Also fills in the defaults.
 pub fn blast_gauge(given: &mut BlastMaps, layers: &[Layer], grid: &Grid) -> Checked<BlastGauge> {
     const ARRIVAL_SHARE: f64 = 0.01;
-    let background = || {
-        let first_layer = layers.iter().find(|layer| layer.charge.is_none())?;
-        let pressure =
-            first_layer.pressure.as_ref()?.compile("", SPACE).ok()?.evaluate(grid.origin + 0.5 * grid.size, 0.0);
-        (pressure > 0.0 && pressure.is_finite()).then_some(Positive(pressure))
-    };
+    let background = || background(layers, grid).map(Positive);
     let missing = || {
         Fault::new(
             "output.blast_maps.ambient_pressure",

@@ -3,9 +3,10 @@
 use super::built_in::CASES;
 use super::fault::{Fault, suggestion};
 use super::limits::FILE_BYTES;
-use super::text::{Text, is_within};
+use super::text::{PACKED, Text, is_within};
 use crate::{Error, Result};
 use serde_json::Value;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -35,6 +36,18 @@ fn split_letter(text: &str) -> Option<usize> {
     Text::parse(&String::from_iter(mended)).err().is_none_or(|(other, _)| other > line).then_some(line)
 }
 
+/// A case that holds an earlier run is as large as that run's grid makes it.
+fn size_limit(path: &Path) -> u64 {
+    let mut start = Vec::new();
+    if path.is_file()
+        && let Ok(file) = std::fs::File::open(path)
+    {
+        // The reading proper reports any failure.
+        let _ = file.take(1 << 22).read_to_end(&mut start);
+    }
+    if String::from_utf8_lossy(&start).contains(PACKED) { u64::MAX } else { FILE_BYTES }
+}
+
 impl Source {
     pub fn parse(text: &str, label: String, folder: &Path) -> Result<Self> {
         let (text, value) =
@@ -54,7 +67,7 @@ impl Source {
         let label = file_or_name.display().to_string();
         let name = label.strip_suffix(".json").unwrap_or(&label);
         if file_or_name.exists() && !file_or_name.is_dir() {
-            let file = crate::import::read_text(file_or_name, FILE_BYTES)
+            let file = crate::import::read_text(file_or_name, size_limit(file_or_name))
                 .map_err(|message| Error::Input(format!("{label}: {message}")))?;
             match Self::parse(&file.text, label, file_or_name.parent().unwrap_or(Path::new(""))) {
                 Ok(source) => Ok(Self { has_guessed_encoding: file.is_guessed, ..source }),

@@ -17,7 +17,7 @@ pub struct Text {
 
 impl Text {
     pub fn parse(source: &str) -> Result<(Self, Value), Located> {
-        if source.len() as u64 > FILE_BYTES {
+        if source.len() as u64 > FILE_BYTES && (source.len() - packed_bytes(source)) as u64 > FILE_BYTES {
             return Err((
                 1,
                 Fault::new(
@@ -183,6 +183,13 @@ impl Text {
         };
         Fault::new(path, format_args!("not valid JSON at column {}: {problem}. {cure}", error.column()))
     }
+}
+
+/// How [`write`] begins the gas of an earlier run, which does not count against the size of a case.
+pub const PACKED: &str = "\"state\": \"";
+
+fn packed_bytes(source: &str) -> usize {
+    source.split(PACKED).skip(1).filter_map(|rest| rest.find('"')).sum()
 }
 
 /// Whether the first thing in a text, after any comments, is an object's first key.

@@ -241,7 +241,7 @@ fn gas(setup: &Setup, single_precision: bool) -> Vec<String> {
     let Setup { gas, grid, initial, .. } = setup;
     let states: Vec<State> = sample_cells(grid)
         .map(|cell| grid.center(cell))
-        .filter_map(|point| initial.field_at(point)?.state(point, 0.0).ok())
+        .filter_map(|point| initial.state_at(*gas, point, point)?.ok())
         .chain(initial.uniform_states())
         .collect();
     let largest = |measure: &dyn Fn(&State) -> f64| states.iter().map(measure).fold(0.0, f64::max);
@@ -290,7 +290,7 @@ fn charges(setup: &Setup) -> Vec<String> {
     let mut found = Vec::new();
     for charge in setup.charges.iter().filter(|charge| charge.is_tnt) {
         let place = format!("initial[{}].charge", charge.layer);
-        let air = setup.initial.field_at(charge.center).and_then(|field| field.state(charge.center, 0.0).ok());
+        let air = setup.initial.state_at(setup.gas, charge.center, charge.center).and_then(Result::ok);
         if let Some(air) = air.filter(|air| !AIR[0].contains(&air.density) || !AIR[1].contains(&air.pressure)) {
             found.push(format!("{place} is TNT, which needs SI units, but the gas there has density {} and pressure {}. Air has 1.225 and 101325.", brief(air.density), brief(air.pressure)));
         }

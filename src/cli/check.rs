@@ -29,6 +29,7 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     })?;
     console::answer(&format!("{}\n{}{}", describe(&case), describe_charges(&case), describe_bodies(&case)))?;
     case.warnings(arguments.precision == Precision::F32).iter().for_each(|warning| CONSOLE.warn(warning));
+    case.caution().inspect(|caution| CONSOLE.warn(caution));
     let preview = Preview::new(&case)?;
     let grid = case.setup().grid;
     let memory = console::bytes(Simulation::memory_needed(&case, arguments.precision));

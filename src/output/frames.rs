@@ -32,7 +32,7 @@ pub struct Frames {
 impl Frames {
     pub fn new(case: &Case, plan: &FramesPlan, ranges: &[[f64; 2]], scenery: Arc<Scenery>) -> Result<Self> {
         let (grid, end) = (case.setup().grid, case.setup().end_time);
-        let layout = Layout::new(grid, plan.width.map_or(Size::Frame, Size::Width));
+        let layout = Layout::of(grid, scenery.symmetry, plan.width.map_or(Size::Frame, Size::Width));
         let reels = plan.fields.iter().zip(ranges).map(|(field, &range)| {
             let look = if let Some(profile) = Profile::of(grid) {
                 let width = plan.width.map_or(1000, |width| width.max(320) as usize);

@@ -5,6 +5,7 @@ use super::files;
 use super::folder::Destination;
 use super::stills::{self, Scene};
 use crate::body::Motion;
+use crate::grid::Symmetry;
 use crate::picture::{
     Anchor, Canvas, Effort, INK, Image, Layout, PAPER, Profile, SERIES_COLOURS, Size, Surface, extremes, text_width,
     widened,
@@ -62,7 +63,7 @@ fn annotated_map(case: &Case, scene: &Scene, fields: &Fields) -> Result<Image> {
         false => (Quantity::Pressure, &fields.pressure),
     };
     let (setup, style) = (case.setup(), stills::quantity_style(case, quantity, widened(range(values))));
-    let layout = Layout::new(setup.grid, Size::Still);
+    let layout = Layout::of(setup.grid, setup.symmetry, Size::Still);
     let (picture, mut flow) = stills::map(layout, values, &style, None, Some((scene.scenery, scene.bodies)));
     draw_sides(&mut flow, setup, layout)?;
     let place = |point| layout.to_pixels().transform_point2(point);
@@ -73,7 +74,7 @@ fn annotated_map(case: &Case, scene: &Scene, fields: &Fields) -> Result<Image> {
         }
     }
     let bodies = setup.bodies.iter().filter(|_| setup.bodies.len() <= MOST_NAMES);
-    let bodies = bodies.map(|body| (&body.name, body.center, INK));
+    let bodies = bodies.map(|body| (&body.name, body.outline.moments().centroid, INK));
     let probes = setup.probes.iter().map(|probe| (&probe.name, probe.at, SERIES_COLOURS[1]));
     for (name, point, colour) in bodies.chain(probes) {
         flow.dot(place(point), 5.5, PAPER);
@@ -112,10 +113,20 @@ fn draw_sides(canvas: &mut Canvas, setup: &Setup, layout: Layout) -> Result<()> 
             share[axis] = end as f64;
             layout.to_pixels().transform_point2(grid.origin + share * grid.size)
         };
+        if (axis, end) == (1, 0) && setup.symmetry == Symmetry::Axisymmetric && grid.origin.y == 0.0 {
+            let ends = [place(0), place(kinds.len())];
+            canvas.line(&ends, 3.0, PAPER);
+            canvas.line(&ends, 1.0, INK);
+            draw_tag(canvas, "axis", ends[0].lerp(ends[1], 0.9));
+            continue;
+        }
         let mut first = 0;
         for stretch in kinds.chunk_by(|one, next| one == next) {
             let ((name, colour), ends) = (stretch[0], [place(first), place(first + stretch.len())]);
             canvas.line(&ends, 10.0, colour);
+            if canvas.height > layout.pixels[1] {
+                canvas.line(&ends.map(|end| end.with_y(canvas.height as f64 - end.y)), 10.0, colour);
+            }
             draw_tag(canvas, name, ends[0].midpoint(ends[1]));
             first += stretch.len();
         }

@@ -11,7 +11,7 @@ const PANEL_SIZE: [usize; 2] = [1000, 300];
 
 pub fn scenery(case: &Case) -> Scenery {
     let setup = case.setup();
-    Scenery::new(setup.grid, setup.boundaries.periodic(), &setup.bodies)
+    Scenery::new(setup.grid, setup.boundaries.periodic(), &setup.bodies).with_symmetry(setup.symmetry)
 }
 
 pub fn quantity_label(quantity: Quantity) -> &'static str {
@@ -86,7 +86,7 @@ impl Scene<'_> {
         if let Some(profile) = Profile::of(self.scenery.grid) {
             return self.panels(profile, &[(&style.label, values)]);
         }
-        let layout = Layout::new(self.scenery.grid, size);
+        let layout = Layout::of(self.scenery.grid, self.scenery.symmetry, size);
         let (picture, flow) = map(layout, values, style, contours, Some((self.scenery, self.bodies)));
         picture.compose(&flow, &self.clock())
     }

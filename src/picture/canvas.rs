@@ -70,6 +70,15 @@ pub fn fitted(text: &str, size: f64, room: f64) -> String {
 }
 
 impl Canvas {
+    /// Grows downwards by some blank rows and its own mirror image.
+    pub fn mirror_below(&mut self, blank_rows: usize) {
+        self.pixels.resize((self.height + blank_rows) * self.width, opaque(PAPER));
+        for row in (0..self.height).rev() {
+            self.pixels.extend_from_within(row * self.width..(row + 1) * self.width);
+        }
+        self.height = 2 * self.height + blank_rows;
+    }
+
     pub fn new(width: usize, height: usize) -> Self {
         let pixels = vec![opaque(PAPER); width * height];
         Self { width, height, pixels }

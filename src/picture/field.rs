@@ -7,7 +7,7 @@ use super::raster::resample;
 use super::scenery::Scenery;
 use super::surface::{Anchor, FAINT_INK, INK, Surface};
 use super::ticks::{Tick, linear_ticks};
-use crate::grid::Grid;
+use crate::grid::{Grid, Symmetry};
 use crate::simulation::{BodyState, Painting};
 use glam::{DAffine2, DVec2, dvec2};
 
@@ -27,9 +27,30 @@ pub struct Layout {
     pub pixels: [usize; 2],
     /// Cells to a painted pixel.
     pub stride: [usize; 2],
+    /// If its mirror image about the axis is shown below it, the rows of pixels between the two.
+    bore: Option<usize>,
 }
 
 impl Layout {
+    /// A body of revolution shows both halves, unless they are too far apart for either to be seen.
+    pub fn of(grid: Grid, symmetry: Symmetry, size: Size) -> Self {
+        const WIDEST_BORE: f64 = 3.0;
+        if symmetry == Symmetry::Planar || grid.origin.y > WIDEST_BORE * grid.size.y {
+            return Self::new(grid, size);
+        }
+        let (radius, [columns, rows]) = (grid.origin.y + grid.size.y, grid.cells);
+        let across = (2.0 * rows as f64 * radius / grid.size.y) as usize;
+        let whole = Grid {
+            origin: grid.origin.with_y(-radius),
+            size: grid.size.with_y(2.0 * radius),
+            cells: [columns, across],
+        };
+        let [width, height] = Self::new(whole, size).pixels;
+        let half = ((height as f64 * grid.size.y / whole.size.y).round() as usize).max(2);
+        let bore = (2.0 * half as f64 * grid.origin.y / grid.size.y).round() as usize;
+        Self { bore: Some(bore), ..Self::stretched(grid, [width, half]) }
+    }
+
     /// To scale, unless the domain is so slender that nothing would show.
     pub fn new(grid: Grid, size: Size) -> Self {
         const MOST_SLENDER: f64 = 24.0;
@@ -47,11 +68,20 @@ impl Layout {
 
     pub fn stretched(grid: Grid, pixels: [usize; 2]) -> Self {
         let stride = [0, 1].map(|axis| (grid.cells[axis] / pixels[axis]).max(1));
-        Self { grid, pixels, stride }
+        Self { grid, pixels, stride, bore: None }
     }
 
     fn size(&self) -> DVec2 {
         dvec2(self.pixels[0] as f64, self.pixels[1] as f64)
+    }
+
+    /// The size of all that is shown, and its range along each axis.
+    fn view(&self) -> (DVec2, [[f64; 2]; 2]) {
+        let (size, low, high) = (self.size(), self.grid.origin, self.grid.origin + self.grid.size);
+        match self.bore {
+            Some(bore) => (size.with_y(2.0 * size.y + bore as f64), [[low.x, high.x], [-high.y, high.y]]),
+            None => (size, [[low.x, high.x], [low.y, high.y]]),
+        }
     }
 
     /// From the case's coordinates to pixels.
@@ -91,9 +121,9 @@ const CLOCK_EMS: f64 = 9.0;
 
 impl FieldPicture {
     pub fn new(layout: Layout, style: &Style) -> Self {
-        let (grid, flow) = (layout.grid, layout.size());
+        let (flow, ranges) = layout.view();
         let em = (flow.x / 86.0).max(flow.y / 50.0).max(13.0).round();
-        let along = |axis: usize| [grid.origin[axis], grid.origin[axis] + grid.size[axis]];
+        let along = |axis: usize| ranges[axis];
         let widest = |ticks: &[Tick]| ticks.iter().map(|(_, label)| text_width(label, em)).fold(0.0, f64::max);
         let room = widest(&linear_ticks(along(0), 10.0)) + 4.0 * em;
         let x_ticks = linear_ticks(along(0), (flow.x / room).min(10.0));
@@ -146,6 +176,9 @@ impl FieldPicture {
         }
         if let Some((scenery, states)) = bodies {
             scenery.draw(&mut canvas, layout.to_pixels(), states);
+        }
+        if let Some(bore) = layout.bore {
+            canvas.mirror_below(bore);
         }
         canvas
     }

@@ -4,7 +4,7 @@ use super::canvas::{Canvas, path};
 use super::range::extremes;
 use super::surface::{Colour, INK};
 use crate::body::{BodySpec, Motion};
-use crate::grid::Grid;
+use crate::grid::{Grid, Symmetry};
 use crate::simulation::BodyState;
 use glam::{DAffine2, DVec2};
 
@@ -28,6 +28,7 @@ struct Silhouette {
 #[derive(Debug, Clone)]
 pub struct Scenery {
     pub grid: Grid,
+    pub symmetry: Symmetry,
     periodic: [bool; 2],
     silhouettes: Vec<Silhouette>,
 }
@@ -83,7 +84,14 @@ impl Silhouette {
 impl Scenery {
     pub fn new(grid: Grid, periodic: [bool; 2], bodies: &[BodySpec]) -> Self {
         let silhouettes = bodies.iter().map(Silhouette::new).collect();
-        Self { grid, periodic, silhouettes }
+        Self { grid, symmetry: Symmetry::Planar, periodic, silhouettes }
+    }
+
+    pub fn with_symmetry(mut self, symmetry: Symmetry) -> Self {
+        if symmetry == Symmetry::Axisymmetric {
+            self.silhouettes.iter_mut().for_each(|silhouette| silhouette.quarters.clear());
+        }
+        Self { symmetry, ..self }
     }
 
     /// Where a body is: once, or once for each periodic image that may reach into the domain.

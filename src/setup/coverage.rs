@@ -39,6 +39,8 @@ pub struct Share {
     /// A point of it, in the user's coordinates: the middle of its largest piece.
     pub inside: DVec2,
     largest: f64,
+    /// In the cell's coordinates.
+    pub pieces: Vec<Vec<DVec2>>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,9 +53,9 @@ const CELL: Square = Square { center: DVec2::ZERO, half: 0.5 };
 
 /// The half plane in which `value + slope . point` is negative.
 #[derive(Clone, Copy)]
-struct Line {
-    value: f64,
-    slope: DVec2,
+pub struct Line {
+    pub value: f64,
+    pub slope: DVec2,
 }
 
 /// How the edge of a comparison runs through a square.
@@ -78,7 +80,7 @@ impl Line {
         Self { value: -self.value, slope: -self.slope }
     }
 
-    fn clip(self, polygon: &[DVec2]) -> Vec<DVec2> {
+    pub fn clip(self, polygon: &[DVec2]) -> Vec<DVec2> {
         let mut kept = Vec::with_capacity(polygon.len() + 1);
         for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
             let [start, end] = [from, to].map(|point| self.value + self.slope.dot(point));
@@ -113,11 +115,16 @@ impl<'a> Window<'a> {
         Self { layers, center, spacing, blur: 2.0 * f64::EPSILON * (center.abs().max(grid.origin.abs()) + spacing) }
     }
 
+    /// The same cell with only the layers under this one.
+    pub fn beneath(&self, layer: usize) -> Self {
+        Self { layers: &self.layers[..self.layers.partition_point(|&other| other < layer)], ..*self }
+    }
+
     pub fn local(&self, point: DVec2) -> DVec2 {
         (point - self.center) / self.spacing
     }
 
-    fn global(&self, point: DVec2) -> DVec2 {
+    pub fn global(&self, point: DVec2) -> DVec2 {
         self.center + point * self.spacing
     }
 
@@ -165,7 +172,9 @@ impl<'a> Window<'a> {
                 let courses: Vec<_> = layers.iter().flat_map(courses).collect();
                 let bent = || self.split_along_bend(&layers, &courses, &time_of, &polygon);
                 match split(&layers, courses.clone(), &polygon).or_else(bent) {
-                    Some(pieces) => pieces.iter().for_each(|(layer, piece)| self.credit(&mut shares, *layer, piece)),
+                    Some(pieces) => {
+                        pieces.into_iter().for_each(|(layer, piece)| self.credit(&mut shares, layer, piece))
+                    }
                     None => squares.extend(square.quarters(&polygon).into_iter().filter(|(_, part)| part.len() > 2)),
                 }
             }
@@ -204,21 +213,22 @@ impl<'a> Window<'a> {
         Some(pieces)
     }
 
-    fn credit(&self, shares: &mut Vec<Share>, layer: Option<usize>, piece: &[DVec2]) {
-        let area = signed_area(piece).abs();
+    fn credit(&self, shares: &mut Vec<Share>, layer: Option<usize>, piece: Vec<DVec2>) {
+        let area = signed_area(&piece).abs();
         if area == 0.0 {
             return;
         }
         let inside = self.global(piece.iter().sum::<DVec2>() / piece.len() as f64);
-        let moment = area * centroid(piece).y;
+        let moment = area * centroid(&piece).y;
         match shares.iter_mut().find(|share| share.layer == layer) {
             Some(share) => {
                 (share.area, share.moment) = (share.area + area, share.moment + moment);
                 if area > share.largest {
                     (share.inside, share.largest) = (inside, area);
                 }
+                share.pieces.push(piece);
             }
-            None => shares.push(Share { layer, area, moment, inside, largest: area }),
+            None => shares.push(Share { layer, area, moment, inside, largest: area, pieces: vec![piece] }),
         }
     }
 

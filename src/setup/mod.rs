@@ -5,6 +5,7 @@ mod boundary;
 mod charge;
 mod coverage;
 mod initial;
+mod snapshot;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ mod tiles;
 pub use boundary::{Boundaries, Boundary, Ghost, Stretch};
 pub use charge::Charge;
 pub use initial::Initial;
+pub use snapshot::{Part, Snapshot};
 pub use state::StateField;
 
 use crate::body::{BodySpec, Mechanics};

@@ -2,6 +2,8 @@
 
 #[path = "charges.rs"]
 mod charges;
+#[path = "snapshot.rs"]
+mod snapshot;
 
 use super::*;
 use crate::cut::Content;
@@ -117,11 +119,13 @@ fn choose_scale(setup: &Setup) -> Scale {
     }
     let mean = (logarithms / f64::max(count, 1.0)).exp();
     let scale = Scale { density: mean.x, speed: mean.y, length: grid.spacing().x };
-    // A charge may outdo the gas by many orders, so the units lie halfway between them.
+    // A charge, or the blast of an earlier run, may outdo the gas by many orders, so the units lie halfway between them.
     let strengths = setup.charges.iter().map(|charge| {
         DVec2::new(charge.mass / scale.density, charge.energy / scale.pressure())
             / charge.rough_volume(grid, setup.symmetry)
     });
+    let peaks = initial.snapshots().map(|snapshot| snapshot.peak() / scale.conserved());
+    let strengths = strengths.chain(peaks.map(|peak| DVec2::new(peak.x, peak.w)));
     // Powers of four change no digit of the gas.
     let [density, pressure] = strengths
         .fold(DVec2::ONE, DVec2::max)

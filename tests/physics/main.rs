@@ -4,6 +4,7 @@
 mod support;
 
 mod awkward_geometry;
+mod blasts;
 mod cases;
 mod conservation;
 mod constant_flows;
