@@ -6,7 +6,7 @@ use super::tables::push_row;
 use super::{files, npz};
 use crate::case::FrameField;
 use crate::grid::Grid;
-use crate::picture::{Contours, Effort, Palette, Profile, Scenery, Size, Style, robust_range, widened};
+use crate::picture::{Contours, Effort, Palette, Profile, Scenery, Size, Style, percentile, robust_range, widened};
 use crate::simulation::Quantity;
 use crate::{Case, Result, Simulation};
 use std::borrow::Cow;
@@ -61,16 +61,21 @@ impl FinalState<'_> {
             self.scenery.grid,
             arrays.map(|(name, values)| Ok((name, values.into()))),
         )?;
+        let setup = self.case.setup();
+        let is_burst = !setup.charges.is_empty() || setup.initial.snapshots().next().is_some();
         let looks = [
             ("Peak overpressure", Palette::Inferno, 0),
             ("Impulse", Palette::Plasma, 0),
             ("Arrival time", Palette::Viridis, 16),
         ];
         for (((_, values), (label, palette, lines)), file) in arrays.into_iter().zip(looks).zip(BLAST_PICTURES) {
-            let range = widened(robust_range(Quantity::Pressure, values));
-            let style =
-                Style { label: label.to_owned(), palette, ..quantity_style(self.case, Quantity::Pressure, range) };
-            let image = self.scene().still(values, &style, self.size(), Contours::inside(lines, range));
+            let (label, values) = match logarithms(values, &maps.arrival_time).filter(|_| is_burst && lines == 0) {
+                Some(logarithms) => (format!("{label}, log10"), Cow::from(logarithms)),
+                None => (label.to_owned(), values.into()),
+            };
+            let range = widened(robust_range(Quantity::Pressure, &values));
+            let style = Style { label, palette, ..quantity_style(self.case, Quantity::Pressure, range) };
+            let image = self.scene().still(&values, &style, self.size(), Contours::inside(lines, range));
             files::write_png(&self.folder.join(file), &image, Effort::Compact)?;
         }
         Ok(())
@@ -100,6 +105,18 @@ impl FinalState<'_> {
         }
         Ok(())
     }
+}
+
+/// A burst's map spans decades. What is weaker than the blast, where it has arrived, shows as the
+/// least. `None` if the map is even enough to be shown as it is.
+fn logarithms(values: &[f64], arrival_times: &[f64]) -> Option<Vec<f64>> {
+    const WIDEST_PLAIN_RATIO: f64 = 20.0;
+    let reached = values.iter().zip(arrival_times).filter(|(value, time)| **value > 0.0 && time.is_finite());
+    let mut reached: Vec<f64> = reached.map(|(value, _)| *value).collect();
+    let most = reached.iter().copied().reduce(f64::max)?;
+    let least = percentile(&mut reached, 0.1);
+    let logarithm = |&value: &f64| if value < least { least } else { value }.log10();
+    (most > WIDEST_PLAIN_RATIO * least).then(|| values.iter().map(logarithm).collect())
 }
 
 /// Writes named fields after the cells' centres.

@@ -145,8 +145,10 @@ fn between(polygon: &[DVec2], axis: DVec2, first: usize) -> Vec<DVec2> {
 
 /// The part of a polygon within a convex one.
 fn within(polygon: &[DVec2], convex: &[DVec2]) -> Vec<DVec2> {
+    /// In cells. The sides of a smaller part bound nothing.
+    const SPECK: f64 = 1e-12;
     let area = signed_area(convex);
-    if area == 0.0 {
+    if area.abs() < SPECK {
         return Vec::new();
     }
     // A side that is lost in round-off has no direction.

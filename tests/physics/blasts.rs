@@ -96,7 +96,8 @@ fn initial_totals(case: &Case, device: Device) -> [f64; 2] {
     cutwave::run(&case.with("time.end", "1e-12").unwrap(), device.double(), out.path()).unwrap();
     let history = std::fs::read_to_string(out.path().join("history.csv")).unwrap();
     let [names, values] = [0, 1].map(|row| history.lines().nth(row).unwrap().split(','));
-    ["mass", "energy"].map(|key| names.clone().zip(values.clone()).find(|(name, _)| *name == key).unwrap().1.parse().unwrap())
+    ["mass", "energy"]
+        .map(|key| names.clone().zip(values.clone()).find(|(name, _)| *name == key).unwrap().1.parse().unwrap())
 }
 
 fn vessel(symmetry: &str, initial: Value) -> Value {
@@ -152,7 +153,8 @@ fn a_run_goes_on_without_the_earlier_folder(device: Device) {
     let mut keys = vessel("planar", json!([{"run": first.path()}]));
     (keys["output"], keys["boundaries"]) = (json!({"blast_maps": {}}), json!({"right": "far_field"}));
     let next = case(keys.clone());
-    for (key, value, name) in [("gas.gamma", "1.3", "gas.gamma 1.4"), ("domain.symmetry", "axisymmetric", "\"planar\"")] {
+    for (key, value, name) in [("gas.gamma", "1.3", "gas.gamma 1.4"), ("domain.symmetry", "axisymmetric", "\"planar\"")]
+    {
         let message = next.with(key, value).unwrap_err().to_string();
         assert!(message.contains("initial[0].run") && message.contains(name), "{message}");
     }
@@ -162,7 +164,8 @@ fn a_run_goes_on_without_the_earlier_folder(device: Device) {
     drop((recording, first));
 
     assert!(Case::from_json(&keys.to_string()).unwrap_err().to_string().contains("there is no checkpoint.bin"));
-    let again = Simulation::new(&Case::load(second.path().join("case.json")).unwrap(), device.single()).unwrap().fields();
+    let again =
+        Simulation::new(&Case::load(second.path().join("case.json")).unwrap(), device.single()).unwrap().fields();
     assert_eq!(format!("{start:?}"), format!("{:?}", again.unwrap()));
     assert_eq!(cutwave::Recording::resume(second.path()).unwrap().finish().unwrap().time, 0.15);
 }
