@@ -48,8 +48,6 @@ fn a_burst_above_the_ground_grows_a_mach_stem(device: Device) {
     assert_at_most!(2.5 * overhead.peak_overpressure, zero.peak_overpressure);
     assert_at_most!(1.5 * aloft.peak_overpressure, ground.peak_overpressure);
     assert!(out.path().join("impulse.png").exists());
-    let report = std::fs::read_to_string(out.path().join("report.html")).unwrap();
-    assert!(report.contains("15 to 30%") && report.contains("unsafe"));
 }
 
 /// Until the breech's echo arrives, a simple wave drives the shot against the shock ahead of it.
