@@ -4,9 +4,11 @@ use super::fault::{Checked, Fault, each, require};
 use super::format_body::{self as format, Body, Repeat};
 use super::limits::BODIES;
 use super::plan::Reference;
+use super::revolution::revolve;
 use super::shapes::{Shaper, check_sides};
 use super::values::{Angle, Formula, Name, region};
 use crate::body::{BodySpec, Motion, Spring, TorsionSpring};
+use crate::grid::Symmetry;
 use glam::DVec2;
 use rustc_hash::FxHashSet;
 
@@ -28,6 +30,7 @@ impl Names {
 pub fn bodies(
     given: &mut [Body],
     mut shaper: Shaper,
+    symmetry: Symmetry,
     end_time: f64,
 ) -> Checked<(Vec<BodySpec>, Vec<Option<Reference>>)> {
     check_sides(given.iter().flat_map(|body| body.holes.iter().chain([&body.shape])))
@@ -36,16 +39,23 @@ pub fn bodies(
     each("bodies", given.iter_mut().enumerate(), |(index, body)| {
         let name = body.name.get_or_insert_with(|| Name(format!("body_{index}"))).0.clone();
         let spec = spec(body, name, &mut shaper, end_time)?;
-        let copies = match &body.repeat {
+        let mut copies = match &body.repeat {
             Some(repeat) => copies(&spec, repeat, &mut shaper).map_err(|fault| fault.under("repeat"))?,
             None => vec![spec],
         };
+        if symmetry == Symmetry::Axisymmetric {
+            copies.iter_mut().try_for_each(|copy| revolve(copy, body))?;
+        }
         copies.iter().try_for_each(|copy| names.claim(&copy.name))?;
         specs.extend(copies);
         let reference = body.reference.as_ref().map(|given| Reference {
             density: given.density.0,
             velocity: given.velocity.0.into(),
             length: given.length.0,
+            area: match symmetry {
+                Symmetry::Planar => given.length.0,
+                Symmetry::Axisymmetric => std::f64::consts::FRAC_PI_4 * given.length.0.powi(2),
+            },
             pressure: given.pressure.as_ref().map(|pressure| pressure.0),
         });
         references.resize(specs.len(), reference);

@@ -6,7 +6,8 @@ use super::values::{Angle, Count, Direction, Formula, Fraction, Name, NonNegativ
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A rigid body. Points are where they are at t = 0, and masses are per unit depth.
+/// A rigid body. Points are where they are at t = 0, and masses are per unit depth, or
+/// those of the whole ring in an axisymmetric case.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Body {
@@ -14,7 +15,7 @@ pub struct Body {
     pub name: Option<Name>,
     #[serde(default)]
     pub motion: Motion,
-    /// Mass per unit area.
+    /// Mass per unit volume.
     pub density: Option<Positive>,
     /// In place of `density`.
     pub mass: Option<Positive>,

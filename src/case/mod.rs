@@ -215,16 +215,8 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
     let initial = flow::initial(&mut document.initial, gas, &grid, symmetry)?;
     let charges = charges::charges(&document.initial, &grid, symmetry)?;
     let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;
-    let (mut bodies, mut references) =
-        bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder, findings), end_time)?;
-    if symmetry == Symmetry::Axisymmetric {
-        revolution::revolve_all(&mut bodies, &document.bodies)?;
-        // With no torque, the length serves only as the area that the loads are divided by.
-        references
-            .iter_mut()
-            .flatten()
-            .for_each(|given| given.length = std::f64::consts::FRAC_PI_4 * given.length.powi(2));
-    }
+    let (bodies, references) =
+        bodies::bodies(&mut document.bodies, shapes::Shaper::new(&grid, &source.folder, findings), symmetry, end_time)?;
     let mechanics = Mechanics {
         gravity: document.gravity.into(),
         restitution: document.contact.restitution.0,

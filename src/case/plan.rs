@@ -45,6 +45,8 @@ pub struct Reference {
     /// The free stream: drag is along it, and lift to its left.
     pub velocity: glam::DVec2,
     pub length: f64,
+    /// The length times a unit depth, or for a ring the disc with that diameter.
+    pub area: f64,
     /// The free stream's pressure, for pressure coefficients.
     pub pressure: Option<f64>,
 }

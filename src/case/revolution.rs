@@ -100,17 +100,3 @@ pub fn revolve(spec: &mut BodySpec, given: &Body) -> Checked<()> {
     }
     Ok(())
 }
-
-/// [`revolve`]s each body and its copies.
-pub fn revolve_all(specs: &mut [BodySpec], given: &[Body]) -> Checked<()> {
-    let mut specs = specs.iter_mut().peekable();
-    each("bodies", given, |body| {
-        let name = body.name.as_ref().map_or("", |name| &name.0);
-        let names = (0..).map_while(|copy| match body.repeat {
-            Some(_) => Some(format!("{name}_{copy}")),
-            None => (copy == 0).then(|| name.to_owned()),
-        });
-        names.map_while(|name| specs.next_if(|spec| spec.name == name)).try_for_each(|spec| revolve(spec, body))
-    })
-    .map(drop)
-}

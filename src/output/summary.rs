@@ -34,7 +34,7 @@ pub struct Seconds {
 pub struct BodySummary {
     /// As in the case.
     pub name: String,
-    /// Per unit depth.
+    /// Per unit depth, or of the whole ring in an axisymmetric case.
     pub mass: f64,
     /// About the centre of mass.
     pub inertia: f64,

@@ -44,7 +44,7 @@ impl Reference {
     pub(super) fn coefficients(&self, body: &BodyState) -> [f64; 3] {
         let (along, force) = (self.velocity.normalize(), DVec2::from(body.force));
         let loads = [along.dot(force), along.perp_dot(force), body.torque / self.length];
-        loads.map(|load| load / (self.dynamic_pressure() * self.length))
+        loads.map(|load| load / (self.dynamic_pressure() * self.area))
     }
 }
 

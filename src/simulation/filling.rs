@@ -1,10 +1,5 @@
 //! Starts a simulation at t = 0: its units and its initial gas.
 
-#[path = "charges.rs"]
-mod charges;
-#[path = "snapshot.rs"]
-mod snapshot;
-
 use super::*;
 use crate::cut::Content;
 use crate::device::{Cell, Cover, signal_rate};

@@ -1,6 +1,7 @@
 //! A running simulation.
 
 mod archive;
+mod charges;
 mod control;
 mod devices;
 mod inspect;
@@ -9,6 +10,7 @@ pub mod readings;
 mod repair;
 mod report;
 mod sides;
+mod snapshot;
 mod start;
 mod stepping;
 #[cfg(test)]

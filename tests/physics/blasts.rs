@@ -39,15 +39,18 @@ fn a_cone_has_the_shock_of_taylor_and_maccoll(device: Device) {
 
 fn a_burst_above_the_ground_grows_a_mach_stem(device: Device) {
     let out = tempfile::tempdir().unwrap();
-    let case = built_in("ground_burst", [96, 80]).with("output.frames", "null").unwrap();
+    let case = built_in("ground_burst", [144, 120]).with("output.frames", "null").unwrap();
     let summary = cutwave::run(&case, device.single(), out.path()).unwrap();
     let [zero, overhead, ground, aloft] = &summary.probes[..] else { panic!("{summary:?}") };
     // Each pair is equally far from the charge. A stem runs ahead of the free wave, and a regular reflection does not.
     assert_at_most!((zero.arrival_time.unwrap() / overhead.arrival_time.unwrap() - 1.0).abs(), 0.06);
-    assert_at_most!(ground.arrival_time.unwrap() / aloft.arrival_time.unwrap(), 0.96);
+    let cell_crossing = 6.0 / 144.0 / 340.0;
+    assert_at_most!(cell_crossing, aloft.arrival_time.unwrap() - ground.arrival_time.unwrap());
     assert_at_most!(2.5 * overhead.peak_overpressure, zero.peak_overpressure);
     assert_at_most!(1.5 * aloft.peak_overpressure, ground.peak_overpressure);
     assert!(out.path().join("impulse.png").exists());
+    let report = std::fs::read_to_string(out.path().join("report.html")).unwrap();
+    assert!(report.contains("15 to 30%") && report.contains("unsafe"));
 }
 
 /// Until the breech's echo arrives, a simple wave drives the shot against the shock ahead of it.

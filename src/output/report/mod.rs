@@ -7,6 +7,7 @@ use super::folder::{self, Folder, frame_file, table_file};
 use super::summary::Summary;
 use super::tables::Rows;
 use crate::body::Motion;
+use crate::grid::Symmetry;
 use crate::picture::{Axis, Plot, Profile, SERIES_COLOURS, Series, brief, escape_markup};
 use crate::{Case, Result};
 use base64::prelude::*;
@@ -65,7 +66,15 @@ impl Page<'_> {
             ("Seconds", format!("{:.1}", seconds.setup + seconds.fluid + seconds.coupling + seconds.output)),
         ]);
         let error = summary.error.as_ref().map(|error| format!(r#"<p class="error">{}</p>"#, escape_markup(error)));
-        facts + &error.unwrap_or_default() + &self.image(folder::FINAL_PICTURE)
+        let caution = self.case.caution().map(|caution| format!(r#"<p class="caution">{caution}</p>"#));
+        let rings = (self.case.setup().symmetry == Symmetry::Axisymmetric).then_some(
+            "<p>The flow is axisymmetric about y = 0. Masses, forces and energies are those of whole rings.</p>",
+        );
+        facts
+            + &error.unwrap_or_default()
+            + &caution.unwrap_or_default()
+            + rings.unwrap_or_default()
+            + &self.image(folder::FINAL_PICTURE)
     }
 
     fn frames(&self, count: usize) -> String {
