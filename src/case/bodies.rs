@@ -5,9 +5,11 @@ use super::format_body::{self as format, Body, Repeat};
 use super::limits::BODIES;
 use super::materials;
 use super::plan::Reference;
+use super::revolution::revolve;
 use super::shapes::{Shaper, check_sides};
 use super::values::{Angle, Formula, Name, region};
 use crate::body::{BodySpec, Motion, Spring, TorsionSpring};
+use crate::grid::Symmetry;
 use crate::setup::BondedSpec;
 use glam::DVec2;
 use rustc_hash::FxHashSet;
@@ -29,7 +31,7 @@ impl Names {
 /// Every body, copies included, its reference values, and those that have a material.
 type Bodies = (Vec<BodySpec>, Vec<Option<Reference>>, Vec<BondedSpec>);
 
-pub fn bodies(given: &mut [Body], mut shaper: Shaper, end_time: f64) -> Checked<Bodies> {
+pub fn bodies(given: &mut [Body], mut shaper: Shaper, symmetry: Symmetry, end_time: f64) -> Checked<Bodies> {
     check_sides(given.iter().flat_map(|body| body.holes.iter().chain([&body.shape])))
         .map_err(|fault| fault.under("bodies"))?;
     let (mut specs, mut references, mut names) = (Vec::new(), Vec::new(), Names::default());
@@ -38,16 +40,23 @@ pub fn bodies(given: &mut [Body], mut shaper: Shaper, end_time: f64) -> Checked<
         let name = body.name.get_or_insert_with(|| Name(format!("body_{index}"))).0.clone();
         bonded.extend(materials::bonded(body, specs.len(), &mut marker_names)?);
         let spec = spec(body, name, &mut shaper, end_time)?;
-        let copies = match &body.repeat {
+        let mut copies = match &body.repeat {
             Some(repeat) => copies(&spec, repeat, &mut shaper).map_err(|fault| fault.under("repeat"))?,
             None => vec![spec],
         };
+        if symmetry == Symmetry::Axisymmetric {
+            copies.iter_mut().try_for_each(|copy| revolve(copy, body))?;
+        }
         copies.iter().try_for_each(|copy| names.claim(&copy.name))?;
         specs.extend(copies);
         let reference = body.reference.as_ref().map(|given| Reference {
             density: given.density.0,
             velocity: given.velocity.0.into(),
             length: given.length.0,
+            area: match symmetry {
+                Symmetry::Planar => given.length.0,
+                Symmetry::Axisymmetric => std::f64::consts::FRAC_PI_4 * given.length.0.powi(2),
+            },
             pressure: given.pressure.as_ref().map(|pressure| pressure.0),
         });
         references.resize(specs.len(), reference);

@@ -13,6 +13,7 @@ pub fn scenery(case: &Case) -> Scenery {
     let setup = case.setup();
     Scenery::new(setup.grid, setup.boundaries.periodic(), &setup.bodies)
         .with_bonded(setup.bonded.iter().map(|bonded| bonded.body).collect())
+        .with_symmetry(setup.symmetry)
 }
 
 pub fn quantity_label(quantity: Quantity) -> &'static str {
@@ -87,7 +88,7 @@ impl Scene<'_> {
         if let Some(profile) = Profile::of(self.scenery.grid) {
             return self.panels(profile, &[(&style.label, values)]);
         }
-        let layout = Layout::new(self.scenery.grid, size);
+        let layout = Layout::of(self.scenery.grid, self.scenery.symmetry, size);
         let (picture, flow) = map(layout, values, style, contours, Some((self.scenery, self.bodies)));
         picture.compose(&flow, &self.clock())
     }

@@ -6,7 +6,7 @@ use super::range::extremes;
 use super::surface::{Colour, INK};
 use crate::body::{BodySpec, Motion};
 use crate::bonded::Solids;
-use crate::grid::Grid;
+use crate::grid::{Grid, Symmetry};
 use crate::simulation::BodyState;
 use glam::{DAffine2, DVec2};
 use std::sync::Arc;
@@ -31,6 +31,7 @@ struct Silhouette {
 #[derive(Debug, Clone)]
 pub struct Scenery {
     pub grid: Grid,
+    pub symmetry: Symmetry,
     periodic: [bool; 2],
     silhouettes: Vec<Silhouette>,
     /// The bodies that have a material. Until `debris` is given they are shown as at rest.
@@ -89,7 +90,14 @@ impl Silhouette {
 impl Scenery {
     pub fn new(grid: Grid, periodic: [bool; 2], bodies: &[BodySpec]) -> Self {
         let silhouettes = bodies.iter().map(Silhouette::new).collect();
-        Self { grid, periodic, silhouettes, bonded: Vec::new(), debris: None }
+        Self { grid, symmetry: Symmetry::Planar, periodic, silhouettes, bonded: Vec::new(), debris: None }
+    }
+
+    pub fn with_symmetry(mut self, symmetry: Symmetry) -> Self {
+        if symmetry == Symmetry::Axisymmetric {
+            self.silhouettes.iter_mut().for_each(|silhouette| silhouette.quarters.clear());
+        }
+        Self { symmetry, ..self }
     }
 
     pub fn with_bonded(self, bonded: Vec<usize>) -> Self {

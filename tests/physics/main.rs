@@ -4,6 +4,7 @@
 mod support;
 
 mod awkward_geometry;
+mod blasts;
 mod bonded;
 mod cases;
 mod conservation;
