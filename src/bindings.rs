@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
-pub use crate::output::sweep::{Settings, Study, Variation, changed, note_failure, perform};
+pub use crate::runner::sweep::{Settings, Study, Variation, changed, note_failure, perform};
 
 /// Reads an object of settings, in which null stands for the default.
 pub fn settings(json: &str) -> Result<Settings> {

@@ -2,6 +2,19 @@
 
 use glam::{DVec2, DVec4};
 
+/// Something that can be drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Quantity {
+    Density,
+    Pressure,
+    /// The Mach number.
+    Mach,
+    Vorticity,
+    /// The size of the density's gradient over the density.
+    Schlieren,
+}
+
 /// A state that is extrapolated keeps at least this share of its density and its pressure.
 const LEAST_SHARE: f64 = 0.2;
 

@@ -40,16 +40,19 @@ mod geometry;
 mod gpu;
 mod grid;
 mod import;
+mod lettering;
 mod output;
 mod picture;
+mod runner;
 mod setup;
 mod simulation;
 mod workers;
 
 pub use case::Case;
 pub use error::{Error, Result};
-pub use output::sweep::{SweepRow, sweep};
-pub use output::{BodySummary, ProbeSummary, Recording, Status, Summary, run};
+pub use output::{BodySummary, ProbeSummary, Status, Summary};
+pub use runner::sweep::{SweepRow, sweep};
+pub use runner::{Recording, run};
 pub use simulation::readings::{BlastMaps, GasState, WallPressure};
 pub use simulation::{
     BodyState, Conservation, DeviceChoice, Driver, Fields, Options, Precision, Safeguards, Simulation,

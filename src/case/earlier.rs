@@ -7,7 +7,7 @@ use super::{Case, flow, outputs, packing};
 use crate::expression::{Condition, Expression};
 use crate::gas::Gas;
 use crate::grid::{Grid, Symmetry};
-use crate::picture::brief;
+use crate::lettering::brief;
 use crate::setup::Snapshot;
 use glam::DVec2;
 use std::path::Path;
@@ -31,7 +31,7 @@ pub fn read_runs(document: &mut Document, folder: &Path, warnings: &mut Vec<Stri
 }
 
 fn read(name: &str, folder: &Path, warnings: &mut Vec<String>) -> crate::Result<EarlierRun> {
-    let (case, mut simulation) = crate::output::last_state(&folder.join(name))?;
+    let (case, mut simulation) = crate::runner::last_state(&folder.join(name))?;
     let (Case { document, setup, .. }, time) = (&case, simulation.time());
     if time < setup.end_time {
         warnings.push(format!(

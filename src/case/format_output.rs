@@ -2,7 +2,7 @@
 
 use super::limits::{CONTOURS, FRAME_WIDTH, OUTPUT_TIMES};
 use super::values::{Count, Name, NonNegative, Point, Positive, Span};
-use crate::simulation::Quantity;
+use crate::gas::Quantity;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

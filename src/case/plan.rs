@@ -1,6 +1,6 @@
 //! What a case asks to have written.
 
-use crate::simulation::Quantity;
+use crate::gas::Quantity;
 
 #[derive(Debug, Clone)]
 pub struct OutputPlan {

@@ -6,7 +6,7 @@ use super::{Case, Schedule};
 use crate::body::{BodySpec, Motion};
 use crate::gas::State;
 use crate::geometry::{Bounds, BoxTree, Outline};
-use crate::picture::{brief, can_letter};
+use crate::lettering::{brief, can_letter};
 use crate::setup::Setup;
 use glam::DVec2;
 use serde_json::Value;

@@ -1,7 +1,8 @@
 //! Commands and flags, with their help.
 
-use crate::output::sweep::Variation;
-use crate::output::{Destination, Preferences};
+use crate::output::Destination;
+use crate::runner::Preferences;
+use crate::runner::sweep::Variation;
 use crate::{Case, DeviceChoice, Driver, Options, Precision, Result};
 use clap::{Args, Parser, Subcommand, ValueHint};
 use std::path::PathBuf;

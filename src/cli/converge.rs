@@ -5,7 +5,8 @@ use super::console::Console;
 use super::signals::catch_interrupts;
 use super::{Ending, run};
 use crate::body::Motion;
-use crate::output::{Convergence, Destination, Folder, GridResult, Run, Status};
+use crate::output::{Destination, Folder, Status};
+use crate::runner::{Convergence, GridResult, Run};
 use crate::{Case, Error, Result};
 
 pub fn converge(arguments: &ConvergeArguments) -> Result<Ending> {

@@ -1,7 +1,7 @@
 //! A progress bar on a terminal, and an occasional plain line elsewhere.
 
 use super::console::{self, Console};
-use crate::picture::brief;
+use crate::lettering::brief;
 use crate::{Case, Simulation};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::IsTerminal;

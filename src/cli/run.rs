@@ -5,8 +5,9 @@ use super::arguments::{ResumeArguments, RunArguments, RunFlags};
 use super::console::{self, Console};
 use super::progress::Meter;
 use super::signals::{INTERRUPTED, SettingUp, catch_interrupts};
-use crate::output::{Continuation, Destination, Run, Status, Summary, Video, make_videos, shell_quoted};
-use crate::picture::brief;
+use crate::lettering::brief;
+use crate::output::{Destination, Status, Summary, Video, make_videos, shell_quoted};
+use crate::runner::{Continuation, Run};
 use crate::{Case, Error, Precision, Result};
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -71,6 +72,7 @@ pub fn complete(run: &mut Run, flags: &RunFlags) -> Result<Status> {
     let (case, simulation) = (run.case(), &run.simulation);
     let precision = format!("{:?}", simulation.options().precision).to_lowercase();
     console.say(&format!("{}\nDevice: {}, {precision}", describe(case), simulation.device_name()));
+    case.caution().inspect(|caution| console.warn(caution));
 
     let started = Instant::now();
     let mut meter = Meter::new(console, case, simulation);

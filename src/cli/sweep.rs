@@ -6,7 +6,7 @@ use super::console::{self, Console};
 use super::progress::Bar;
 use super::signals::{INTERRUPTED, catch_interrupts};
 use crate::output::Status;
-use crate::output::sweep::{Maker, Settings, Study};
+use crate::runner::sweep::{Maker, Settings, Study};
 use crate::{Error, Result};
 use std::collections::HashSet;
 use std::path::Path;

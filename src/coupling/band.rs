@@ -3,7 +3,7 @@
 use super::runs::RunPlanner;
 use super::{Frame, Skins};
 use crate::body::Body;
-use crate::cut::{CutMesh, Facet, Port, Side, Spot, Volume, cell_of};
+use crate::cut::{CutMesh, Facet, Port, Side, Volume, VolumeId, cell_of};
 use crate::device::{Band, FacetLinks, PieceLinks, PieceShape, PortLink, WallMotion};
 use crate::{Error, Result};
 use glam::{DVec2, IVec2};
@@ -182,20 +182,22 @@ fn link_ports(
     }
     for port in ports {
         let (side, (width, beyond)) = (port.side, widest[port.side.index()]);
-        let (gap, far) = match port.beyond.map(|spot| spot.volume()) {
+        let (gap, far) = match port.beyond.map(|volume_id| volume_id.volume()) {
             Some(Volume::Piece(other)) => (0, other),
             Some(Volume::Whole(_)) if side.end() == 0 => (index[side.axis()], PortLink::OUTSIDE),
             Some(Volume::Whole(_)) => (mesh.lattice.cells[side.axis()] - 1 - index[side.axis()], PortLink::OUTSIDE),
             None if frame.is_open(cell, port) => (0, PortLink::OUTSIDE),
             None => (0, PortLink::SHUT),
         };
-        if port.beyond.is_some_and(Spot::is_whole) {
+        if port.beyond.is_some_and(VolumeId::is_whole) {
             full_sides[side.index()] = Some([links.len() as u32, piece as u32]);
         }
         let link = PortLink::new(side, [port.from < SAME_POINT, port.from + port.width > 1.0 - SAME_POINT], gap, far);
         let is_open = width
             >= LEAST_OPENING
-                * volume.max(widest[side.opposite().index()].0).min(beyond.map_or(1.0, |spot| mesh.volume_of(spot)));
+                * volume
+                    .max(widest[side.opposite().index()].0)
+                    .min(beyond.map_or(1.0, |volume_id| mesh.volume_of(volume_id)));
         links.push(if is_open && port.beyond == beyond && port.width > 0.0 { link.on_stencil() } else { link });
     }
 }
@@ -225,7 +227,7 @@ fn join_facets(band: &mut Band, frame: &Frame, mesh: &CutMesh, skins: &Skins) {
             [Some(FacetLinks::INNER); 2]
         } else {
             let through = |facet, end, other: &Facet| {
-                joint_at(mesh, facet, end, |port| port.beyond == Some(Spot::piece(other.piece as usize)))
+                joint_at(mesh, facet, end, |port| port.beyond == Some(VolumeId::piece(other.piece as usize)))
             };
             through(last, 1, next)
                 .zip(through(next, 0, last))

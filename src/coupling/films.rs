@@ -5,7 +5,7 @@ use super::loads::{Situation, ramp};
 use super::mixing::THINNEST_FILM;
 use super::{Frame, Skins};
 use crate::body::{Cushions, Film, FilmSide, Stride};
-use crate::cut::{CutMesh, Facet, Spot, Volume};
+use crate::cut::{CutMesh, Facet, Volume, VolumeId};
 use crate::device::{Groups, PortLink, Wall};
 use crate::gas::Conserved;
 use glam::{DVec2, DVec3};
@@ -54,7 +54,7 @@ fn area_on_sides(Situation { frame, band, .. }: Situation, piece: usize, chosen:
 
 impl Films {
     /// Finds the groups that may be films in the next step, and adds a probe for each.
-    pub fn watch(&mut self, frame: &Frame, mesh: &CutMesh, groups: &Groups, skins: &Skins, probes: &mut Vec<Spot>) {
+    pub fn watch(&mut self, frame: &Frame, mesh: &CutMesh, groups: &Groups, skins: &Skins, probes: &mut Vec<VolumeId>) {
         let reach = frame.cfl * frame.spacing.min_element();
         self.thin.clear();
         for group in 0..groups.count() {

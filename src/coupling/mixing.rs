@@ -5,7 +5,7 @@
 
 use super::Frame;
 use super::nodes::{NEW, Nodes, OLD, Totals};
-use crate::cut::{CutMesh, Port, Spot};
+use crate::cut::{CutMesh, Port, VolumeId};
 use crate::{Error, Result};
 use glam::IVec2;
 
@@ -36,7 +36,7 @@ pub struct Mixer {
     pub held: Vec<usize>,
     fringe: Vec<usize>,
     unsettled: Vec<usize>,
-    choices: Vec<(usize, usize, Spot)>,
+    choices: Vec<(usize, usize, VolumeId)>,
     exits: Vec<(usize, Port)>,
 }
 
@@ -77,8 +77,8 @@ impl Mixer {
     fn list_exits(&mut self, nodes: &Nodes, meshes: [&CutMesh; 2], root: usize, times: &[usize]) {
         self.exits.clear();
         for &time in times {
-            for spot in nodes.spots(root, time) {
-                meshes[time].for_each_port(spot, |port| {
+            for volume_id in nodes.volume_ids(root, time) {
+                meshes[time].for_each_port(volume_id, |port| {
                     if port.width > 0.0 && port.beyond.is_none_or(|next| nodes.root_of(time, next) != Some(root)) {
                         self.exits.push((time, port));
                     }
@@ -89,8 +89,8 @@ impl Mixer {
 
     /// Joins the choices, and leaves the sets that made them in `unsettled`.
     fn join_choices(&mut self, nodes: &mut Nodes) {
-        for &(root, time, spot) in &self.choices {
-            let other = nodes.of(time, spot);
+        for &(root, time, volume_id) in &self.choices {
+            let other = nodes.of(time, volume_id);
             nodes.join(root, other);
         }
         self.unsettled.clear();
@@ -146,17 +146,20 @@ impl Mixer {
                 continue;
             }
             self.list_exits(nodes, meshes, root, &[OLD]);
-            let facing =
-                |port: &Port| port.beyond.filter(|spot| !spot.is_whole()).and_then(|spot| nodes.root_of(OLD, spot));
+            let facing = |port: &Port| {
+                port.beyond
+                    .filter(|volume_id| !volume_id.is_whole())
+                    .and_then(|volume_id| nodes.root_of(OLD, volume_id))
+            };
             for (_, port) in &self.exits {
-                let Some((other, spot)) = facing(port).zip(port.beyond) else { continue };
+                let Some((other, volume_id)) = facing(port).zip(port.beyond) else { continue };
                 let alike = self.exits.iter().filter(|(_, next)| next.side == port.side && facing(next) == Some(other));
                 let (width, volumes) =
                     (alike.map(|(_, next)| next.width).sum::<f64>(), [least(own), least(nodes.totals[other])]);
                 if !nodes.totals[other].sound
                     && width * (volumes[0] + volumes[1]) > STIFFEST_PAIR * volumes[0] * volumes[1]
                 {
-                    self.choices.push((root, OLD, spot));
+                    self.choices.push((root, OLD, volume_id));
                 }
             }
         }
@@ -171,11 +174,11 @@ impl Mixer {
         let first = self.choices.len();
         let mut best = (0.0, 0.0);
         for &(time, port) in &self.exits {
-            let Some(spot) = port.beyond.filter(|_| port.width >= best.0 * (1.0 - TIE)) else {
+            let Some(volume_id) = port.beyond.filter(|_| port.width >= best.0 * (1.0 - TIE)) else {
                 continue;
             };
             let whole = Totals::of_cell([true; 2]);
-            let totals = nodes.root_of(time, spot).map_or(whole, |other| nodes.totals[other]);
+            let totals = nodes.root_of(time, volume_id).map_or(whole, |other| nodes.totals[other]);
             let volume = totals.volumes[NEW].min(1.0);
             if !accept(totals) {
                 continue;
@@ -185,7 +188,7 @@ impl Mixer {
                 self.choices.truncate(first);
             }
             if volume >= best.1 * (1.0 - TIE) {
-                self.choices.push((root, time, spot));
+                self.choices.push((root, time, volume_id));
             }
         }
     }
@@ -207,8 +210,8 @@ impl Mixer {
                     frontier.extend(self.exits.iter().filter_map(|&(time, port)| nodes.root_of(time, port.beyond?)));
                 }
             }
-            for (root, time, spot) in self.choices.drain(..) {
-                let other = nodes.of(time, spot);
+            for (root, time, volume_id) in self.choices.drain(..) {
+                let other = nodes.of(time, volume_id);
                 nodes.totals[root].sound = true;
                 nodes.join(root, other);
             }
@@ -233,11 +236,11 @@ impl Mixer {
             let volumes = nodes.totals[root].volumes;
             if touches_open_side(nodes, meshes[OLD], frame, root, OLD) {
                 self.held.push(root);
-            } else if let Some(spot) = nearest_gas(nodes, meshes, root) {
-                self.choices.push((root, NEW, spot));
+            } else if let Some(volume_id) = nearest_gas(nodes, meshes, root) {
+                self.choices.push((root, NEW, volume_id));
             } else if volumes.contains(&0.0) {
                 let time = usize::from(volumes[OLD] == 0.0);
-                let cell = nodes.spots(root, time).next().map_or(0, |spot| meshes[time].cell_of(spot));
+                let cell = nodes.volume_ids(root, time).next().map_or(0, |volume_id| meshes[time].cell_of(volume_id));
                 return Err(Error::Simulation(format!(
                     "the bodies leave no room for the gas at {}. Stop their motion sooner, or give the gas a way out",
                     frame.describe(cell)
@@ -257,28 +260,38 @@ fn is_starved(Totals { volumes: [old, new], film, sound, .. }: Totals) -> bool {
 /// Whether a set has a port on a side of the domain that is not a wall.
 pub fn touches_open_side(nodes: &Nodes, mesh: &CutMesh, frame: &Frame, root: usize, time: usize) -> bool {
     let mut touches = false;
-    for spot in nodes.spots(root, time) {
-        let cell = mesh.cell_of(spot);
+    for volume_id in nodes.volume_ids(root, time) {
+        let cell = mesh.cell_of(volume_id);
         if frame.is_on_edge(cell) {
-            mesh.for_each_port(spot, |port| touches |= frame.is_open(cell, &port));
+            mesh.for_each_port(volume_id, |port| touches |= frame.is_open(cell, &port));
         }
     }
     touches
 }
 
 /// The nearest new gas that is not starved, as the crow flies.
-fn nearest_gas(nodes: &Nodes, meshes: [&CutMesh; 2], root: usize) -> Option<Spot> {
+fn nearest_gas(nodes: &Nodes, meshes: [&CutMesh; 2], root: usize) -> Option<VolumeId> {
     let mesh = meshes[NEW];
-    let homes =
-        || [OLD, NEW].into_iter().flat_map(|time| nodes.spots(root, time).map(move |spot| meshes[time].cell_of(spot)));
-    let fed = |spot: &Spot| nodes.root_of(NEW, *spot).is_none_or(|other| !is_starved(nodes.totals[other]));
+    let homes = || {
+        [OLD, NEW]
+            .into_iter()
+            .flat_map(|time| nodes.volume_ids(root, time).map(move |volume_id| meshes[time].cell_of(volume_id)))
+    };
+    let fed =
+        |volume_id: &VolumeId| nodes.root_of(NEW, *volume_id).is_none_or(|other| !is_starved(nodes.totals[other]));
     (0..=mesh.lattice.cells[0].max(mesh.lattice.cells[1]) as i32).find_map(|radius| {
         let ring =
             move |home| ring(radius).filter_map(move |offset| Some((offset, mesh.lattice.offset(home, offset)?)));
-        let spots =
-            homes().flat_map(ring).flat_map(|(offset, cell)| mesh.spots_in(cell).map(move |spot| (offset, spot)));
-        let merit = |(offset, spot): &(IVec2, Spot)| mesh.volume_of(*spot) - 2.0 * offset.as_dvec2().length_squared();
-        spots.filter(|(_, spot)| fed(spot)).max_by(|a, b| merit(a).total_cmp(&merit(b))).map(|(_, spot)| spot)
+        let volume_ids = homes()
+            .flat_map(ring)
+            .flat_map(|(offset, cell)| mesh.volume_ids_in(cell).map(move |volume_id| (offset, volume_id)));
+        let merit = |(offset, volume_id): &(IVec2, VolumeId)| {
+            mesh.volume_of(*volume_id) - 2.0 * offset.as_dvec2().length_squared()
+        };
+        volume_ids
+            .filter(|(_, volume_id)| fed(volume_id))
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .map(|(_, volume_id)| volume_id)
     })
 }
 

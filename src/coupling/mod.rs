@@ -26,7 +26,7 @@ pub use skins::Skins;
 use crate::Result;
 use crate::body::{Body, GasLoad, World};
 use crate::bonded::Time;
-use crate::cut::{CutMesh, Cutter, Pose, Spot, Stencil, Volume};
+use crate::cut::{BodyOutline, CutMesh, Cutter, Pose, Volume, VolumeId};
 use crate::device::{Band, Groups, StepLog, Update, WallPressure};
 use crate::gas::Conserved;
 use crate::workers::Workers;
@@ -49,7 +49,7 @@ pub struct Coupling {
     pub update: Update,
     pub skins: Skins,
     workers: Workers,
-    stencils: Vec<Stencil>,
+    outlines: Vec<BodyOutline>,
     poses: Vec<Pose>,
     last_mesh: CutMesh,
     cutter: Cutter,
@@ -64,7 +64,7 @@ impl Coupling {
         let mut coupling = Self {
             mesh: CutMesh::new(frame.lattice),
             last_mesh: CutMesh::new(frame.lattice),
-            stencils: bodies.iter().map(|body| Stencil::new(&body.outline, &frame.grid)).collect(),
+            outlines: bodies.iter().map(|body| BodyOutline::new(&body.outline, &frame.grid)).collect(),
             frame,
             band: Band::default(),
             update: Update::default(),
@@ -77,10 +77,10 @@ impl Coupling {
             loads: Loads::default(),
             films: Films::default(),
         };
-        let Self { frame, mesh, band, update, workers, stencils, poses, cutter, writer, regrouper, skins, .. } =
+        let Self { frame, mesh, band, update, workers, outlines, poses, cutter, writer, regrouper, skins, .. } =
             &mut coupling;
-        skins.renew_stencils(frame, stencils);
-        cutter.cut(mesh, stencils, poses, frame.spacing, workers);
+        skins.renew_outlines(frame, outlines);
+        cutter.cut(mesh, outlines, poses, frame.spacing, workers);
         writer.write(band, frame, mesh, bodies, skins)?;
         regrouper.group_in_place(update, &mut band.groups, frame, mesh)?;
         coupling.place_probes();
@@ -140,9 +140,9 @@ impl Coupling {
                 None => [(from, to), (to, from)].map(|(from, to)| Shift::Rigid(RigidShift::between(from, to, spacing))),
             });
         }
-        skins.renew_stencils(frame, &mut self.stencils);
+        skins.renew_outlines(frame, &mut self.outlines);
         std::mem::swap(mesh, last_mesh);
-        self.cutter.cut(mesh, &self.stencils, &self.poses, frame.spacing, workers);
+        self.cutter.cut(mesh, &self.outlines, &self.poses, frame.spacing, workers);
         let walls = Move { frame, meshes: [last_mesh, mesh], shifts: &shifts, sources: &self.films.sources, workers };
         let mut groups = std::mem::take(&mut band.groups);
         let (fallbacks, written) = workers.join(
@@ -159,7 +159,7 @@ impl Coupling {
     fn place_probes(&mut self) {
         let Self { frame, mesh, band, films, skins, .. } = self;
         band.probes.clear();
-        band.probes.extend(frame.probes.iter().map(|&point| mesh.spot_at(point).unwrap_or(Spot::NOWHERE)));
+        band.probes.extend(frame.probes.iter().map(|&point| mesh.volume_id_at(point).unwrap_or(VolumeId::NOWHERE)));
         films.watch(frame, mesh, &band.groups, skins, &mut band.probes);
     }
 
@@ -183,9 +183,9 @@ impl Coupling {
         let mut members = groups.members.clone();
         members.sort_unstable();
         members.dedup();
-        let exists = |member: &Spot| match member.volume() {
+        let exists = |member: &VolumeId| match member.volume() {
             Volume::Piece(piece) => piece < mesh.pieces.len(),
-            Volume::Whole(cell) => mesh.lattice.holds(cell) && mesh.spots_in(cell).next() == Some(*member),
+            Volume::Whole(cell) => mesh.lattice.holds(cell) && mesh.volume_ids_in(cell).next() == Some(*member),
         };
         starts().is_sorted()
             && (starts().next(), starts().next_back()) == (Some(0), Some(members.len()))

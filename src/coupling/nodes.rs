@@ -1,6 +1,6 @@
 //! The control volumes before and after a step, in sets that will share one state.
 
-use crate::cut::{CellId, CutMesh, Sets, Spot, Volume};
+use crate::cut::{CellId, CutMesh, Sets, Volume, VolumeId};
 use rustc_hash::FxHashMap;
 
 /// Indexes the mesh at the start of the step.
@@ -80,8 +80,8 @@ impl Nodes {
 
     /// Cells that change have their nodes from the start, so any other is whole throughout.
     #[inline]
-    pub fn of(&mut self, time: usize, spot: Spot) -> usize {
-        match spot.volume() {
+    pub fn of(&mut self, time: usize, volume_id: VolumeId) -> usize {
+        match volume_id.volume() {
             Volume::Piece(piece) => self.piece(time, piece),
             Volume::Whole(cell) => self.cell(cell, [true; 2]),
         }
@@ -89,8 +89,8 @@ impl Nodes {
 
     /// The root of a control volume's set, if it has a node.
     #[inline]
-    pub fn root_of(&self, time: usize, spot: Spot) -> Option<usize> {
-        let node = match spot.volume() {
+    pub fn root_of(&self, time: usize, volume_id: VolumeId) -> Option<usize> {
+        let node = match volume_id.volume() {
             Volume::Piece(piece) => self.piece(time, piece),
             Volume::Whole(cell) => *self.cell_nodes.get(&cell)? as usize,
         };
@@ -105,34 +105,38 @@ impl Nodes {
 
     /// What a node is at one time.
     #[inline]
-    pub fn spot(&self, node: usize, time: usize) -> Option<Spot> {
+    pub fn volume_id(&self, node: usize, time: usize) -> Option<VolumeId> {
         match self.cell_number(node) {
-            Some(number) => self.cells[number].1[time].then(|| Spot::whole(self.cells[number].0)),
-            None => (usize::from(node >= self.starts[0]) == time).then(|| Spot::piece(node - time * self.starts[0])),
+            Some(number) => self.cells[number].1[time].then(|| VolumeId::whole(self.cells[number].0)),
+            None => {
+                (usize::from(node >= self.starts[0]) == time).then(|| VolumeId::piece(node - time * self.starts[0]))
+            }
         }
     }
 
     /// The nodes that are gas at one time, with what they are then. Pieces come first.
     #[inline]
-    pub fn at(&self, time: usize) -> impl Iterator<Item = (usize, Spot)> {
+    pub fn at(&self, time: usize) -> impl Iterator<Item = (usize, VolumeId)> {
         let first = self.piece(time, 0);
         let cells = (self.starts[NEW]..).zip(&self.cells).filter(move |(_, (_, whole))| whole[time]);
-        let pieces = (first..self.starts[time]).map(move |node| (node, Spot::piece(node - first)));
-        pieces.chain(cells.map(|(node, &(cell, _))| (node, Spot::whole(cell))))
+        let pieces = (first..self.starts[time]).map(move |node| (node, VolumeId::piece(node - first)));
+        pieces.chain(cells.map(|(node, &(cell, _))| (node, VolumeId::whole(cell))))
     }
 
     /// What the members of a set are at one time.
     #[inline]
-    pub fn spots(&self, root: usize, time: usize) -> impl Iterator<Item = Spot> {
-        self.sets.members(root).filter_map(move |node| self.spot(node, time))
+    pub fn volume_ids(&self, root: usize, time: usize) -> impl Iterator<Item = VolumeId> {
+        self.sets.members(root).filter_map(move |node| self.volume_id(node, time))
     }
 
     /// Lists the gas, old and new, within `reach` ports of a set. The nearest comes first.
-    pub fn list_nearby(&self, list: &mut Vec<(usize, Spot)>, meshes: [&CutMesh; 2], root: usize, reach: usize) {
+    pub fn list_nearby(&self, list: &mut Vec<(usize, VolumeId)>, meshes: [&CutMesh; 2], root: usize, reach: usize) {
         // A set that runs along a whole film would make the search quadratic.
         const MOST: usize = 512;
         let add_set = |list: &mut Vec<_>, root| {
-            let members = [OLD, NEW].into_iter().flat_map(|time| self.spots(root, time).map(move |spot| (time, spot)));
+            let members = [OLD, NEW]
+                .into_iter()
+                .flat_map(|time| self.volume_ids(root, time).map(move |volume_id| (time, volume_id)));
             list.extend(members.take(MOST));
         };
         list.clear();
@@ -140,8 +144,8 @@ impl Nodes {
         let mut passed = 0;
         for _ in 0..reach {
             for index in std::mem::replace(&mut passed, list.len())..list.len() {
-                let (time, spot) = list[index];
-                meshes[time].for_each_port(spot, |port| {
+                let (time, volume_id) = list[index];
+                meshes[time].for_each_port(volume_id, |port| {
                     if let Some(next) = port.beyond.filter(|&next| list.len() < MOST && !list.contains(&(time, next))) {
                         match self.root_of(time, next) {
                             Some(root) => add_set(list, root),

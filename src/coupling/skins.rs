@@ -6,7 +6,7 @@ use super::loads::Situation;
 use crate::Result;
 use crate::body::{Body, GasLoad, Stride};
 use crate::bonded::{Load, ObstacleMotion, Solids};
-use crate::cut::{CutMesh, Facet, Stencil};
+use crate::cut::{BodyOutline, CutMesh, Facet};
 use crate::device::{Band, FacetLinks, WallMotion, WallStride, length_of};
 use crate::gas::Conserved;
 use glam::{DMat3, DVec2, DVec3};
@@ -43,10 +43,10 @@ impl Skins {
     }
 
     /// Their poses stay at zero.
-    pub fn renew_stencils(&self, frame: &Frame, stencils: &mut [Stencil]) {
+    pub fn renew_outlines(&self, frame: &Frame, outlines: &mut [BodyOutline]) {
         let Some(solids) = &self.solids else { return };
         for (solid, &body) in self.bodies.iter().enumerate() {
-            stencils[body] = Stencil::new(&solids.outline(solid), &frame.grid);
+            outlines[body] = BodyOutline::new(&solids.outline(solid), &frame.grid);
         }
     }
 

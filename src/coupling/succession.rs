@@ -5,7 +5,7 @@
 
 use super::nodes::{NEW, Nodes, OLD};
 use super::shift::Shift;
-use crate::cut::{CellId, Content, CutMesh, Facet, Side, Spot, Volume, cell_of};
+use crate::cut::{CellId, Content, CutMesh, Facet, Side, Volume, VolumeId, cell_of};
 use glam::{DVec2, IVec2};
 
 /// How far off its wall round-off can put a point, in cells.
@@ -18,10 +18,10 @@ pub struct Succession {
     /// The cells that have become solid.
     pub covered: Vec<CellId>,
     /// For each old piece, new gas on its side of the wall, and how many cells away that is.
-    pub guides: Vec<Option<(Spot, IVec2)>>,
+    pub guides: Vec<Option<(VolumeId, IVec2)>>,
     /// For each node that exists at one time only, whether it has been traced to the other.
     traced: Vec<bool>,
-    found: Vec<Spot>,
+    found: Vec<VolumeId>,
 }
 
 impl Succession {
@@ -50,8 +50,8 @@ impl Succession {
             }
         }
         for node in 0..self.traced.len() {
-            if let (false, Some(spot)) = (self.traced[node], nodes.spot(node, OLD)) {
-                self.follow_neighbours(nodes, meshes, spot);
+            if let (false, Some(volume_id)) = (self.traced[node], nodes.volume_id(node, OLD)) {
+                self.follow_neighbours(nodes, meshes, volume_id);
             }
         }
     }
@@ -88,17 +88,17 @@ impl Succession {
             },
             _ => None,
         };
-        let spot = |facet: &Facet| Spot::piece(facet.piece as usize);
-        let is_most = |time: usize, facet| meshes[time].volume_of(spot(facet)) > 0.75;
+        let volume_id = |facet: &Facet| VolumeId::piece(facet.piece as usize);
+        let is_most = |time: usize, facet| meshes[time].volume_of(volume_id(facet)) > 0.75;
         match (lone_facet(OLD), lone_facet(NEW)) {
             (Some(old), Some(new)) if old.body == new.body && old.chord().dot(new.chord()) > 0.0 => {
-                self.pair(nodes, [spot(old), spot(new)], IVec2::ZERO);
+                self.pair(nodes, [volume_id(old), volume_id(new)], IVec2::ZERO);
             }
             (Some(old), None) if contents[NEW] == Content::Gas && is_most(OLD, old) => {
-                self.pair(nodes, [spot(old), Spot::whole(cell)], IVec2::ZERO);
+                self.pair(nodes, [volume_id(old), VolumeId::whole(cell)], IVec2::ZERO);
             }
             (None, Some(new)) if contents[OLD] == Content::Gas && is_most(NEW, new) => {
-                self.pair(nodes, [Spot::whole(cell), spot(new)], IVec2::ZERO);
+                self.pair(nodes, [VolumeId::whole(cell), volume_id(new)], IVec2::ZERO);
             }
             _ => {}
         }
@@ -106,17 +106,17 @@ impl Succession {
 
     /// Joins old and new gas. The new is `offset` cells from the old.
     #[inline]
-    fn pair(&mut self, nodes: &mut Nodes, spots: [Spot; 2], offset: IVec2) {
-        let [old, new] = [OLD, NEW].map(|time| nodes.of(time, spots[time]));
+    fn pair(&mut self, nodes: &mut Nodes, volume_ids: [VolumeId; 2], offset: IVec2) {
+        let [old, new] = [OLD, NEW].map(|time| nodes.of(time, volume_ids[time]));
         nodes.join(old, new);
         if offset == IVec2::ZERO {
             self.traced[old] = true;
             self.traced[new] = true;
         }
-        if let Volume::Piece(piece) = spots[OLD].volume() {
+        if let Volume::Piece(piece) = volume_ids[OLD].volume() {
             let guide = &mut self.guides[piece];
             if guide.is_none() || offset == IVec2::ZERO {
-                *guide = Some((spots[NEW], offset));
+                *guide = Some((volume_ids[NEW], offset));
             }
         }
     }
@@ -130,15 +130,16 @@ impl Succession {
         piece: usize,
     ) {
         let (mesh, other_mesh) = (meshes[time], meshes[1 - time]);
-        let in_order =
-            |other: Spot| if time == OLD { [Spot::piece(piece), other] } else { [other, Spot::piece(piece)] };
-        let mut longest: Option<(f64, Spot, IVec2)> = None;
+        let in_order = |other: VolumeId| {
+            if time == OLD { [VolumeId::piece(piece), other] } else { [other, VolumeId::piece(piece)] }
+        };
+        let mut longest: Option<(f64, VolumeId, IVec2)> = None;
         self.found.clear();
         for facet in mesh.facets_of(piece) {
             let Some((other, offset)) = follow(mesh, facet, &shifts[facet.body as usize][time], other_mesh) else {
                 continue;
             };
-            other_mesh.reach(other, -offset, &mut |spot| self.found.push(spot));
+            other_mesh.reach(other, -offset, &mut |volume_id| self.found.push(volume_id));
             let length = facet.chord().length_squared();
             if longest.is_none_or(|(most, ..)| length > most) {
                 longest = Some((length, other, offset));
@@ -154,28 +155,28 @@ impl Succession {
     }
 
     /// For gas whose walls are hidden at the other time: it is what its neighbours lead back to.
-    fn follow_neighbours(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], spot: Spot) {
+    fn follow_neighbours(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], volume_id: VolumeId) {
         self.found.clear();
-        meshes[OLD].for_each_port(spot, |port| {
+        meshes[OLD].for_each_port(volume_id, |port| {
             let Some(neighbour) = port.beyond else {
                 return;
             };
             let cell = meshes[OLD].cell_of(neighbour);
             let root = nodes.root_of(OLD, neighbour);
-            for heir in meshes[NEW].spots_in(cell).filter(|&heir| nodes.root_of(NEW, heir) == root) {
+            for heir in meshes[NEW].volume_ids_in(cell).filter(|&heir| nodes.root_of(NEW, heir) == root) {
                 self.found.extend(meshes[NEW].ports_on(heir, port.side.opposite()).filter_map(|back| back.beyond));
             }
         });
         for index in 0..self.found.len() {
             if !self.traced[nodes.of(NEW, self.found[index])] {
-                self.pair(nodes, [spot, self.found[index]], IVec2::ZERO);
+                self.pair(nodes, [volume_id, self.found[index]], IVec2::ZERO);
             }
         }
     }
 }
 
 /// The gas that touches the middle of a facet at the other time, and how many cells away it is.
-fn follow(mesh: &CutMesh, facet: &Facet, shift: &Shift, other: &CutMesh) -> Option<(Spot, IVec2)> {
+fn follow(mesh: &CutMesh, facet: &Facet, shift: &Shift, other: &CutMesh) -> Option<(VolumeId, IVec2)> {
     let points = mesh.points_of(facet);
     let longer = |a: &&[DVec2], b: &&[DVec2]| a[0].distance_squared(a[1]).total_cmp(&b[0].distance_squared(b[1]));
     let edge = points.windows(2).max_by(longer)?;
@@ -186,7 +187,7 @@ fn follow(mesh: &CutMesh, facet: &Facet, shift: &Shift, other: &CutMesh) -> Opti
             return None;
         };
         let (found, distance) = other.nearest_facet(cut, point - offset.as_dvec2(), same_wall)?;
-        (distance < ON_THE_WALL).then(|| (Spot::piece(found.piece as usize), offset))
+        (distance < ON_THE_WALL).then(|| (VolumeId::piece(found.piece as usize), offset))
     };
     let offset = cell_of(point);
     if offset.abs().max_element() > LONGEST_REACH {

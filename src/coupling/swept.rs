@@ -7,7 +7,7 @@
 use super::nodes::{NEW, Nodes, OLD};
 use super::shift::Shift;
 use super::succession::{LONGEST_REACH, Succession};
-use crate::cut::{AreaSharer, CutMesh, Facet, Spot, Volume, moments, spill};
+use crate::cut::{AreaSharer, CutMesh, Facet, Volume, VolumeId, moments, spill};
 use crate::workers::Workers;
 use glam::{DVec2, DVec3, IVec2};
 
@@ -26,7 +26,7 @@ pub struct Swept {
     pub transfers: Vec<Transfer>,
     /// For each old piece, the volume that its walls swept; positive where the solid advances.
     pub areas: Vec<f64>,
-    shares: Vec<Share>,
+    shares: Vec<QuadTask>,
 }
 
 /// A part of a quad, and whose it is.
@@ -35,11 +35,11 @@ struct Part {
     piece: usize,
     area: f64,
     /// The gas in another cell, at the old or the new time.
-    owner: Option<(usize, Spot)>,
+    owner: Option<(usize, VolumeId)>,
 }
 
 #[derive(Default)]
-struct Share {
+struct QuadTask {
     parts: Vec<Part>,
     lost: u64,
     quad: Vec<DVec2>,
@@ -64,7 +64,7 @@ impl Swept {
     ) -> u64 {
         let facets = &meshes[OLD].facets;
         let tasks = workers.tasks(facets.len(), FACETS_PER_TASK);
-        self.shares.resize_with(self.shares.len().max(tasks), Share::default);
+        self.shares.resize_with(self.shares.len().max(tasks), QuadTask::default);
         workers.each(&mut self.shares[..tasks], |task, share| {
             share.parts.clear();
             share.lost = 0;
@@ -75,15 +75,15 @@ impl Swept {
         self.clear(meshes[OLD].pieces.len());
         for &Part { piece, area, owner } in self.shares[..tasks].iter().flat_map(|share| &share.parts) {
             self.areas[piece] += area;
-            if let Some((time, spot)) = owner {
-                self.transfers.push(Transfer { piece, other: nodes.of(time, spot), volume: area });
+            if let Some((time, volume_id)) = owner {
+                self.transfers.push(Transfer { piece, other: nodes.of(time, volume_id), volume: area });
             }
         }
         self.shares[..tasks].iter().map(|share| share.lost).sum()
     }
 }
 
-impl Share {
+impl QuadTask {
     fn sweep(&mut self, meshes: [&CutMesh; 2], facet: &Facet, shift: &Shift, succession: &Succession) {
         if shift.is_still() {
             return;
@@ -114,10 +114,15 @@ impl Share {
 }
 
 /// The gas on the facet's side of the wall in the cell `offset` away.
-fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Option<(Spot, IVec2)>) -> Option<(usize, Spot)> {
-    let find = |time: usize, start: Spot, offset: IVec2| {
+fn owner(
+    meshes: [&CutMesh; 2],
+    facet: &Facet,
+    offset: IVec2,
+    guide: Option<(VolumeId, IVec2)>,
+) -> Option<(usize, VolumeId)> {
+    let find = |time: usize, start: VolumeId, offset: IVec2| {
         // Past the tip of a thin body there are two ways on: take the one along the same face.
-        let likeness = |spot: Spot| match spot.volume() {
+        let likeness = |volume_id: VolumeId| match volume_id.volume() {
             Volume::Whole(_) => 0.0,
             Volume::Piece(piece) => {
                 let same_body = meshes[time].facets_of(piece).filter(|other| other.body == facet.body);
@@ -125,13 +130,13 @@ fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Option<(Spo
             }
         };
         let mut best = None;
-        meshes[time].reach(start, offset, &mut |spot| {
-            if best.is_none_or(|best| best != spot && likeness(spot) > likeness(best)) {
-                best = Some(spot);
+        meshes[time].reach(start, offset, &mut |volume_id| {
+            if best.is_none_or(|best| best != volume_id && likeness(volume_id) > likeness(best)) {
+                best = Some(volume_id);
             }
         });
-        best.map(|spot| (time, spot))
+        best.map(|volume_id| (time, volume_id))
     };
-    find(OLD, Spot::piece(facet.piece as usize), offset)
+    find(OLD, VolumeId::piece(facet.piece as usize), offset)
         .or_else(|| guide.and_then(|(start, passed)| find(NEW, start, offset - passed)))
 }

@@ -97,10 +97,10 @@ fn each_port_knows_what_lies_along_its_line() {
     for (seed, Rig { coupling: Coupling { mesh, band, .. }, .. }) in stars() {
         for (port, link) in mesh.ports.iter().zip(&band.ports) {
             let (mut gap, mut next) = (0, port.beyond);
-            while let Some(cell) = next.filter(|spot| spot.is_whole() && gap < PortLink::LONGEST_GAP) {
+            while let Some(cell) = next.filter(|volume_id| volume_id.is_whole() && gap < PortLink::LONGEST_GAP) {
                 (gap, next) = (gap + 1, mesh.ports_on(cell, port.side).next().and_then(|port| port.beyond));
             }
-            let far = (link.far() < PortLink::SHUT).then(|| Spot::piece(link.far()));
+            let far = (link.far() < PortLink::SHUT).then(|| VolumeId::piece(link.far()));
             assert!(link.gap() == gap && (gap == PortLink::LONGEST_GAP || far == next), "seed {seed}: {port:?}");
         }
     }
@@ -183,7 +183,9 @@ fn groups_hold_all_gas_once_and_swept_gas_is_only_traded() {
             let Coupling { mesh, last_mesh, band, update, .. } = &rig.coupling;
             assert!(rig.coupling.is_grouped_by(&band.groups), "seed {seed}");
             assert_eq!(update.donors.iter().filter(|donor| !donor.is_whole()).count(), last_mesh.pieces.len());
-            let volume = |mesh: &CutMesh, spots: &[Spot]| spots.iter().map(|&spot| mesh.volume_of(spot)).sum::<f64>();
+            let volume = |mesh: &CutMesh, volume_ids: &[VolumeId]| {
+                volume_ids.iter().map(|&volume_id| mesh.volume_of(volume_id)).sum::<f64>()
+            };
             assert!(
                 (volume(mesh, &band.groups.members) - volume(last_mesh, &update.donors)).abs() < 1e-10,
                 "seed {seed}"

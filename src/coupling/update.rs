@@ -5,7 +5,7 @@ use super::Frame;
 use super::mixing::touches_open_side;
 use super::nodes::{NEW, Nodes, OLD};
 use super::swept::Swept;
-use crate::cut::{CutMesh, Spot, count_into};
+use crate::cut::{CutMesh, VolumeId, count_into};
 use crate::device::{Groups, Update};
 use crate::gas::Conserved;
 
@@ -33,9 +33,9 @@ pub struct UpdateWriter {
     /// Each group's new volume less the volume that it is brought. Zero, but where walls meet.
     shortfalls: Vec<f64>,
     /// The group, the gas and the volume of each side of each transfer.
-    entries: Vec<(u32, Spot, f64)>,
+    entries: Vec<(u32, VolumeId, f64)>,
     starts: Vec<u32>,
-    nearby: Vec<(usize, Spot)>,
+    nearby: Vec<(usize, VolumeId)>,
 }
 
 impl UpdateWriter {
@@ -50,8 +50,9 @@ impl UpdateWriter {
         update.starts.clear();
         update.starts.extend(self.starts.iter().map(|&start| [start, 0]));
 
-        let weigh =
-            |time: usize, spots: &[Spot]| spots.iter().map(|&spot| with.meshes[time].weight_of(spot)).sum::<f64>();
+        let weigh = |time: usize, volume_ids: &[VolumeId]| {
+            volume_ids.iter().map(|&volume_id| with.meshes[time].weight_of(volume_id)).sum::<f64>()
+        };
         self.shortfalls.clear();
         self.shortfalls.extend(
             (0..self.roots.len())
@@ -80,13 +81,13 @@ impl UpdateWriter {
     }
 
     /// Lists the control volumes of one time by group, and leaves where each group starts in `starts`.
-    fn list(&mut self, nodes: &Nodes, time: usize, spots: &mut Vec<Spot>) {
+    fn list(&mut self, nodes: &Nodes, time: usize, volume_ids: &mut Vec<VolumeId>) {
         let groups = &self.groups;
         count_into(&mut self.starts, self.roots.len(), nodes.at(time).map(|(node, _)| groups[node] as usize));
-        spots.resize(self.starts[self.roots.len()] as usize, Spot::NOWHERE);
-        nodes.at(time).for_each(|(node, spot)| {
+        volume_ids.resize(self.starts[self.roots.len()] as usize, VolumeId::NOWHERE);
+        nodes.at(time).for_each(|(node, volume_id)| {
             let next = &mut self.starts[groups[node] as usize];
-            spots[*next as usize] = spot;
+            volume_ids[*next as usize] = volume_id;
             *next += 1;
         });
         self.starts.rotate_right(1);
@@ -101,14 +102,14 @@ impl UpdateWriter {
         for transfer in &with.swept.transfers {
             let (taker, giver) = (self.groups[transfer.piece], self.groups[transfer.other]);
             if taker != giver {
-                let upwind = with.nodes.spot(transfer.other, OLD).filter(|_| transfer.volume > 0.0);
-                self.transfer(giver, taker, transfer.volume, upwind.unwrap_or(Spot::piece(transfer.piece)));
+                let upwind = with.nodes.volume_id(transfer.other, OLD).filter(|_| transfer.volume > 0.0);
+                self.transfer(giver, taker, transfer.volume, upwind.unwrap_or(VolumeId::piece(transfer.piece)));
             }
         }
     }
 
     #[inline]
-    fn transfer(&mut self, giver: u32, taker: u32, volume: f64, gas: Spot) {
+    fn transfer(&mut self, giver: u32, taker: u32, volume: f64, gas: VolumeId) {
         for (group, volume) in [(taker, volume), (giver, -volume)] {
             self.entries.push((group, gas, volume));
             self.shortfalls[group as usize] -= volume;
@@ -128,7 +129,7 @@ impl UpdateWriter {
         for (group, (&root, &shortfall)) in self.roots.iter().zip(&self.shortfalls).enumerate() {
             let is_open = |time: usize| touches_open_side(with.nodes, with.meshes[time], with.frame, root, time);
             if shortfall.abs() > 1e-13 && (is_open(OLD) || is_open(NEW)) {
-                self.entries.push((group as u32, Spot::NOWHERE, shortfall));
+                self.entries.push((group as u32, VolumeId::NOWHERE, shortfall));
             }
         }
     }
@@ -140,8 +141,8 @@ impl UpdateWriter {
             }
             with.nodes.list_nearby(&mut self.nearby, with.meshes, self.roots[taker], reach);
             for index in 0..self.nearby.len() {
-                let (time, spot) = self.nearby[index];
-                let Some(giver) = with.nodes.root_of(time, spot).map(|root| self.groups[root]) else {
+                let (time, volume_id) = self.nearby[index];
+                let Some(giver) = with.nodes.root_of(time, volume_id).map(|root| self.groups[root]) else {
                     continue;
                 };
                 let volume = self.shortfalls[taker].min(-self.shortfalls[giver as usize]);
@@ -155,7 +156,7 @@ impl UpdateWriter {
     fn sort_transfers(&mut self, update: &mut Update) {
         count_into(&mut self.starts, self.roots.len(), self.entries.iter().map(|entry| entry.0 as usize));
         update.starts.iter_mut().zip(&self.starts).for_each(|(starts, &start)| starts[1] = start);
-        update.swept.resize(self.entries.len(), Spot::NOWHERE);
+        update.swept.resize(self.entries.len(), VolumeId::NOWHERE);
         update.volumes.resize(self.entries.len(), 0.0);
         for &(group, gas, volume) in &self.entries {
             let next = &mut self.starts[group as usize];

@@ -20,7 +20,7 @@ mod walls;
 pub use march::LEAST_DENSITY;
 
 use crate::Result;
-use crate::cut::Spot;
+use crate::cut::VolumeId;
 use crate::device::*;
 use crate::gas::{Conserved, Gas};
 use crate::workers::Workers;
@@ -170,8 +170,8 @@ impl<P: Lanes> Cpu<P> {
         log.safeguards = std::mem::take(&mut self.tally.safeguards);
         log.inflow = std::mem::take(&mut self.inflow);
         log.probes.clear();
-        let probe = |&spot: &Spot| {
-            if spot == Spot::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, spot) }
+        let probe = |&volume_id: &VolumeId| {
+            if volume_id == VolumeId::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, volume_id) }
         };
         log.probes.extend(self.walls.band.probes.iter().map(probe));
         self.traffic.bytes +=

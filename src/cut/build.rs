@@ -1,9 +1,9 @@
 //! Builds a [`CutMesh`] from placed outlines. The work follows their length.
 
 use super::clip::moments_left_of;
-use super::lattice::{Lattice, Spot};
+use super::lattice::{Lattice, VolumeId};
 use super::mesh::{CutCell, CutMesh, Facet, Piece, Port, indices};
-use super::placement::{Pose, Stencil};
+use super::placement::{BodyOutline, Pose};
 use super::rim::{Rim, Span, survey_one_chain};
 use super::slices::{Segment, Slicer};
 use super::trace::{Chain, Tracing};
@@ -28,18 +28,25 @@ pub struct Cutter {
     /// `cell << 32 | chain`, sorted.
     visits: Vec<u64>,
     row_visits: Vec<u32>,
-    shares: Vec<Share>,
+    shares: Vec<RowTask>,
     counts: Vec<u32>,
 }
 
 impl Cutter {
-    pub fn cut(&mut self, mesh: &mut CutMesh, stencils: &[Stencil], poses: &[Pose], spacing: DVec2, workers: &Workers) {
-        self.trace(mesh, stencils, poses, spacing, workers);
+    pub fn cut(
+        &mut self,
+        mesh: &mut CutMesh,
+        outlines: &[BodyOutline],
+        poses: &[Pose],
+        spacing: DVec2,
+        workers: &Workers,
+    ) {
+        self.trace(mesh, outlines, poses, spacing, workers);
         self.sort_visits(mesh);
 
         // Each thread takes whole rows, since the winding number is carried along them.
         let tasks = workers.tasks(self.visits.len(), CHAINS_PER_TASK);
-        self.shares.resize_with(self.shares.len().max(tasks), Share::default);
+        self.shares.resize_with(self.shares.len().max(tasks), RowTask::default);
         let (visits, row_visits, traced) = (&self.visits, &self.row_visits, &*mesh);
         let start = |task: usize| {
             let even = (visits.len() * task / tasks) as u32;
@@ -66,17 +73,24 @@ impl Cutter {
         self.order_facets(mesh);
     }
 
-    fn trace(&mut self, mesh: &mut CutMesh, stencils: &[Stencil], poses: &[Pose], spacing: DVec2, workers: &Workers) {
-        let vertices = stencils.iter().flat_map(|stencil| &stencil.loops).map(Vec::len).sum();
+    fn trace(
+        &mut self,
+        mesh: &mut CutMesh,
+        outlines: &[BodyOutline],
+        poses: &[Pose],
+        spacing: DVec2,
+        workers: &Workers,
+    ) {
+        let vertices = outlines.iter().flat_map(|outline| &outline.loops).map(Vec::len).sum();
         let tasks = workers.tasks(vertices, VERTICES_PER_TASK);
         self.tracers.resize_with(tasks, Default::default);
         let lattice = mesh.lattice;
         workers.each(&mut self.tracers, |task, (tracing, placed)| {
             tracing.clear();
-            for body in stencils.len() * task / tasks..stencils.len() * (task + 1) / tasks {
-                for ring in 0..stencils[body].loops.len() {
+            for body in outlines.len() * task / tasks..outlines.len() * (task + 1) / tasks {
+                for ring in 0..outlines[body].loops.len() {
                     placed.clear();
-                    placed.extend(stencils[body].place(ring, poses[body], spacing));
+                    placed.extend(outlines[body].place(ring, poses[body], spacing));
                     tracing.add_loop(&lattice, body as u32, ring as u32, placed);
                 }
             }
@@ -163,7 +177,7 @@ fn link_ports(mesh: &mut CutMesh) {
     let mut cursors = [(0, 0); 4];
     for index in 0..mesh.ports.len() {
         let Port { side, from, beyond, .. } = mesh.ports[index];
-        let Some(Volume::Whole(cell)) = beyond.map(Spot::volume) else {
+        let Some(Volume::Whole(cell)) = beyond.map(VolumeId::volume) else {
             continue;
         };
         let (last, passed) = &mut cursors[side.index()];
@@ -177,7 +191,7 @@ fn link_ports(mesh: &mut CutMesh) {
         if mesh.cells.get(*passed).is_some_and(|cut| cut.cell == cell) {
             let behind = mesh.piece_behind(*passed, side.opposite(), from);
             let port = &mut mesh.ports[index];
-            port.beyond = behind.map(Spot::piece);
+            port.beyond = behind.map(VolumeId::piece);
             if behind.is_none() {
                 // Only a speck was there.
                 port.width = 0.0;
@@ -188,7 +202,7 @@ fn link_ports(mesh: &mut CutMesh) {
 
 /// One thread's share of the rows.
 #[derive(Default)]
-struct Share {
+struct RowTask {
     cells: Vec<CutCell>,
     pieces: Vec<Piece>,
     ports: Vec<Port>,
@@ -201,7 +215,7 @@ struct Share {
     kept: Vec<Option<u32>>,
 }
 
-impl Share {
+impl RowTask {
     fn fill(&mut self, mesh: &CutMesh, visits: &[u64]) {
         let (lattice, tracing) = (&mesh.lattice, &mesh.tracing);
         let (mut row, mut winding) = (usize::MAX, 0);
@@ -355,7 +369,7 @@ impl Share {
 /// Until the ports are linked, one leads to the whole of the next cell.
 #[inline(always)]
 fn port_on(span: &Span, lattice: &Lattice, cell: u32) -> Port {
-    let beyond = lattice.beside(cell, span.side).map(Spot::whole);
+    let beyond = lattice.beside(cell, span.side).map(VolumeId::whole);
     Port { side: span.side, from: span.from, width: span.to - span.from, beyond }
 }
 

@@ -53,7 +53,7 @@ impl Lattice {
     /// `None` if the cells cannot all be named in 31 bits.
     pub fn new(cells: [usize; 2], periodic: [bool; 2]) -> Option<Self> {
         let width = cells[0].checked_next_power_of_two()?;
-        (width.checked_mul(cells[1])? < Spot::PIECE as usize).then(|| Self {
+        (width.checked_mul(cells[1])? < VolumeId::PIECE as usize).then(|| Self {
             cells,
             periodic,
             shift: width.trailing_zeros(),
@@ -196,16 +196,16 @@ impl Side {
 /// A control volume: a whole cell of gas, or a piece of gas in a cut cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(transparent)]
-pub struct Spot(u32);
+pub struct VolumeId(u32);
 
-/// A [`Spot`] unpacked for matching.
+/// A [`VolumeId`] unpacked for matching.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Volume {
     Whole(CellId),
     Piece(usize),
 }
 
-impl Spot {
+impl VolumeId {
     const PIECE: u32 = 1 << 31;
     /// What stands for "none" on a device.
     pub const NOWHERE: Self = Self(u32::MAX);

@@ -1,6 +1,6 @@
 //! The control volumes next to bodies, and how they connect.
 
-use super::lattice::{CellId, Lattice, Side, Spot, Volume};
+use super::lattice::{CellId, Lattice, Side, Volume, VolumeId};
 use super::trace::Tracing;
 use glam::{DVec2, IVec2};
 use std::ops::Range;
@@ -45,7 +45,7 @@ pub struct Port {
     pub from: f64,
     pub width: f64,
     /// `None` on a side of the domain.
-    pub beyond: Option<Spot>,
+    pub beyond: Option<VolumeId>,
 }
 
 /// A nearly straight stretch of wetted outline within one piece, with the solid on its left.
@@ -197,13 +197,13 @@ impl CutMesh {
     }
 
     /// The control volumes in a cell.
-    pub fn spots_in(&self, cell: CellId) -> impl Iterator<Item = Spot> + use<> {
+    pub fn volume_ids_in(&self, cell: CellId) -> impl Iterator<Item = VolumeId> + use<> {
         let (whole, pieces) = match self.content(cell) {
-            Content::Gas => (Some(Spot::whole(cell)), 0..0),
+            Content::Gas => (Some(VolumeId::whole(cell)), 0..0),
             Content::Solid => (None, 0..0),
             Content::Cut(cut_cell) => (None, self.pieces_in(cut_cell)),
         };
-        whole.into_iter().chain(pieces.map(Spot::piece))
+        whole.into_iter().chain(pieces.map(VolumeId::piece))
     }
 
     /// Whether a piece is the one whose state stands for its cell in the field.
@@ -241,16 +241,16 @@ impl CutMesh {
     }
 
     #[inline]
-    pub fn cell_of(&self, spot: Spot) -> CellId {
-        match spot.volume() {
+    pub fn cell_of(&self, volume_id: VolumeId) -> CellId {
+        match volume_id.volume() {
             Volume::Whole(cell) => cell,
             Volume::Piece(piece) => self.pieces[piece].cell,
         }
     }
 
     #[inline]
-    pub fn volume_of(&self, spot: Spot) -> f64 {
-        match spot.volume() {
+    pub fn volume_of(&self, volume_id: VolumeId) -> f64 {
+        match volume_id.volume() {
             Volume::Whole(_) => 1.0,
             Volume::Piece(piece) => self.pieces[piece].volume,
         }
@@ -258,8 +258,8 @@ impl CutMesh {
 
     /// A control volume's area times its depth, which its gas is weighed by.
     #[inline]
-    pub fn weight_of(&self, spot: Spot) -> f64 {
-        match spot.volume() {
+    pub fn weight_of(&self, volume_id: VolumeId) -> f64 {
+        match volume_id.volume() {
             Volume::Whole(cell) => self.lattice.depth_in(cell, 0.0),
             Volume::Piece(piece) => self.pieces[piece].weight(&self.lattice),
         }
@@ -274,8 +274,8 @@ impl CutMesh {
 
     /// The ports of any control volume on one of its sides.
     #[inline]
-    pub fn ports_on(&self, spot: Spot, side: Side) -> impl Iterator<Item = Port> {
-        let (whole, listed) = match spot.volume() {
+    pub fn ports_on(&self, volume_id: VolumeId, side: Side) -> impl Iterator<Item = Port> {
+        let (whole, listed) = match volume_id.volume() {
             Volume::Whole(cell) => (self.whole_port(cell, side), &[][..]),
             Volume::Piece(piece) => (None, self.ports_of(piece)),
         };
@@ -284,8 +284,8 @@ impl CutMesh {
 
     /// Calls `visit` with each port of any control volume.
     #[inline]
-    pub fn for_each_port(&self, spot: Spot, visit: impl FnMut(Port)) {
-        match spot.volume() {
+    pub fn for_each_port(&self, volume_id: VolumeId, visit: impl FnMut(Port)) {
+        match volume_id.volume() {
             Volume::Whole(cell) => Side::ALL.into_iter().filter_map(|side| self.whole_port(cell, side)).for_each(visit),
             Volume::Piece(piece) => self.ports_of(piece).iter().copied().for_each(visit),
         }
@@ -293,24 +293,24 @@ impl CutMesh {
 
     fn whole_port(&self, cell: CellId, side: Side) -> Option<Port> {
         let beyond = match self.lattice.beside(cell, side) {
-            Some(next) => Some(self.spot_behind(next, side.opposite(), 0.0)?),
+            Some(next) => Some(self.volume_id_behind(next, side.opposite(), 0.0)?),
             None => None,
         };
         Some(Port { side, from: 0.0, width: 1.0, beyond })
     }
 
     #[inline]
-    fn spot_behind(&self, cell: CellId, side: Side, from: f64) -> Option<Spot> {
+    fn volume_id_behind(&self, cell: CellId, side: Side, from: f64) -> Option<VolumeId> {
         match self.content(cell) {
-            Content::Gas => Some(Spot::whole(cell)),
+            Content::Gas => Some(VolumeId::whole(cell)),
             Content::Solid => None,
-            Content::Cut(cut_cell) => self.piece_behind(cut_cell, side, from).map(Spot::piece),
+            Content::Cut(cut_cell) => self.piece_behind(cut_cell, side, from).map(VolumeId::piece),
         }
     }
 
     /// Calls `visit` with the gas `offset` cells away that can be reached with no detour and
     /// through no wall, once for each way there.
-    pub fn reach(&self, start: Spot, offset: IVec2, visit: &mut impl FnMut(Spot)) {
+    pub fn reach(&self, start: VolumeId, offset: IVec2, visit: &mut impl FnMut(VolumeId)) {
         if offset == IVec2::ZERO {
             return visit(start);
         }
@@ -355,22 +355,22 @@ impl CutMesh {
     }
 
     /// The gas at a point given in cell units. A point just inside a wall gets the gas next to it.
-    pub fn spot_at(&self, point: DVec2) -> Option<Spot> {
+    pub fn volume_id_at(&self, point: DVec2) -> Option<VolumeId> {
         let last = IVec2::from_array(self.lattice.cells.map(|count| count as i32 - 1));
         let index = super::cell_of(point).clamp(IVec2::ZERO, last);
         let cell = self.lattice.wrap(index)?;
         let local = point - index.as_dvec2();
         match self.content(cell) {
-            Content::Gas => Some(Spot::whole(cell)),
+            Content::Gas => Some(VolumeId::whole(cell)),
             Content::Cut(cut_cell) => {
                 let facet = self.nearest_facet(cut_cell, local, |_, _| true);
-                Some(Spot::piece(facet.map_or(self.pieces_in(cut_cell).start, |(facet, _)| facet.piece as usize)))
+                Some(VolumeId::piece(facet.map_or(self.pieces_in(cut_cell).start, |(facet, _)| facet.piece as usize)))
             }
             // On a wall that runs along a grid line, the gas is in the next cell.
             Content::Solid => Side::ALL
                 .into_iter()
                 .filter(|side| (local[side.axis()] - side.end() as f64).abs() < 1e-6)
-                .find_map(|side| self.spots_in(self.lattice.beside(cell, side)?).next()),
+                .find_map(|side| self.volume_ids_in(self.lattice.beside(cell, side)?).next()),
         }
     }
 }

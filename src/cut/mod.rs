@@ -15,8 +15,8 @@ mod trace;
 
 pub use build::{Cutter, count_into};
 pub use clip::{AreaSharer, cell_of, moments};
-pub use lattice::{CellId, Depth, Lattice, Side, Spot, Volume};
+pub use lattice::{CellId, Depth, Lattice, Side, Volume, VolumeId};
 pub use mesh::{Content, CutMesh, Facet, Port};
-pub use placement::{Pose, Stencil};
+pub use placement::{BodyOutline, Pose};
 pub use sets::Sets;
 pub use spill::spill;

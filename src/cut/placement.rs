@@ -13,11 +13,11 @@ pub struct Pose {
 
 /// An outline about its centre, ready to be placed.
 #[derive(Debug, Clone)]
-pub struct Stencil {
+pub struct BodyOutline {
     pub loops: Vec<Vec<DVec2>>,
 }
 
-impl Stencil {
+impl BodyOutline {
     /// Grows the outline by a few units of round-off. Edges that were typed on a grid line, on a
     /// wall or on each other then overlap it, alike on every side, and leave no hairline of gas.
     pub fn new(outline: &Outline, grid: &Grid) -> Self {

@@ -31,11 +31,11 @@ fn polygon(rng: &mut Rng, center: DVec2, radius: f64) -> Vec<DVec2> {
 }
 
 fn cut(polygons: &[Vec<DVec2>], periodic: bool) -> CutMesh {
-    let stencil = |polygon: &Vec<DVec2>| Stencil::new(&Outline { loops: vec![polygon.clone()] }, &grid());
-    let stencils: Vec<_> = polygons.iter().map(stencil).collect();
+    let outline = |polygon: &Vec<DVec2>| BodyOutline::new(&Outline { loops: vec![polygon.clone()] }, &grid());
+    let outlines: Vec<_> = polygons.iter().map(outline).collect();
     let poses = vec![Pose { position: DVec2::ZERO, angle: 0.0 }; polygons.len()];
     let mut mesh = CutMesh::new(Lattice::new(CELLS, [periodic; 2]).unwrap());
-    Cutter::default().cut(&mut mesh, &stencils, &poses, DVec2::ONE, &Workers::new(Some(1)).unwrap());
+    Cutter::default().cut(&mut mesh, &outlines, &poses, DVec2::ONE, &Workers::new(Some(1)).unwrap());
     mesh
 }
 
@@ -50,7 +50,7 @@ fn position(mesh: &CutMesh, cell: CellId) -> usize {
 }
 
 fn gas_in(mesh: &CutMesh, cell: CellId) -> f64 {
-    mesh.spots_in(cell).map(|spot| mesh.volume_of(spot)).sum()
+    mesh.volume_ids_in(cell).map(|volume_id| mesh.volume_of(volume_id)).sum()
 }
 
 /// The paper's compatibility relations: each piece is closed, and each port has a twin.
@@ -60,9 +60,10 @@ fn assert_watertight(mesh: &CutMesh, seed: u64) {
         let walls: DVec2 = mesh.facets_of(piece).map(|facet| facet.normal(DVec2::ONE)).sum();
         assert!(ports.distance(walls) < 1e-10, "seed {seed}: {ports} and {walls}");
     }
-    for spot in cells(mesh).flat_map(|cell| mesh.spots_in(cell)) {
-        mesh.for_each_port(spot, |port| {
-            let is_twin = |back: Port| back.beyond == Some(spot) && (back.from, back.width) == (port.from, port.width);
+    for volume_id in cells(mesh).flat_map(|cell| mesh.volume_ids_in(cell)) {
+        mesh.for_each_port(volume_id, |port| {
+            let is_twin =
+                |back: Port| back.beyond == Some(volume_id) && (back.from, back.width) == (port.from, port.width);
             assert!(
                 port.beyond.is_none_or(|next| mesh.ports_on(next, port.side.opposite()).any(is_twin)),
                 "seed {seed}: {port:?}"
@@ -139,12 +140,15 @@ fn no_port_leads_through_a_thin_wall() {
                 .to_vec()],
             false,
         );
-        let mut seen = vec![mesh.spot_at(center - 3.0 * along.perp()).unwrap()];
+        let mut seen = vec![mesh.volume_id_at(center - 3.0 * along.perp()).unwrap()];
         let mut next = 0;
-        while let Some(&spot) = seen.get(next) {
-            mesh.for_each_port(spot, |port| seen.extend(port.beyond.filter(|beyond| !seen.contains(beyond))));
+        while let Some(&volume_id) = seen.get(next) {
+            mesh.for_each_port(volume_id, |port| seen.extend(port.beyond.filter(|beyond| !seen.contains(beyond))));
             next += 1;
         }
-        assert!(seen.len() > 30 && !seen.contains(&mesh.spot_at(center + 3.0 * along.perp()).unwrap()), "seed {seed}");
+        assert!(
+            seen.len() > 30 && !seen.contains(&mesh.volume_id_at(center + 3.0 * along.perp()).unwrap()),
+            "seed {seed}"
+        );
     }
 }

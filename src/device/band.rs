@@ -3,7 +3,7 @@
 //! Points are in cells, from the centre of their piece's cell. Volumes and widths are multiplied by
 //! their [`Depth`](crate::cut::Depth).
 
-use crate::cut::{CellId, Lattice, Side, Spot};
+use crate::cut::{CellId, Lattice, Side, VolumeId};
 use crate::grid::HALO;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3};
@@ -26,8 +26,8 @@ pub struct Band {
     pub runs: [Vec<Run>; 2],
     pub tape_lengths: [u32; 2],
     pub groups: Groups,
-    /// The gas whose state each log holds: [`Spot::NOWHERE`] for a probe in a solid.
-    pub probes: Vec<Spot>,
+    /// The gas whose state each log holds: [`VolumeId::NOWHERE`] for a probe in a solid.
+    pub probes: Vec<VolumeId>,
 }
 
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
@@ -203,7 +203,7 @@ pub struct Groups {
     /// Where each starts in `members`, with [`Self::HELD`], and where the last one ends.
     pub starts: Vec<u32>,
     /// A group's pieces come before its whole cells.
-    pub members: Vec<Spot>,
+    pub members: Vec<VolumeId>,
 }
 
 impl Groups {
@@ -220,7 +220,7 @@ impl Groups {
     }
 
     #[inline]
-    pub fn members_of(&self, group: usize) -> &[Spot] {
+    pub fn members_of(&self, group: usize) -> &[VolumeId] {
         &self.members[self.range(group)]
     }
 

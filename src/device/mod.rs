@@ -94,7 +94,7 @@ pub struct StepLog {
     pub samples: Vec<WallPressure>,
 }
 
-/// A quantity to colour, in the order of `simulation::Quantity`.
+/// A quantity to colour, in the order of `gas::Quantity`.
 #[derive(Debug, Clone, Copy)]
 pub struct Shading<'a> {
     pub quantity: u32,

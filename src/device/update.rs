@@ -1,6 +1,6 @@
 //! What takes the gas from one [`Band`](super::Band) to the next. `shaders/mix.wgsl` reads these layouts.
 
-use crate::cut::{CellId, Spot};
+use crate::cut::{CellId, VolumeId};
 use crate::gas::Conserved;
 use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::DVec3;
@@ -12,10 +12,10 @@ pub struct Update {
     /// Where each group starts in `donors` and in `swept`, and where the last one ends.
     pub starts: Vec<[u32; 2]>,
     /// The old control volumes. A group's pieces come before its whole cells.
-    pub donors: Vec<Spot>,
-    /// The gas that walls sweep from group to group. [`Spot::NOWHERE`] is the group's own, on its
+    pub donors: Vec<VolumeId>,
+    /// The gas that walls sweep from group to group. [`VolumeId::NOWHERE`] is the group's own, on its
     /// way through an open side of the domain.
-    pub swept: Vec<Spot>,
+    pub swept: Vec<VolumeId>,
     /// How much of it the group gains.
     pub volumes: Vec<f64>,
     /// The cells that have become solid.
@@ -51,7 +51,7 @@ impl Update {
     }
 
     #[inline]
-    pub fn donors_of(&self, group: usize) -> &[Spot] {
+    pub fn donors_of(&self, group: usize) -> &[VolumeId] {
         &self.donors[self.starts[group][0] as usize..self.starts[group + 1][0] as usize]
     }
 

@@ -1,8 +1,8 @@
 //! Cheap stand-ins for a case: the same problem on fewer cells, on the CPU.
 
 use crate::case::FramesPlan;
+use crate::gas::Quantity;
 use crate::picture::{Profile, extremes, percentile, robust_range, widened};
-use crate::simulation::Quantity;
 use crate::{Case, DeviceChoice, Options, Result, Simulation};
 
 /// The case on about `most` cells of the same shape, unless it has fewer.

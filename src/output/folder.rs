@@ -1,7 +1,7 @@
 //! The output folder: its names, its lock, and what may be removed from it.
 
-use super::files::{self, PARTIAL, disk_error};
-use crate::simulation::Quantity;
+use super::files::{self, PARTIAL, create_folders, disk_error};
+use crate::gas::Quantity;
 use crate::{Error, Result};
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
@@ -122,10 +122,6 @@ impl Destination {
         }
         Ok(path)
     }
-}
-
-fn create_folders(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).map_err(|error| disk_error("create", path, error))
 }
 
 fn check_contents(path: &Path, overwrite: bool) -> Result<()> {

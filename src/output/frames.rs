@@ -5,8 +5,9 @@ use super::queue::Queue;
 use super::stills::{contours, quantity_label, quantity_style};
 use super::{files, timetable};
 use crate::case::FramesPlan;
+use crate::gas::Quantity;
 use crate::picture::{Contours, Effort, FieldPicture, Image, Layout, Plot, Profile, Scenery, Size, time_label};
-use crate::simulation::{Paint, Quantity};
+use crate::simulation::Paint;
 use crate::{Case, Result, Simulation};
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! A picture of a simulation as it stands, for a notebook.
 
 use super::stills::{Scene, quantity_style, scenery};
+use crate::gas::Quantity;
 use crate::picture::{Effort, Size, robust_range, widened};
-use crate::simulation::Quantity;
 use crate::{Case, Error, Result, Simulation};
 
 pub fn picture(case: &Case, simulation: &mut Simulation, quantity: Quantity) -> Result<Vec<u8>> {

@@ -5,13 +5,13 @@ use super::files;
 use super::folder::Destination;
 use super::stills::{self, Scene};
 use crate::body::Motion;
+use crate::gas::Quantity;
 use crate::grid::Symmetry;
 use crate::picture::{
     Anchor, Canvas, Effort, INK, Image, Layout, PAPER, Profile, SERIES_COLOURS, Size, Surface, extremes, text_width,
     widened,
 };
 use crate::setup::{Ghost, Setup};
-use crate::simulation::Quantity;
 use crate::{Case, DeviceChoice, Fields, Options, Result, Simulation};
 use glam::{DVec2, dvec2};
 use std::path::PathBuf;

@@ -2,9 +2,9 @@
 
 use super::folder::{Folder, SPACE_TIME_ARRAYS, SPACE_TIME_PICTURES};
 use super::{files, npz, stills};
+use crate::gas::Quantity;
 use crate::grid::Grid;
 use crate::picture::{Effort, Layout, Profile, Scenery, Style, robust_range, widened};
-use crate::simulation::Quantity;
 use crate::{BodyState, Case, Result, Simulation};
 use base64::prelude::*;
 use glam::{DVec2, DVec3, dvec2};

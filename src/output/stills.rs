@@ -1,10 +1,11 @@
 //! Single pictures of values that are on the host.
 
 use crate::case::FrameField;
+use crate::gas::Quantity;
+use crate::lettering::brief;
 use crate::picture::{
-    Canvas, Contours, FieldPicture, Image, Layout, Palette, Plot, Profile, Scenery, Size, Style, brief, paint_values,
+    Canvas, Contours, FieldPicture, Image, Layout, Palette, Plot, Profile, Scenery, Size, Style, paint_values,
 };
-use crate::simulation::Quantity;
 use crate::{BodyState, Case, Fields};
 
 const PANEL_SIZE: [usize; 2] = [1000, 300];

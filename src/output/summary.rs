@@ -1,6 +1,6 @@
 //! summary.json.
 
-use super::recorder::Progress;
+use super::peaks::Peaks;
 use crate::simulation::{Balance, SolidBooks};
 use crate::{Case, Conservation, DeviceChoice, Error, Precision, Safeguards, Simulation};
 use serde::{Deserialize, Serialize};
@@ -120,17 +120,18 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(
+    pub(crate) fn new(
         case: &Case,
         simulation: &Simulation,
-        progress: &Progress,
+        peaks: &Peaks,
+        [setup_seconds, stepping_seconds, output_seconds]: [f64; 3],
         balance: Option<Balance>,
         ending: &Result<Status, Error>,
     ) -> Self {
         let (setup, statistics, steps) = (case.setup(), simulation.statistics(), simulation.steps());
         let ratio = |amount: f64, per: f64| if per > 0.0 { amount / per } else { 0.0 };
         let cell_steps = setup.grid.cell_count() as f64 * steps as f64;
-        let bodies = setup.bodies.iter().zip(simulation.bodies()).zip(&progress.peaks.bodies);
+        let bodies = setup.bodies.iter().zip(simulation.bodies()).zip(&peaks.bodies);
         let bodies = bodies.map(|((body, state), peaks)| BodySummary {
             name: body.name.clone(),
             mass: body.mass,
@@ -149,7 +150,7 @@ impl Summary {
             impulse_y: peaks.impulse.y,
             peak_speed: peaks.speed,
         });
-        let probes = setup.probes.iter().zip(&progress.peaks.probes).map(|(probe, peaks)| ProbeSummary {
+        let probes = setup.probes.iter().zip(&peaks.probes).map(|(probe, peaks)| ProbeSummary {
             name: probe.name.clone(),
             peak_overpressure: peaks.overpressure,
             impulse: peaks.impulse,
@@ -166,12 +167,12 @@ impl Summary {
             device: simulation.options().device,
             device_name: simulation.device_name().to_owned(),
             precision: simulation.options().precision,
-            cell_steps_per_second: ratio(cell_steps, progress.stepping_seconds),
+            cell_steps_per_second: ratio(cell_steps, stepping_seconds),
             seconds: Seconds {
-                setup: progress.setup_seconds,
+                setup: setup_seconds,
                 fluid: statistics.fluid_seconds,
                 coupling: statistics.coupling_seconds,
-                output: progress.output_seconds,
+                output: output_seconds,
             },
             transfer_bytes_per_step: ratio(statistics.transfer_bytes as f64, steps as f64),
             waits_per_step: ratio(statistics.waits as f64, steps as f64),

@@ -1,13 +1,10 @@
 //! Anti-aliased drawing on opaque pixels.
 
 use super::surface::{Anchor, Colour, PAPER, Surface};
-use ab_glyph::{Font, FontRef, ScaleFont};
+use crate::lettering::FONT;
+use ab_glyph::{Font, ScaleFont};
 use glam::DVec2;
-use std::sync::LazyLock;
 use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, PixmapMut, Stroke, Transform};
-
-static FONT: LazyLock<FontRef> =
-    LazyLock::new(|| FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).expect("the font is built in"));
 
 /// ab_glyph scales by the height of a line, where sizes here are those of the em square.
 const LINE_HEIGHT: f64 = 1.15;
@@ -43,11 +40,6 @@ pub fn path<S: IntoIterator<Item = DVec2>>(strands: impl IntoIterator<Item = S>,
         }
     }
     builder.finish()
-}
-
-/// Whether the built-in font has every letter of the text.
-pub fn can_letter(text: &str) -> bool {
-    text.chars().all(|letter| letter.is_whitespace() || letter.is_control() || FONT.glyph_id(letter).0 != 0)
 }
 
 pub fn text_width(text: &str, size: f64) -> f64 {

@@ -15,7 +15,7 @@ mod scenery;
 mod surface;
 mod ticks;
 
-pub use canvas::{Canvas, can_letter, text_width};
+pub use canvas::{Canvas, text_width};
 pub use contour::Contours;
 pub use drawing::DrawingPicture;
 pub use field::{FieldPicture, Layout, Size, Style};
@@ -27,7 +27,7 @@ pub use range::{extremes, percentile, robust_range, widened};
 pub use raster::paint_values;
 pub use scenery::Scenery;
 pub use surface::{Anchor, INK, PAPER, SERIES_COLOURS, Surface, escape_markup};
-pub use ticks::{brief, time_label};
+pub use ticks::time_label;
 
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use super::canvas::opaque;
 use super::surface::{Colour, INK, PAPER};
-use crate::simulation::Quantity;
+use crate::gas::Quantity;
 
 /// Enough that the steep foot of the schlieren map shows no bands.
 const ENTRIES: usize = 2048;

@@ -1,6 +1,6 @@
 //! Choosing the values at the ends of a colour map or an axis.
 
-use crate::simulation::Quantity;
+use crate::gas::Quantity;
 
 /// The least and greatest finite value, if there is one.
 pub fn extremes(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {

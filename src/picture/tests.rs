@@ -1,9 +1,10 @@
 use super::ticks::linear_ticks;
 use super::*;
 use crate::body::{BodySpec, Motion};
+use crate::gas::Quantity;
 use crate::geometry::Outline;
 use crate::grid::Grid;
-use crate::simulation::{BodyState, Painting, Quantity};
+use crate::simulation::{BodyState, Painting};
 use glam::{DVec2, dvec2};
 use std::f64::consts::{FRAC_PI_2, TAU};
 

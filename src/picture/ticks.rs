@@ -1,5 +1,6 @@
 //! Round numbers for axes, and short labels.
 
+use crate::lettering::brief;
 /// A value on an axis, and its label.
 pub type Tick = (f64, String);
 
@@ -46,18 +47,6 @@ pub fn logarithmic_ticks([low, high]: [f64; 2], count: f64) -> Vec<Tick> {
         .map(|value| (value.log10(), brief(value)))
         .filter(|(position, _)| (low..=high).contains(position))
         .collect()
-}
-
-/// A number to four significant digits, without trailing zeros.
-pub fn brief(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 {
-        "0".to_owned()
-    } else if (1e-3..1e6).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
 }
 
 /// A clock reading whose digits stay in place from frame to frame, given the frames' spacing.

@@ -1,6 +1,6 @@
 //! Adds each charge's energy and mass to the gas round its centre.
 
-use crate::cut::{Content, Spot, Volume};
+use crate::cut::{Content, Volume, VolumeId};
 use crate::gas::Conserved;
 use crate::setup::Charge;
 use crate::simulation::Simulation;
@@ -16,16 +16,16 @@ impl Simulation {
         }
         let (mut gains, mesh) = (BTreeMap::<usize, Vec<_>>::new(), &self.coupling.mesh);
         for charge in &self.setup.charges {
-            for (spot, gain) in self.spread(charge)? {
-                let [column, row] = mesh.lattice.index(mesh.cell_of(spot));
-                gains.entry(row).or_default().push((column, spot, gain));
+            for (volume_id, gain) in self.spread(charge)? {
+                let [column, row] = mesh.lattice.index(mesh.cell_of(volume_id));
+                gains.entry(row).or_default().push((column, volume_id, gain));
             }
         }
         let mut pieces = self.device.read_pieces()?;
         for (row, gains) in gains {
             let mut cells = self.device.read_rows(row..row + 1)?;
-            for (column, spot, gain) in gains {
-                match spot.volume() {
+            for (column, volume_id, gain) in gains {
+                match volume_id.volume() {
                     Volume::Whole(_) => cells[column].state += gain,
                     Volume::Piece(piece) => {
                         pieces[piece] += gain;
@@ -43,7 +43,7 @@ impl Simulation {
 
     /// What each control volume gains, in the device's units. The charge floods its ball from the
     /// centre through the ports, so it passes no wall.
-    fn spread(&self, charge: &Charge) -> Result<Vec<(Spot, Conserved)>> {
+    fn spread(&self, charge: &Charge) -> Result<Vec<(VolumeId, Conserved)>> {
         let (mesh, grid) = (&self.coupling.mesh, &self.setup.grid);
         let refusal = |problem: String| Error::Input(format!("initial[{}].charge: {problem}", charge.layer));
         let (first, _) = self.nearest_gas(charge).filter(|&(_, distance)| distance < charge.radius).ok_or_else(|| {
@@ -54,17 +54,17 @@ impl Simulation {
         })?;
         let (mut shares, mut seen, mut volume) = (Vec::new(), FxHashSet::from_iter([first]), 0.0);
         let mut pending = vec![first];
-        while let Some(spot) = pending.pop() {
-            let centroid = self.centroid_of(spot);
+        while let Some(volume_id) = pending.pop() {
+            let centroid = self.centroid_of(volume_id);
             let offset = self.offset_from(charge, centroid);
             // The share of the cell that the ball covers, were its edge straight.
             let width = (offset.normalize_or(DVec2::X) * grid.spacing()).length();
             let covered = (0.5 + (charge.radius - offset.length()) / width).clamp(0.0, 1.0);
-            let share = if spot == first { covered.max(1e-3) } else { covered };
+            let share = if volume_id == first { covered.max(1e-3) } else { covered };
             if share > 0.0 {
-                shares.push((spot, share));
-                volume += share * mesh.volume_of(spot) * grid.cell_area() * self.setup.symmetry.depth(centroid.y);
-                mesh.for_each_port(spot, |port| pending.extend(port.beyond.filter(|&next| seen.insert(next))));
+                shares.push((volume_id, share));
+                volume += share * mesh.volume_of(volume_id) * grid.cell_area() * self.setup.symmetry.depth(centroid.y);
+                mesh.for_each_port(volume_id, |port| pending.extend(port.beyond.filter(|&next| seen.insert(next))));
             }
         }
         let gain = Conserved::new(charge.mass, 0.0, 0.0, charge.energy) / volume / self.progress.scale.conserved();
@@ -76,11 +76,11 @@ impl Simulation {
         if !gain.cmplt(Conserved::splat(widest)).all() {
             return Err(refusal(format!("is too strong to compute with, beside the gas round it. {cure}")));
         }
-        Ok(shares.into_iter().map(|(spot, share)| (spot, share * gain)).collect())
+        Ok(shares.into_iter().map(|(volume_id, share)| (volume_id, share * gain)).collect())
     }
 
     /// The gas that is nearest to a charge's centre, and a bound on how far it is.
-    fn nearest_gas(&self, charge: &Charge) -> Option<(Spot, f64)> {
+    fn nearest_gas(&self, charge: &Charge) -> Option<(VolumeId, f64)> {
         let (mesh, grid) = (&self.coupling.mesh, &self.setup.grid);
         let middle = grid.origin + 0.5 * grid.size;
         let center = middle + self.shortest(charge.center - middle);
@@ -88,7 +88,7 @@ impl Simulation {
         let (place, outside) = (grid.in_cells(inside), self.offset_from(charge, inside).length());
         let cell = mesh.lattice.id([0, 1].map(|axis| (place[axis] as usize).min(grid.cells[axis] - 1)));
         if mesh.content(cell) == Content::Gas {
-            return Some((Spot::whole(cell), outside));
+            return Some((VolumeId::whole(cell), outside));
         }
         let edges =
             mesh.facets.iter().flat_map(|facet| mesh.points_of(facet).windows(2).map(move |ends| (facet, ends)));
@@ -97,16 +97,16 @@ impl Simulation {
                 DVec2::from(mesh.lattice.index(mesh.pieces[facet.piece as usize].cell).map(|index| index as f64));
             let (start, run) = ((corner + ends[0] - place) * grid.spacing(), (ends[1] - ends[0]) * grid.spacing());
             let along = (-start.dot(run) / run.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-            (Spot::piece(facet.piece as usize), outside + (start + along * run).length())
+            (VolumeId::piece(facet.piece as usize), outside + (start + along * run).length())
         });
-        let (spot, distance) = distances.min_by(|first, second| first.1.total_cmp(&second.1))?;
-        Some((spot, if mesh.cell_of(spot) == cell { outside } else { distance }))
+        let (volume_id, distance) = distances.min_by(|first, second| first.1.total_cmp(&second.1))?;
+        Some((volume_id, if mesh.cell_of(volume_id) == cell { outside } else { distance }))
     }
 
-    fn centroid_of(&self, spot: Spot) -> DVec2 {
+    fn centroid_of(&self, volume_id: VolumeId) -> DVec2 {
         let (mesh, grid) = (&self.coupling.mesh, &self.setup.grid);
-        let center = grid.center(mesh.lattice.index(mesh.cell_of(spot)).map(|index| index as i64));
-        match spot.volume() {
+        let center = grid.center(mesh.lattice.index(mesh.cell_of(volume_id)).map(|index| index as i64));
+        match volume_id.volume() {
             Volume::Whole(_) => center,
             Volume::Piece(piece) => center + (mesh.pieces[piece].centroid - 0.5) * grid.spacing(),
         }

@@ -1,6 +1,7 @@
 //! Starts a simulation at t = 0: its units and its initial gas.
 
 use super::*;
+use crate::Case;
 use crate::cut::Content;
 use crate::device::{Cell, Cover, signal_rate};
 use crate::geometry::centroid;

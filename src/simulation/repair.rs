@@ -7,7 +7,7 @@ use super::vacuum::Vacuum;
 use super::*;
 use crate::coupling::ring;
 use crate::cpu::LEAST_DENSITY;
-use crate::cut::{Spot, Volume};
+use crate::cut::{Volume, VolumeId};
 use crate::device::{Cell, Cover, RowSurvey, signal_rate};
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
@@ -30,28 +30,28 @@ impl Simulation {
     pub(super) fn repair(&mut self) -> Result<()> {
         let mut patch = self.new_patch()?;
         let (mut faults, mut rate, mut vacuum) = (Vec::new(), 0.0_f64, Vacuum::default());
-        self.scan(&mut patch, |simulation, spot, state| {
+        self.scan(&mut patch, |simulation, volume_id, state| {
             let here = simulation.rate_if_sound(state);
-            vacuum.note(simulation, spot, state, here);
+            vacuum.note(simulation, volume_id, state, here);
             match here {
                 Some(here) => rate = rate.max(here),
-                None => faults.push(spot),
+                None => faults.push(volume_id),
             }
         })?;
         rate = rate.max(vacuum.top_up(self, &mut patch)?);
-        for spot in faults {
-            let state = *self.entry(&mut patch, spot)?;
+        for volume_id in faults {
+            let state = *self.entry(&mut patch, volume_id)?;
             if self.rate_if_sound(state).is_some() {
                 continue;
             }
-            let mut cured = vacuum.warm(self, &mut patch, spot, SPARE_HEAT[0])?;
+            let mut cured = vacuum.warm(self, &mut patch, volume_id, SPARE_HEAT[0])?;
             if cured.is_none() {
-                cured = self.remix(&mut patch, spot)?;
+                cured = self.remix(&mut patch, volume_id)?;
             }
             if cured.is_none() {
-                cured = vacuum.warm(self, &mut patch, spot, SPARE_HEAT[1])?;
+                cured = vacuum.warm(self, &mut patch, volume_id, SPARE_HEAT[1])?;
             }
-            rate = rate.max(cured.ok_or_else(|| self.incurable(spot, state))?);
+            rate = rate.max(cured.ok_or_else(|| self.incurable(volume_id, state))?);
         }
         for row in &patch.changed_rows {
             self.device.write_rows(*row, &patch.rows[row])?;
@@ -74,10 +74,10 @@ impl Simulation {
     /// Where the time step is decided, for a message.
     pub(super) fn fastest_place(&mut self) -> Result<String> {
         let (mut patch, mut fastest) = (self.new_patch()?, (0.0, 0));
-        self.scan(&mut patch, |simulation, spot, state| {
+        self.scan(&mut patch, |simulation, volume_id, state| {
             let rate = simulation.rate_if_sound(state).unwrap_or(f64::INFINITY);
             if rate > fastest.0 {
-                fastest = (rate, simulation.coupling.mesh.cell_of(spot));
+                fastest = (rate, simulation.coupling.mesh.cell_of(volume_id));
             }
         })?;
         Ok(self.coupling.frame.describe(fastest.1))
@@ -85,10 +85,10 @@ impl Simulation {
 
     /// Shows `visit` the pieces, and each row that holds doubtful gas or the greatest of something:
     /// of the fastest signal, of speed, of density or of heat. Other rows stay on the device.
-    fn scan(&mut self, patch: &mut Patch, mut visit: impl FnMut(&Self, Spot, Conserved)) -> Result<()> {
+    fn scan(&mut self, patch: &mut Patch, mut visit: impl FnMut(&Self, VolumeId, Conserved)) -> Result<()> {
         let (lattice, surveys) = (self.coupling.mesh.lattice, self.device.survey_rows()?);
         for (piece, &state) in patch.pieces.iter().enumerate() {
-            visit(self, Spot::piece(piece), state);
+            visit(self, VolumeId::piece(piece), state);
         }
         let picks: [fn(&RowSurvey) -> f64; 4] = [|row| row.rate, |row| row.speed, |row| row.density, |row| row.heat];
         let greatest =
@@ -96,7 +96,7 @@ impl Simulation {
         for row in (0..surveys.len()).filter(|&row| surveys[row].has_doubt || greatest.contains(&Some(row))) {
             for (column, cell) in self.row(patch, row)?.iter().enumerate().filter(|(_, cell)| cell.cover == Cover::Open)
             {
-                visit(self, Spot::whole(lattice.id([column, row])), cell.state);
+                visit(self, VolumeId::whole(lattice.id([column, row])), cell.state);
             }
         }
         Ok(())
@@ -122,8 +122,8 @@ impl Simulation {
         (is_sound && rate < 1e29).then_some(rate)
     }
 
-    pub(super) fn entry<'a>(&mut self, patch: &'a mut Patch, spot: Spot) -> Result<&'a mut Conserved> {
-        match spot.volume() {
+    pub(super) fn entry<'a>(&mut self, patch: &'a mut Patch, volume_id: VolumeId) -> Result<&'a mut Conserved> {
+        match volume_id.volume() {
             Volume::Piece(piece) => Ok(&mut patch.pieces[piece]),
             Volume::Whole(cell) => {
                 let [column, row] = self.coupling.mesh.lattice.index(cell);
@@ -132,26 +132,26 @@ impl Simulation {
         }
     }
 
-    pub(super) fn store(&mut self, patch: &mut Patch, spot: Spot, state: Conserved) -> Result<()> {
+    pub(super) fn store(&mut self, patch: &mut Patch, volume_id: VolumeId, state: Conserved) -> Result<()> {
         let state = state.map(|value| self.options.precision.rounded(value));
-        *self.entry(patch, spot)? = state;
-        if !matches!(spot.volume(), Volume::Piece(piece) if !self.coupling.mesh.is_largest(piece)) {
-            let cell = self.coupling.mesh.cell_of(spot);
-            *self.entry(patch, Spot::whole(cell))? = state;
+        *self.entry(patch, volume_id)? = state;
+        if !matches!(volume_id.volume(), Volume::Piece(piece) if !self.coupling.mesh.is_largest(piece)) {
+            let cell = self.coupling.mesh.cell_of(volume_id);
+            *self.entry(patch, VolumeId::whole(cell))? = state;
             patch.changed_rows.insert(self.coupling.mesh.lattice.index(cell)[1]);
         }
         Ok(())
     }
 
     /// Returns the fastest signal in the mix, if one helps.
-    fn remix(&mut self, patch: &mut Patch, start: Spot) -> Result<Option<f64>> {
+    fn remix(&mut self, patch: &mut Patch, start: VolumeId) -> Result<Option<f64>> {
         let gas = self.setup.gas;
         let (mut members, mut counted) = (vec![start], 0);
         let (mut content, mut volume, mut least) = (Conserved::ZERO, 0.0, [f64::INFINITY; 2]);
         for reach in 1..=WIDEST_REACH {
             self.grow(&mut members, reach);
-            for &spot in &members[counted..] {
-                let (state, size) = (*self.entry(patch, spot)?, self.coupling.mesh.weight_of(spot));
+            for &volume_id in &members[counted..] {
+                let (state, size) = (*self.entry(patch, volume_id)?, self.coupling.mesh.weight_of(volume_id));
                 content += size * state;
                 volume += size;
                 if self.rate_if_sound(state).is_some() {
@@ -162,8 +162,8 @@ impl Simulation {
             let mean = (content / volume).map(|value| self.options.precision.rounded(value));
             let is_ample = mean.x > MARGIN * least[0] && gas.state(mean).pressure > MARGIN * least[1];
             if let (true, Some(rate)) = (is_ample, self.rate_if_sound(mean)) {
-                for spot in members {
-                    self.store(patch, spot, mean)?;
+                for volume_id in members {
+                    self.store(patch, volume_id, mean)?;
                 }
                 self.progress.safeguards.remixed += 1;
                 return Ok(Some(rate));
@@ -172,7 +172,7 @@ impl Simulation {
         Ok(None)
     }
 
-    fn incurable(&self, spot: Spot, fault: Conserved) -> Error {
+    fn incurable(&self, volume_id: VolumeId, fault: Conserved) -> Error {
         let state = self.setup.gas.state(fault * self.progress.scale.conserved());
         let cure = if self.options.precision == Precision::F32 {
             "Try --precision f64, or a lower time.cfl"
@@ -181,28 +181,32 @@ impl Simulation {
         };
         Error::Simulation(format!(
             "the gas at {} has density {:.3e} and pressure {:.3e}, and mixing it with its neighbours does not help. {cure}",
-            self.coupling.frame.describe(self.coupling.mesh.cell_of(spot)),
+            self.coupling.frame.describe(self.coupling.mesh.cell_of(volume_id)),
             state.density,
             state.pressure
         ))
     }
 
     /// Adds the gas behind the members' ports. A sealed sliver takes what is `reach` cells away.
-    fn grow(&mut self, members: &mut Vec<Spot>, reach: i32) {
+    fn grow(&mut self, members: &mut Vec<VolumeId>, reach: i32) {
         let mesh = &self.coupling.mesh;
         let mut found = Vec::new();
-        for &spot in members.iter() {
-            mesh.for_each_port(spot, |port| found.extend(port.beyond));
+        for &volume_id in members.iter() {
+            mesh.for_each_port(volume_id, |port| found.extend(port.beyond));
         }
-        if found.iter().all(|spot| members.contains(spot)) {
+        if found.iter().all(|volume_id| members.contains(volume_id)) {
             let offsets = (0..reach).flat_map(ring);
             let cells = offsets.filter_map(|offset| mesh.lattice.offset(mesh.cell_of(members[0]), offset));
-            found = cells.flat_map(|cell| mesh.spots_in(cell)).filter(|spot| !members.contains(spot)).take(1).collect();
+            found = cells
+                .flat_map(|cell| mesh.volume_ids_in(cell))
+                .filter(|volume_id| !members.contains(volume_id))
+                .take(1)
+                .collect();
             self.progress.safeguards.pockets += found.len() as u64;
         }
-        for spot in found {
-            if !members.contains(&spot) {
-                members.push(spot);
+        for volume_id in found {
+            if !members.contains(&volume_id) {
+                members.push(volume_id);
             }
         }
     }

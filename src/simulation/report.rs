@@ -2,7 +2,7 @@
 
 use crate::bonded::Solids;
 pub use crate::device::AdapterReport;
-use crate::gas::{Conserved, State};
+use crate::gas::{Conserved, Quantity, State};
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
@@ -59,7 +59,7 @@ pub struct Conservation {
     pub energy: f64,
 }
 
-/// The books behind [`Conservation`]. Each `Conserved` is mass, momentum and energy per unit depth.
+/// The books behind [`Conservation`]. Each `Conserved` is mass, momentum and energy.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Balance {
     pub gas: Conserved,
@@ -138,19 +138,6 @@ pub struct Statistics {
     pub submissions: u64,
     /// The deepest overlap of bodies in contact, in cells.
     pub deepest_overlap: f64,
-}
-
-/// Something that can be drawn.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Quantity {
-    Density,
-    Pressure,
-    /// The Mach number.
-    Mach,
-    Vorticity,
-    /// The size of the density's gradient over the density.
-    Schlieren,
 }
 
 /// A request to colour the field on the device.

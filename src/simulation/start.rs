@@ -1,8 +1,5 @@
 //! Sets a simulation up: its device and its walls.
 
-#[path = "filling.rs"]
-mod filling;
-
 use super::*;
 use crate::body::{Enclosure, Motion};
 use crate::coupling::{Frame, GREATEST_CFL, Skins, THINNEST_CRACK, THINNEST_FILM};

@@ -3,7 +3,7 @@
 use super::{Budget, Fold, Walls, in_stretches};
 use crate::cpu::field::Field;
 use crate::cpu::lanes::Lanes;
-use crate::cut::{Spot, Volume};
+use crate::cut::{Volume, VolumeId};
 use crate::device::PortLink;
 use crate::gas::Conserved;
 use glam::DVec2;
@@ -131,7 +131,7 @@ impl Walls {
         let ([mean, rest], slope) = (means[group], &self.slopes[group]);
         let state = mean + slope.over(self.reach_of(piece));
         budget.gain += budget.volume * (state - self.states[piece]);
-        if self.band.groups.members_of(group)[0] == Spot::piece(piece) {
+        if self.band.groups.members_of(group)[0] == VolumeId::piece(piece) {
             budget.gain += rest;
         }
         budget.centered = self.gas().extrapolated(state, slope.over(-self.band.shapes[piece].centroid));

@@ -4,7 +4,7 @@
 //! and no stencil reaches through a wall.
 
 use super::{ITEMS_PER_TASK, by_owner};
-use crate::cut::{CellId, Lattice, Side, Spot, Volume};
+use crate::cut::{CellId, Lattice, Side, Volume, VolumeId};
 use crate::device::{Band, Constants, GhostKind, PortLink, Run, Wall, length_of};
 use crate::grid::HALO;
 use crate::workers::Workers;
@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 /// each between its own ghost cells. A tape goes through the same sweep as the field.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Entry {
-    pub source: Spot,
+    pub source: VolumeId,
     pub action: Action,
     /// Whether it is then reflected in a wall of the domain.
     pub flips: bool,
@@ -86,7 +86,7 @@ impl Layout {
             .collect();
         for (axis, (tape, mirrors)) in tapes.iter_mut().zip(mirrors).enumerate() {
             let (runs, length) = (&band.runs[axis], band.tape_lengths[axis]);
-            tape.resize(length as usize, Entry::of(Spot::NOWHERE, Action::Read));
+            tape.resize(length as usize, Entry::of(VolumeId::NOWHERE, Action::Read));
             mirrors.resize(runs.len(), Default::default());
             let entries =
                 by_owner(tasks, runs.len(), tape, |run| runs.get(run).map_or(length, |run| run.start) as usize);
@@ -182,7 +182,7 @@ fn survey_group(band: &Band, constants: &Constants, group: usize, piece_groups: 
 }
 
 impl Entry {
-    fn of(source: Spot, action: Action) -> Self {
+    fn of(source: VolumeId, action: Action) -> Self {
         Self { source, action, flips: false, depth: 0 }
     }
 }
@@ -226,7 +226,7 @@ impl RunWriter<'_> {
         let first = HALO + links[0].map_or(0, PortLink::claim);
         for place in first..first + run.pieces() {
             pieces[1] = links[1].map_or(pieces[1], PortLink::far);
-            entries[place] = Entry::of(Spot::piece(pieces[1]), Action::Own);
+            entries[place] = Entry::of(VolumeId::piece(pieces[1]), Action::Own);
             links[1] = None;
             for port in band.ports_of(pieces[1]) {
                 let link = band.ports[port];
@@ -262,14 +262,14 @@ impl RunWriter<'_> {
                 let action = if entries.len() > HALO { Action::Own } else { Action::Read };
                 let Some(entry) = entries.next() else { break };
                 cell = self.constants.lattice.beside(cell, side).unwrap_or(cell);
-                *entry = Entry::of(Spot::whole(cell), action);
+                *entry = Entry::of(VolumeId::whole(cell), action);
             }
             let next = if port.far() < PortLink::SHUT { entries.next() } else { None };
             let Some(entry) = next else {
                 return Margin { wall: None, missing: entries.len() };
             };
             piece = port.far();
-            *entry = Entry::of(Spot::piece(piece), Action::Read);
+            *entry = Entry::of(VolumeId::piece(piece), Action::Read);
             link = self.link(piece, end);
         }
         Margin { wall: Some(piece), missing: entries.len() }

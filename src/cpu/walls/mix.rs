@@ -8,7 +8,7 @@ use super::{ITEMS_PER_TASK, Walls, by_owner, in_stretches, measure};
 use crate::cpu::field::{Field, Role};
 use crate::cpu::lanes::{Lanes, Real};
 use crate::cpu::march::Tally;
-use crate::cut::{Spot, Volume};
+use crate::cut::{Volume, VolumeId};
 use crate::gas::Conserved;
 
 impl Walls {
@@ -42,7 +42,7 @@ impl Walls {
         let groups = &self.band.groups;
         let mean = |group| {
             let reference = groups.members_of(group).last().map_or(Conserved::ZERO, |&last| self.state_of(field, last));
-            let excess = |&member: &Spot| match member.volume() {
+            let excess = |&member: &VolumeId| match member.volume() {
                 Volume::Whole(cell) => {
                     self.constants.lattice.depth_in(cell, 0.0) * (self.state_of(field, member) - reference)
                 }
@@ -79,7 +79,7 @@ impl Walls {
         for transfer in update.transfers_of(group) {
             let (source, swept) = (update.swept[transfer], update.volumes[transfer]);
             spare += swept;
-            if source == Spot::NOWHERE {
+            if source == VolumeId::NOWHERE {
                 inflow += swept * reference;
             } else {
                 total += swept * (self.state_of(field, source) - reference);

@@ -12,7 +12,7 @@ pub use tape::{Fold, TAPE_LINE};
 use super::field::Field;
 use super::lanes::Lanes;
 use super::march::{LEAST_DENSITY, Tally};
-use crate::cut::{CellId, Spot, Volume};
+use crate::cut::{CellId, Volume, VolumeId};
 use crate::device::{Band, Constants, GhostKind, Slope, Update, WallPressure, signal_rate};
 use crate::gas::{Conserved, Gas};
 use crate::workers::Workers;
@@ -106,8 +106,8 @@ impl Walls {
     }
 
     #[inline(always)]
-    fn cell_of(&self, spot: Spot) -> CellId {
-        match spot.volume() {
+    fn cell_of(&self, volume_id: VolumeId) -> CellId {
+        match volume_id.volume() {
             Volume::Whole(cell) => cell,
             Volume::Piece(piece) => self.band.cell(piece),
         }
@@ -115,8 +115,8 @@ impl Walls {
 
     /// The mean state of a whole cell now, or of a piece at the start of the step.
     #[inline(always)]
-    pub fn state_of<P: Lanes>(&self, field: &Field<P>, spot: Spot) -> Conserved {
-        match spot.volume() {
+    pub fn state_of<P: Lanes>(&self, field: &Field<P>, volume_id: VolumeId) -> Conserved {
+        match volume_id.volume() {
             Volume::Whole(cell) => field.state(self.constants.lattice.index(cell)),
             Volume::Piece(piece) => self.states[piece],
         }

@@ -6,7 +6,7 @@
 use super::Walls;
 use crate::cpu::field::{Field, Role};
 use crate::cpu::lanes::Lanes;
-use crate::cut::{Side, Spot, Volume};
+use crate::cut::{Side, Volume, VolumeId};
 use crate::device::Slope;
 use crate::gas::{Conserved, State};
 use glam::{DVec2, DVec3, DVec4};
@@ -97,7 +97,7 @@ impl Walls {
         }
         let mach = (state.velocity - shape.velocity) / (SLOW * sound);
         let slope = search.fit.solve((1.0 + mach.length_squared()).recip());
-        let share = |&member: &Spot| {
+        let share = |&member: &VolumeId| {
             let reach = match member.volume() {
                 Volume::Whole(cell) => shape.reach(&self.constants.lattice, cell),
                 Volume::Piece(piece) => self.reach_of(piece),
@@ -111,7 +111,7 @@ impl Walls {
 impl<P: Lanes> Search<'_, P> {
     /// Adds the gas beyond one side of a control volume, whose cell is at `reach`, and returns it.
     #[inline(always)]
-    fn visit(&mut self, from: Spot, side: Side, reach: DVec2) -> Option<Spot> {
+    fn visit(&mut self, from: VolumeId, side: Side, reach: DVec2) -> Option<VolumeId> {
         let (walls, reach) = (self.walls, reach + side.step().as_dvec2());
         if let Volume::Piece(piece) = from.volume() {
             let link = walls.band.ports[walls.band.stencil_port(piece, side)?];
@@ -127,7 +127,7 @@ impl<P: Lanes> Search<'_, P> {
                         self.fit.steepest = f64::MAX;
                     }
                 }
-                return Some(Spot::piece(other));
+                return Some(VolumeId::piece(other));
             }
         }
         let next = walls.constants.lattice.beside(walls.cell_of(from), side)?;
@@ -135,13 +135,13 @@ impl<P: Lanes> Search<'_, P> {
         // The field has not been mixed yet, so a cell that stays whole holds its own swept state.
         // One that has just been uncovered holds none, but a port still leads through it.
         if self.field.mark(index).1 != Role::Swept {
-            return (!from.is_whole()).then_some(Spot::whole(next));
+            return (!from.is_whole()).then_some(VolumeId::whole(next));
         }
-        if !walls.band.groups.members_of(self.group).contains(&Spot::whole(next)) {
+        if !walls.band.groups.members_of(self.group).contains(&VolumeId::whole(next)) {
             self.add(reach, self.field.state(index));
             self.fit.has_whole_cell = true;
         }
-        Some(Spot::whole(next))
+        Some(VolumeId::whole(next))
     }
 
     #[inline(always)]

@@ -47,10 +47,10 @@ impl Figure<'_> {
 }
 
 /// A clip or a mask: figures that let through what is under them, or stop it.
-pub type Stencil<'a> = Vec<(Effect, Figure<'a>)>;
+pub type BodyOutline<'a> = Vec<(Effect, Figure<'a>)>;
 
 /// The regions that the stencils let through. Each is cut only by earlier ones.
-pub fn openings(stencils: &[Stencil], sheet: &Sheet) -> Result<Vec<Region>, String> {
+pub fn openings(stencils: &[BodyOutline], sheet: &Sheet) -> Result<Vec<Region>, String> {
     let mut regions = Vec::new();
     for stencil in stencils {
         let coats = stencil.iter().map(|(effect, figure)| Ok((*effect, figure.region(sheet, &regions)?)));

@@ -20,7 +20,7 @@ use super::pen::Pen;
 use super::remarks::{Refusal, Remarks};
 use super::{Content, excerpt, listed};
 use colour::{Paint, is_gradient};
-use figure::{Figure, Stencil};
+use figure::{BodyOutline, Figure};
 use style::{Declared, Style, Styles};
 use viewport::Element;
 
@@ -128,7 +128,7 @@ struct Walk<'a> {
     pen: &'a mut Pen,
     remarks: &'a mut Remarks,
     figures: Vec<Figure<'a>>,
-    stencils: Vec<Stencil<'a>>,
+    stencils: Vec<BodyOutline<'a>>,
     /// The label or else the id of each element that shows, after its depth.
     names: Vec<(usize, &'a str)>,
     work: usize,

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::colour::{Paint, Tone};
-use super::figure::{Figure, Stencil, openings};
+use super::figure::{BodyOutline, Figure, openings};
 use super::page;
 use super::strokes::{Borders, drop_copies};
 use crate::geometry::{self, Bounds};
@@ -67,7 +67,7 @@ struct Picture<'a> {
 /// The `source` of each piece is the number of its figure.
 pub fn solid(
     mut figures: Vec<Figure>,
-    stencils: &[Stencil],
+    stencils: &[BodyOutline],
     page: Option<Bounds>,
     remarks: &mut Remarks,
 ) -> Result<Vec<Vec<DVec2>>, Refusal> {

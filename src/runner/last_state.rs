@@ -1,7 +1,7 @@
 //! Opens a run's folder for another run to start from.
 
 use super::checkpoint::Checkpoint;
-use super::folder::CHECKPOINTS;
+use crate::output::folder::CHECKPOINTS;
 use crate::{Case, DeviceChoice, Error, Options, Result, Simulation};
 use std::path::Path;
 

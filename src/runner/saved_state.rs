@@ -2,9 +2,9 @@
 //! which another case is told from the one that was saved.
 
 use super::envelope::Format;
-use super::files::Draft;
 use crate::body::Motion;
 use crate::grid::Symmetry;
+use crate::output::files::Draft;
 use crate::setup::Setup;
 use crate::{Case, Error, Options, Result, Simulation};
 use std::path::Path;

@@ -2,9 +2,9 @@
 //! case alone gives the state.
 
 use super::envelope::{Format, Stream};
-use super::files::{self, Draft, disk_error};
-use super::folder::{CHECKPOINTS, Folder};
 use super::recorder::Progress;
+use crate::output::files::{self, Draft, disk_error};
+use crate::output::folder::{CHECKPOINTS, Folder};
 use crate::{Case, Error, Options, Result, Simulation};
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File};
@@ -79,7 +79,7 @@ impl Checkpoint {
             }
         }
         let (problem, found) = second_best.ok_or_else(|| {
-            let case = folder.join(super::folder::CASE);
+            let case = folder.join(crate::output::folder::CASE);
             let problems = problems.join("; ");
             Error::Input(format!("{problems}; start again with `cutwave run {}`", case.display()))
         })?;

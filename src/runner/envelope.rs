@@ -9,7 +9,7 @@
 //! | | the stream of `Simulation::save_state`, or nothing |
 //! | 4 | the CRC-32 of all before it |
 
-use super::files::Draft;
+use crate::output::files::Draft;
 use crate::{Result, Simulation};
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -5,13 +5,14 @@ mod recording;
 pub use recording::{Recording, run};
 
 use super::checkpoint::Checkpoint;
-use super::folder::{CHECKPOINTS, Destination, Folder, SUMMARY};
-use super::peaks::Peaks;
 use super::recorder::{Preferences, Progress, Recorder, schedules};
-use super::summary::{Status, Summary};
-use super::tables::Tables;
-use super::{coarse, files, report, timetable};
 use crate::case::Schedule;
+use crate::output::folder::{CHECKPOINTS, Destination, Folder, SUMMARY};
+use crate::output::peaks::Peaks;
+use crate::output::summary::{Status, Summary};
+use crate::output::tables::Tables;
+use crate::output::timetable;
+use crate::output::{coarse, files, report};
 use crate::{Case, Error, Options, Result, Simulation};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -146,8 +147,11 @@ impl Run {
         let ending = saved.and_then(|status| balance.clone().and(finished).map(|()| status));
         recorder.progress.output_seconds += started.elapsed().as_secs_f64();
 
-        let summarise =
-            |ending| Summary::new(&recorder.case, simulation, &recorder.progress, balance.clone().ok(), ending);
+        let Progress { setup_seconds, stepping_seconds, output_seconds, .. } = recorder.progress;
+        let seconds = [setup_seconds, stepping_seconds, output_seconds];
+        let summarise = |ending| {
+            Summary::new(&recorder.case, simulation, &recorder.progress.peaks, seconds, balance.clone().ok(), ending)
+        };
         let frames = recorder.progress.frames.served().len();
         let reported = report::write(&recorder.case, &summarise(&ending), frames, &recorder.folder);
         let ending = ending.clone().and_then(|status| reported.map(|()| status));

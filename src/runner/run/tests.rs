@@ -17,7 +17,7 @@ fn the_host_waits_once_a_step_for_free_bodies_and_hardly_ever_for_fixed_ones() {
         let case = blast().with("bodies.0.motion", motion).unwrap().with("time.end", "2").unwrap();
         let mut simulation = Simulation::new(&case, on_the_gpu()).unwrap();
         simulation.finish().unwrap();
-        let summary = Summary::new(&case, &simulation, &Progress::default(), None, &Ok(Status::Done));
+        let summary = Summary::new(&case, &simulation, &Peaks::default(), [0.0; 3], None, &Ok(Status::Done));
         let waits = serde_json::json!(summary)["waits_per_step"].as_f64().unwrap();
         assert!(expected.contains(&waits), "{motion}: {waits}");
     }

@@ -1,9 +1,9 @@
 //! Errors and observed orders over a sequence of grids, against the finest.
 
-use super::files;
-use super::folder::{CONVERGENCE_PICTURE, CONVERGENCE_TABLE, Folder};
-use super::peaks::{BodyPeaks, Peaks, ProbePeaks};
-use super::tables::push_row;
+use crate::output::files;
+use crate::output::folder::{CONVERGENCE_PICTURE, CONVERGENCE_TABLE, Folder};
+use crate::output::peaks::{BodyPeaks, Peaks, ProbePeaks};
+use crate::output::tables::push_row;
 use crate::picture::{Axis, Effort, Plot, Series};
 use crate::{BodyState, Fields, Result};
 use glam::{DVec2, dvec2};

@@ -7,7 +7,7 @@ mod table;
 
 pub use member::{Settings, note_failure, perform};
 
-use super::{Destination, Status, files};
+use crate::output::{Destination, Status, files};
 use crate::{Case, Error, Options, Precision, Result};
 use member::{Identity, Outcome, Watch};
 use std::collections::HashSet;

@@ -2,9 +2,10 @@
 
 use super::table::{as_number, result_names};
 use super::{SweepRow, Variation, names};
+use crate::lettering::brief;
 use crate::output::report::parts::{PLOT_SIZE, cards, document, grid, omission, section, table};
 use crate::output::{Status, files, folder};
-use crate::picture::{Axis, Effort, Plot, SERIES_COLOURS, Series, brief, escape_markup, extremes};
+use crate::picture::{Axis, Effort, Plot, SERIES_COLOURS, Series, escape_markup, extremes};
 use crate::{Error, Result};
 use glam::dvec2;
 use std::collections::BTreeMap;

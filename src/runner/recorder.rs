@@ -2,16 +2,16 @@
 //! a time that the case schedules.
 
 use super::checkpoint::{self, Header};
-use super::final_state::FinalState;
-use super::folder::{self, Folder};
-use super::frames::Frames;
-use super::peaks::Peaks;
-use super::queue::Queue;
-use super::space_time::SpaceTime;
-use super::tables::Tables;
-use super::timetable::Timetable;
-use super::{files, stills, vtk};
 use crate::case::Schedule;
+use crate::output::final_state::FinalState;
+use crate::output::folder::{self, Folder};
+use crate::output::frames::Frames;
+use crate::output::peaks::Peaks;
+use crate::output::queue::Queue;
+use crate::output::space_time::SpaceTime;
+use crate::output::tables::Tables;
+use crate::output::timetable::Timetable;
+use crate::output::{files, stills, vtk};
 use crate::picture::{Profile, Scenery};
 use crate::simulation::{Balance, StepRecord};
 use crate::{Case, Result, Simulation};

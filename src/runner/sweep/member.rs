@@ -1,10 +1,11 @@
 //! One run of a sweep. All that is known of it lies in its folder, so any process that sees the
 //! folder can carry it on or report it.
 
-use crate::output::checkpoint::Checkpoint;
 use crate::output::files::{self, disk_error};
 use crate::output::folder::{CASE, CHECKPOINTS, SUMMARY};
-use crate::output::{Continuation, Destination, Preferences, Run, Status, make_videos};
+use crate::output::{Destination, Status, make_videos};
+use crate::runner::checkpoint::Checkpoint;
+use crate::runner::{Continuation, Preferences, Run};
 use crate::{Case, Error, Options, Precision, Result, Simulation};
 use serde_json::{Value, json};
 use std::fs::{self, File, TryLockError};
