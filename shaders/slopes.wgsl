@@ -5,6 +5,7 @@ const MOST_MEMBERS = 6u;
 const WIDEST = 4;
 const LEAST_FLATNESS = 0.6;
 const TIGHTEST_HOLLOW = 0.4;
+const ROUNDED = 0.8;
 const STEEP = 0.6;
 const ROUGH = 0.05;
 const SLOW = 0.03;
@@ -32,9 +33,9 @@ fn times(slope: Slope, factor: real) -> Slope {
     return Slope(factor * slope.x, factor * slope.y);
 }
 
-fn is_flat(group: u32) -> bool {
+fn is_flat(group: u32, least: real) -> bool {
     let facing = work[group_record(FACING, group)];
-    return length_of(work[group_record(AREA, group)].xy) >= LEAST_FLATNESS * (facing.x + facing.y);
+    return length_of(work[group_record(AREA, group)].xy) >= least * (facing.x + facing.y);
 }
 
 fn mean_normal(group: u32) -> vec2<real> {
@@ -46,7 +47,7 @@ fn fit_slope(group: u32) -> Slope {
     let members = members_of(group);
     let mean = work[group_record(MEAN, group)];
     let level = Slope(Conserved(0.0), Conserved(0.0));
-    if members.y - members.x > MOST_MEMBERS || !is_flat(group) || is_held(group) || measure(mean) == NONE {
+    if members.y - members.x > MOST_MEMBERS || !is_flat(group, LEAST_FLATNESS) || is_held(group) || measure(mean) == NONE {
         return level;
     }
     let zero = Conserved(0.0);
@@ -93,7 +94,8 @@ fn visit(volume: u32, side: u32, start: vec2<real>) -> u32 {
                 let centroid = reach - reach_to_cell(group, cell_of_piece(lead.far));
                 add_neighbour(centroid, work[group_record(MEAN, group)]);
                 let turn = dot(mean_normal(search.group) - mean_normal(group), centroid);
-                if !is_flat(group) || turn > TIGHTEST_HOLLOW * dot(centroid, centroid) {
+                let is_hollow = turn > TIGHTEST_HOLLOW * dot(centroid, centroid) && is_flat(group, ROUNDED) && is_flat(search.group, ROUNDED);
+                if is_hollow || !is_flat(group, LEAST_FLATNESS) {
                     search.steepest = 1e30;
                 }
             }

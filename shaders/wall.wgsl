@@ -73,9 +73,9 @@ fn lever_of(wall: Wall, dt: real) -> vec3<real> {
 fn reflected(density: real, gas: Primitive, slip: real, most: real) -> vec2<real> {
     if slip > 0.0 {
         let impedance = density * min(gas.sound, most);
-        let root = max(1.0 - impedance * slip / (8.0 * abs(gas.pressure)), 0.0);
-        let seventh = (root * root) * (root * root) * (root * root * root);
-        return vec2(gas.pressure * seventh * root, impedance * seventh);
+        let root = max(1.0 - impedance * slip / (7.0 * abs(gas.pressure)), 0.0);
+        let sixth = (root * root) * (root * root) * (root * root);
+        return vec2(gas.pressure * sixth * root, impedance * sixth);
     }
     let ram = -0.25 * (physics.gamma + 1.0) * slip;
     let root = sqrt(gas.sound * gas.sound + ram * ram);

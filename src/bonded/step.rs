@@ -10,9 +10,6 @@ use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use std::sync::Arc;
 
-/// RATTLE's energy moves with the square of its substep, so a change of their number must be a small one.
-const FEWEST_SUBSTEPS: f64 = 4.0;
-
 /// The load on a particle from all but the gas.
 #[inline(always)]
 fn force_on(assembly: &Assembly, bonds: &Bonds, progress: &Progress, gravity: DVec2, particle: usize) -> DVec3 {
@@ -23,7 +20,7 @@ fn force_on(assembly: &Assembly, bonds: &Bonds, progress: &Progress, gravity: DV
 impl Solids {
     /// `obstacles` has an entry for each of the surroundings'. It runs on the caller's threads.
     pub fn step(&mut self, dt: f64, loads: &[Load], obstacles: &[ObstacleMotion]) -> Result<()> {
-        let count = (dt / self.assembly.longest_substep).ceil().max(FEWEST_SUBSTEPS);
+        let count = (dt / self.assembly.longest_substep).ceil().max(1.0);
         let Self { assembly, progress, skins, .. } = self;
         progress.substep = dt / count;
         progress.substeps += count as u64;

@@ -104,7 +104,7 @@ impl Mixer {
         while !self.unsettled.is_empty() {
             for index in 0..self.unsettled.len() {
                 let root = self.unsettled[index];
-                let Totals { volumes, sound, old_members, .. } = nodes.totals[root];
+                let Totals { volumes, sound, old_members, film } = nodes.totals[root];
                 let volume = volumes[OLD].min(volumes[NEW]);
                 if sound || volume > LEAST_DEPTH * f64::from(old_members) {
                     continue;
@@ -119,9 +119,9 @@ impl Mixer {
                 if volume >= LEAST_DEPTH * widths.into_iter().fold(0.0, f64::max) {
                     continue;
                 }
-                // Between equal ports, the one nearer the wall's normal wins. Otherwise a slanted wall
-                // that advances would string its groups together.
-                for (_, port) in &mut self.exits {
+                // At a moving wall, of equal ports the one nearer its normal wins. Otherwise a slanted
+                // wall that advances would string its groups together.
+                for (_, port) in self.exits.iter_mut().filter(|_| film > 0.0) {
                     port.width *= 1.0 - 1e-3 * widths[port.side.opposite().index()].min(1.0);
                 }
                 let chosen = self.choices.len();

@@ -136,11 +136,11 @@ impl WallPressure {
     pub fn reflected(gas: Gas, state: State, slip: f64, most: f64) -> Self {
         let (sound, density) = (gas.sound_speed(state), state.density);
         if slip > 0.0 {
-            // An eighth power follows the rarefaction's isentrope closely, and f64 shaders have no `pow`.
+            // A seventh power is the rarefaction's isentrope in air, and near it in any gas. f64 shaders have no `pow`.
             let impedance = density * sound.min(most);
-            let root = (1.0 - impedance * slip / (8.0 * state.pressure)).max(0.0);
-            let seventh = (root * root) * (root * root) * (root * root * root);
-            return Self { pressure: state.pressure * seventh * root, impedance: impedance * seventh };
+            let root = (1.0 - impedance * slip / (7.0 * state.pressure)).max(0.0);
+            let sixth = (root * root) * (root * root) * (root * root);
+            return Self { pressure: state.pressure * sixth * root, impedance: impedance * sixth };
         }
         // The speed of the shock that a piston drives, from Rankine and Hugoniot.
         let ram = -0.25 * (gas.gamma + 1.0) * slip;
@@ -170,7 +170,7 @@ mod tests {
         assert!((pressure(-20.0 / 9.0) - 31.0 / 3.0).abs() < 1e-13);
         for slip in [0.01, 0.3, 1.0, 3.0, 5.0, 50.0] {
             let exact = (1.0_f64 - 0.2 * slip).max(0.0).powi(7);
-            assert!((pressure(slip) - exact).abs() < 0.01 * slip.min(1.0).powi(2), "at {slip}");
+            assert!((pressure(slip) - exact).abs() < 1e-14, "at {slip}");
         }
     }
 

@@ -146,12 +146,44 @@ fn a_run_moves_between_devices() {
     assert_ends_near(&scratch, "moved", 1e-3);
 }
 
-/// The fixture is `checkpoint.bin` of
-/// `cutwave run tests/fixtures/case_v1.json --device cpu --max-steps 20`.
+fn assert_at(scratch: &Scratch, body: usize, expected: [f64; 3], tolerance: f64) {
+    let body = &scratch.json("old/summary.json")["bodies"][body];
+    for (key, expected) in ["x", "y", "angle"].into_iter().zip(expected) {
+        assert!((body[key].as_f64().unwrap() - expected).abs() < tolerance, "{key} is not {expected}: {body}");
+    }
+}
+
+/// The fixture is `checkpoint.bin` of `cutwave run tests/fixtures/case_v1.json --device cpu --max-steps 20`.
+/// The places are that release's own, then and at the end.
 #[test]
 fn a_version_1_checkpoint_still_resumes() {
     let scratch = Scratch::new();
     scratch.write("old/checkpoint.bin", include_bytes!("../fixtures/checkpoint_v1.bin"));
-    assert!(scratch.run("resume old").out.contains("step 20"));
-    assert_ends_near(&scratch, "old", 1e-2);
+    assert!(scratch.run("resume old --max-steps 0").out.contains("step 20"));
+    assert_at(&scratch, 0, [0.809797, 0.554580, 0.002623], 1e-6);
+    scratch.run("resume old");
+    assert_at(&scratch, 0, [0.9022, 0.5944, -0.0309], 1e-2);
+}
+
+/// The fixture is that of 20 steps of `case_v1_packed_gas_v1.json`, with slopes and a bonded body.
+#[test]
+fn a_version_2_checkpoint_still_resumes() {
+    let scratch = Scratch::new();
+    scratch.write("old/checkpoint.bin", include_bytes!("../fixtures/checkpoint_v2.bin"));
+    assert!(scratch.run("resume old --max-steps 0").out.contains("step 20"));
+    assert_at(&scratch, 0, [0.8350405, 0.5634581, 0.0063735], 1e-6);
+    assert_at(&scratch, 1, [0.6192626, 0.1017235, -0.0105872], 1e-6);
+    scratch.run("resume old");
+    let summary = scratch.json("old/summary.json");
+    assert!(summary["status"] == "done" && summary["conservation"]["energy"].as_f64().unwrap() < 1e-5);
+}
+
+#[test]
+fn gas_packed_in_version_1_still_opens() {
+    let scratch = Scratch::new();
+    scratch.write("packed.json", include_bytes!("../fixtures/case_v1_packed_gas_v1.json"));
+    scratch.run("run packed.json --device cpu --out packed --max-steps 0");
+    let history = std::fs::read_to_string(scratch.path("packed/history.csv")).unwrap();
+    let energy: f64 = history.lines().nth(1).unwrap().split(',').nth(5).unwrap().parse().unwrap();
+    assert!((energy - 6.256062).abs() < 1e-5, "{energy}");
 }

@@ -1,5 +1,6 @@
 //! The library, tried as a program that steers a simulation uses it.
 
+mod formats;
 mod layers;
 mod recording;
 mod steering;

@@ -21,6 +21,8 @@ const LEAST_FLATNESS: f64 = 0.6;
 /// Nor one next to such a group, or in a hollow that curves by more than this many radians a cell.
 /// There a slope can feed an eddy.
 const TIGHTEST_HOLLOW: f64 = 0.4;
+/// A group that is less flat than this has a corner, where no eddy fits.
+const ROUNDED: f64 = 0.8;
 /// The slope fades out between this relative jump to a neighbour and twice it.
 const STEEP: f64 = 0.6;
 /// The same for the fit's relative misfit of density or pressure, over a cell.
@@ -62,9 +64,9 @@ struct Search<'a, P> {
 
 impl Walls {
     #[inline(always)]
-    fn is_flat(&self, group: usize) -> bool {
+    fn is_flat(&self, group: usize, least: f64) -> bool {
         let shape = &self.layout.shapes[group];
-        shape.area.length_squared() >= (LEAST_FLATNESS * shape.facing.element_sum()).powi(2)
+        shape.area.length_squared() >= (least * shape.facing.element_sum()).powi(2)
     }
 
     #[inline(always)]
@@ -73,7 +75,7 @@ impl Walls {
             (self.band.groups.members_of(group), &self.layout.shapes[group], self.means[group][0]);
         let state = self.gas().state(mean);
         if members.len() > MOST_MEMBERS
-            || !self.is_flat(group)
+            || !self.is_flat(group, LEAST_FLATNESS)
             || self.band.groups.is_held(group)
             || !state.is_physical()
         {
@@ -123,7 +125,10 @@ impl<P: Lanes> Search<'_, P> {
                     self.add(centroid, walls.means[group][0]);
                     let [ours, theirs] = [self.group, group].map(|group| walls.layout.shapes[group].area);
                     let turn = (ours.normalize_or_zero() - theirs.normalize_or_zero()).dot(centroid);
-                    if !walls.is_flat(group) || turn > TIGHTEST_HOLLOW * centroid.length_squared() {
+                    let is_hollow = turn > TIGHTEST_HOLLOW * centroid.length_squared()
+                        && walls.is_flat(group, ROUNDED)
+                        && walls.is_flat(self.group, ROUNDED);
+                    if is_hollow || !walls.is_flat(group, LEAST_FLATNESS) {
                         self.fit.steepest = f64::MAX;
                     }
                 }
