@@ -24,9 +24,9 @@ fn peaks_are_those_of_a_plane_shock(options: Options) {
     assert_near(near.peak_overpressure, 3.5, 0.1);
     assert_near(near.impulse, 3.5 * (0.4 - 0.1006), 0.005);
     assert!(behind.arrival_time.is_none() && behind.peak_overpressure < 1e-12);
-    // The reflected pressure is 15, after an overshoot while the shock reflects.
+    // The reflected pressure is 15.
     assert_near(wall.force_x, 14.0, 0.1);
-    assert!(wall.peak_force >= wall.force_x);
+    assert_near(wall.peak_force, 14.0, 0.25);
     assert_near(wall.impulse_x, 14.0 * 0.1, 0.02);
     assert_eq!(wall.peak_speed, 0.0);
     assert_refused(cutwave::run(&case, options, scratch.path()), "not empty");

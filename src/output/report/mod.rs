@@ -43,9 +43,13 @@ impl Page<'_> {
         let read = |name: &&str| ((*name).to_owned(), self.rows(&table_file(subfolder, name), 10_000));
         let tables: Vec<(String, Rows)> = names.iter().take(MOST_CURVES).map(read).collect();
         let plots = columns.iter().filter(|_| !names.is_empty()).map(|(column, label)| {
-            let curve = |(name, rows): &(String, Rows)| Series {
-                label: name.clone(),
-                points: decimated(rows.points(x, column)),
+            let curve = |(name, rows): &(String, Rows)| {
+                let (mut points, loops) = (decimated(rows.points(x, column)), rows.points(x, "loop"));
+                // A point that is no number parts one loop's curve from the next.
+                let changes = loops.windows(2).filter(|pair| pair[0].y != pair[1].y);
+                points.extend(changes.map(|pair| pair[0].midpoint(pair[1]).with_y(f64::NAN)));
+                points.sort_by(|first, second| first.x.total_cmp(&second.x));
+                Series { label: name.clone(), points }
             };
             plot(x, label, tables.iter().map(curve).collect())
         });
