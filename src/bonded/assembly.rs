@@ -96,10 +96,10 @@ impl Assembly {
         specs.iter().try_for_each(|spec| assembly.add(spec))?;
         assembly.link();
         assembly.outer_sides = (0..assembly.sides.len()).filter(|&side| assembly.sides[side].twin.is_none()).collect();
-        for body in 0..specs.len() {
+        for (body, spec) in specs.iter().enumerate() {
             // Fragments ring at the scale of a particle. Each change of the substep then moves RATTLE's
             // energy, by an amount that goes as the substep cubed.
-            let share = if specs[body].material.breaking_strain.is_some() { 0.5 } else { 1.0 };
+            let share = if spec.material.breaking_strain.is_some() { 0.5 } else { 1.0 };
             assembly.solids[body].longest_substep = share * assembly.stable_substep(&assembly.solids[body]);
         }
         assembly.longest_substep = assembly.solids.iter().map(|solid| solid.longest_substep).fold(f64::MAX, f64::min);
