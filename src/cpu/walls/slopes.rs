@@ -66,7 +66,7 @@ impl Walls {
     #[inline(always)]
     fn is_flat(&self, group: usize, least: f64) -> bool {
         let shape = &self.layout.shapes[group];
-        shape.area.length_squared() >= (least * shape.facing.element_sum()).powi(2)
+        shape.area.length_squared() >= (least * (shape.facing.x + shape.facing.y)).powi(2)
     }
 
     #[inline(always)]
