@@ -25,7 +25,7 @@ struct Physics {
 // Sizes, and where things are.
 struct Places {
     // Where each list starts in `words` and in `numbers`.
-    word_lists: array<vec4<u32>, 3>,
+    word_lists: array<vec4<u32>, 4>,
     number_lists: array<vec4<u32>, 2>,
     columns: u32,
     rows: u32,
@@ -34,6 +34,7 @@ struct Places {
     log_length: u32,
     // How many there are of each.
     pieces: u32,
+    regular_pieces: u32,
     facets: u32,
     probes: u32,
     groups: u32,

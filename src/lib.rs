@@ -40,6 +40,7 @@ mod geometry;
 mod gpu;
 mod grid;
 mod import;
+mod lanes;
 mod lettering;
 mod output;
 mod picture;

@@ -5,8 +5,8 @@
 //! `e_2 + D(e_4 + D(e_6 + D(e_8 + D e_10)))`. The odd terms nest alike, and a face takes their
 //! last difference from upwind.
 
-use super::lanes::Lanes;
 use crate::grid::HALO;
+use crate::lanes::Lanes;
 
 /// The faces on each side of one that its psi depends on.
 pub const REACH: usize = HALO - 1;

@@ -4,9 +4,9 @@
 //! sweep writes strips along its own axis, so a thread owns what it writes, and with the
 //! alternating split only one sweep in two has to transpose what it reads.
 
-use super::lanes::{Lanes, MOST_LANES, transpose};
 use crate::device::{Cell, Cover, FULL_SHOCK};
 use crate::gas::Conserved;
+use crate::lanes::{Lanes, MOST_LANES, transpose};
 use crate::{Error, Result};
 
 /// Density, momentum along the strip, momentum across it, energy, and the mark.

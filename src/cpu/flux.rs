@@ -9,8 +9,8 @@
 //! need such a product to find that something is wrong.
 
 use super::correction::Wave;
-use super::lanes::Lanes;
 use crate::device::FULL_SHOCK;
+use crate::lanes::Lanes;
 
 /// A flux may take a cell down to this share of its density or internal energy, and no further.
 const FLOOR: f64 = 0.1;

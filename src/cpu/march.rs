@@ -6,10 +6,10 @@
 use super::correction::{REACH, Terms, Wave, correct};
 use super::field::{MARK, Site, is_swept};
 use super::flux::*;
-use super::lanes::Lanes;
 use super::rings::{ring_gain, spread_flux};
 use super::safeguards::{Meeting, count, safeguarded_flux, shock_across};
 use crate::grid::HALO;
+use crate::lanes::Lanes;
 
 /// The most cells that are updated together. Each block redoes the halo.
 const BLOCK: usize = 64;

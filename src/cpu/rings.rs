@@ -4,7 +4,7 @@
 //! axisymmetric Euler equations (Toro, "Riemann Solvers and Numerical Methods for Fluid Dynamics").
 
 use super::flux::{Medium, Primitive};
-use super::lanes::Lanes;
+use crate::lanes::Lanes;
 
 /// A face's flux, with what half a step of spreading does to it. `radius` is that of the outer
 /// cell's centre, in cells.

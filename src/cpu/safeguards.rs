@@ -3,8 +3,8 @@
 use super::correction::Wave;
 use super::field::{MARK, Site, is_swept, shock_of};
 use super::flux::*;
-use super::lanes::Lanes;
 use crate::device::FULL_SHOCK;
+use crate::lanes::Lanes;
 
 /// A face and the cells on its two sides.
 #[derive(Clone, Copy)]

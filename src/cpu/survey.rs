@@ -2,11 +2,11 @@
 
 use super::field::{Field, MARK, Role, Site, is_swept, lane_state, mark, turned};
 use super::flux::{Medium, primitive};
-use super::lanes::{Lanes, Real};
 use crate::cut::Lattice;
 use crate::device::shade::{self, Planes};
 use crate::device::{Constants, DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey, Shading};
 use crate::gas::Conserved;
+use crate::lanes::{Lanes, Real};
 use crate::workers::Workers;
 
 #[inline(always)]

@@ -3,12 +3,12 @@
 use super::field::*;
 use super::flux::{physical_flux, primitive};
 use super::ghost::Surroundings;
-use super::lanes::Lanes;
 use super::march::{Marcher, Pass};
 use crate::cut::{Depth, Lattice, Side};
 use crate::device::GhostKind;
 use crate::gas::Conserved;
 use crate::grid::HALO;
+use crate::lanes::Lanes;
 
 /// Cells are skipped in blocks of this many, where the gas is uniform or solid.
 const SKIP_BLOCK: usize = 16;

@@ -251,6 +251,14 @@ impl Band {
         self.probes.clone_from(&other.probes);
     }
 
+    pub fn regular_count(&self) -> usize {
+        0
+    }
+
+    pub fn port_count(&self) -> usize {
+        self.ports.len()
+    }
+
     pub fn piece_count(&self) -> usize {
         self.shapes.len()
     }

@@ -24,7 +24,7 @@ pub const MARCHERS: usize = 16;
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Places {
-    pub word_lists: [u32; 12],
+    pub word_lists: [u32; 16],
     pub number_lists: [u32; 8],
     pub columns: u32,
     pub rows: u32,
@@ -32,6 +32,7 @@ pub struct Places {
     pub ghost_slot: u32,
     pub log_length: u32,
     pub pieces: u32,
+    pub regular_pieces: u32,
     pub facets: u32,
     pub probes: u32,
     pub groups: u32,
@@ -52,11 +53,13 @@ pub struct Places {
     pub port_entries: u32,
     pub piece_groups: u32,
     pub tape_rows: u32,
+    pub unused: u32,
     pub periodic: [u32; 2],
     pub runs: [u32; 2],
     pub tape_entries: [u32; 2],
     pub flux_slot: [u32; 2],
     pub entries: [u32; 2],
+    pub padding: [u32; 2],
 }
 
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
@@ -154,7 +157,7 @@ mod tests {
             assert_same_layout!(real, Job: axis is_first first_row rows lines length segment origin line_stride
                 cell_stride faces);
             assert_same_layout!(real, Places: word_lists number_lists columns rows row_shift ghost_slot log_length
-                pieces facets probes groups members donors transfers covered has_strides has_sources inflow_parts
+                pieces regular_pieces facets probes groups members donors transfers covered has_strides has_sources inflow_parts
                 record_slot capacity slope_slot group_slot cell_slot mirror_slot inflow_slot port_entries
                 piece_groups tape_rows periodic runs tape_entries flux_slot entries);
             assert_eq!(in_wgsl(real, "Clock", "next_time")[1], 8);

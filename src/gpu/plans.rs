@@ -63,6 +63,7 @@ impl Gpu {
         let count = |length: usize| length as u32;
         [places.pieces, places.facets, places.probes] =
             [band.piece_count(), band.facets.len(), band.probes.len()].map(count);
+        places.regular_pieces = count(band.regular_count());
         [places.groups, places.members] = [band.groups.count(), band.groups.members.len()].map(count);
         [places.donors, places.transfers, places.covered] =
             [update.donors.len(), update.swept.len(), update.covered.len()].map(count);
@@ -71,7 +72,7 @@ impl Gpu {
         (places.runs, places.tape_entries) = (band.runs.each_ref().map(|runs| count(runs.len())), band.tape_lengths);
         places.log_length = LOG_HEAD as u32 + 4 * places.probes + 2 * places.facets;
         self.has_new_walls = true;
-        self.share_out_memory(start + self.staged.len(), band.ports.len())
+        self.share_out_memory(start + self.staged.len(), band.port_count())
     }
 
     fn share_out_memory(&mut self, plan_bytes: usize, ports: usize) -> Result<()> {

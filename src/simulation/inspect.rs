@@ -2,8 +2,7 @@
 
 use super::*;
 use crate::cut::{Content, Volume};
-use crate::device::shade::{self, Planes};
-use crate::device::{Cover, Shading};
+use crate::device::Cover;
 use glam::{DVec2, DVec3};
 
 /// Takes a number from a cell's gas and the share of the cell that it fills.
@@ -68,95 +67,6 @@ impl Simulation {
             }
         }
         Ok(())
-    }
-
-    /// Sums the fields on the device.
-    pub(crate) fn balance(&mut self) -> Result<Balance> {
-        let pieces = self.device.read_pieces()?;
-        let Coupling { mesh, frame, .. } = &self.coupling;
-        let in_pieces: Conserved =
-            pieces.iter().zip(&mesh.pieces).map(|(state, piece)| *state * piece.weight(&mesh.lattice)).sum();
-        // Round a ring, the radial momentum adds up to nothing.
-        let counted = Conserved::new(1.0, 1.0, f64::from(!mesh.lattice.depth.has_rings()), 1.0);
-        let progress = &self.progress;
-        let gas =
-            (self.device.sum_open_cells()? + in_pieces) * progress.scale.conserved() * frame.volume_unit() * counted;
-        let ((momentum, kinetic), ledger) = (self.world.momentum_and_energy(), self.world.ledger());
-        let books = self.coupling.skins.solids.as_ref().map(|solids| solids.books()).unwrap_or_default();
-        let (momentum, kinetic, own) = (momentum + books.momentum, kinetic + books.kinetic, books.ledger);
-        let bodies = Conserved::new(0.0, momentum.x, momentum.y, kinetic + books.elastic);
-        let external = progress.external
-            + Conserved::new(0.0, own.momentum.x, own.momentum.y, own.work - own.broken - own.damped - own.contact)
-            + Conserved::new(0.0, ledger.momentum.x, ledger.momentum.y, ledger.work - ledger.contact_dissipation);
-
-        let size = (gas + bodies).max(progress.initial_totals);
-        let dynamic = self.setup.bodies.iter().zip(&self.coupling.frame.dynamic).filter(|(_, dynamic)| **dynamic);
-        let bonded = self.setup.bonded.iter().map(|bonded| self.setup.bodies[bonded.body].mass);
-        let body_mass: f64 = dynamic.map(|(body, _)| body.mass).chain(bonded).sum();
-        let momentum_size = (2.0 * size.x).sqrt() * size.w.sqrt() + (2.0 * body_mass).sqrt() * kinetic.sqrt();
-        let error = (gas + bodies - progress.initial_totals - progress.boundary_inflow - external).abs() * counted;
-        let errors = Conservation {
-            mass: error.x / size.x,
-            momentum_x: error.y / momentum_size,
-            momentum_y: error.z / momentum_size,
-            energy: error.w / size.w,
-        };
-        let solids = self.coupling.skins.solids.as_ref().map(|solids| SolidBooks {
-            particles: solids.particle_count(),
-            substeps: solids.substeps(),
-            broken_bonds: solids.broken_bonds(),
-            elastic_energy: books.elastic,
-            breaking_dissipation: own.broken,
-            damping_dissipation: own.damped,
-        });
-        Ok(Balance { gas, bodies, contact_dissipation: ledger.contact_dissipation + own.contact, errors, solids })
-    }
-
-    /// A quantity's number on the device, and the device's unit for it.
-    fn on_device(&self, quantity: Quantity) -> (u32, f64) {
-        let scale = self.progress.scale;
-        match quantity {
-            Quantity::Density => (shade::DENSITY, scale.density),
-            Quantity::Pressure => (shade::PRESSURE, scale.pressure()),
-            Quantity::Mach => (shade::MACH, 1.0),
-            Quantity::Vorticity => (shade::VORTICITY, 1.0 / scale.time()),
-            Quantity::Schlieren => (shade::SCHLIEREN, 1.0 / scale.length),
-        }
-    }
-
-    pub(crate) fn paint(&mut self, Paint { quantity, range, palette, stride }: Paint) -> Result<Painting> {
-        let (quantity, unit) = self.on_device(quantity);
-        let pixels =
-            self.device.paint(Shading { quantity, range: range.map(|value| value / unit), palette, stride })?;
-        let [width, height] = [0, 1].map(|axis| self.setup.grid.cells[axis].div_ceil(stride[axis]));
-        Ok(Painting { width, height, pixels })
-    }
-
-    /// The values that [`Self::paint`] colours, laid out like [`Fields`].
-    pub(crate) fn quantity(&mut self, quantity: Quantity) -> Result<Vec<f64>> {
-        let ((number, unit), grid, gas) = (self.on_device(quantity), self.setup.grid, self.setup.gas);
-        let mut planes = Planes::new(number, grid.cells, grid.spacing().x / grid.spacing().y);
-        for rows in self.row_batches() {
-            let cells = (rows.start * grid.cells[0]..).zip(self.device.read_rows(rows)?);
-            for (position, cell) in cells.filter(|(_, cell)| cell.cover != Cover::Solid) {
-                let state = gas.state(cell.state);
-                planes.planes[0][position] = match quantity {
-                    Quantity::Density | Quantity::Schlieren => state.density,
-                    Quantity::Pressure => state.pressure,
-                    Quantity::Mach => state.velocity.length() / gas.sound_speed(state),
-                    Quantity::Vorticity => {
-                        planes.planes[1][position] = state.velocity.y as f32;
-                        state.velocity.x
-                    }
-                } as f32;
-            }
-        }
-        let (mut line, mut values) = (vec![0.0; grid.cells[0]], Vec::with_capacity(grid.cell_count()));
-        for row in 0..grid.cells[1] {
-            planes.row(row, &mut line);
-            values.extend(line.iter().map(|&value| f64::from(value) * unit));
-        }
-        Ok(values)
     }
 
     /// The maps are NaN in cells that are solid now.

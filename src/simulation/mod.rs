@@ -1,12 +1,14 @@
 //! A running simulation.
 
 mod archive;
+mod books;
 mod charges;
 mod control;
 mod devices;
 mod filling;
 mod inspect;
 mod options;
+mod painting;
 pub mod readings;
 mod repair;
 mod report;

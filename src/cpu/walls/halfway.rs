@@ -2,10 +2,10 @@
 
 use super::{Budget, Fold, Walls, in_stretches};
 use crate::cpu::field::Field;
-use crate::cpu::lanes::Lanes;
 use crate::cut::{Volume, VolumeId};
 use crate::device::PortLink;
 use crate::gas::Conserved;
+use crate::lanes::Lanes;
 use glam::DVec2;
 
 impl Walls {

@@ -6,10 +6,10 @@
 
 use super::{ITEMS_PER_TASK, Walls, by_owner, in_stretches, measure};
 use crate::cpu::field::{Field, Role};
-use crate::cpu::lanes::{Lanes, Real};
 use crate::cpu::march::Tally;
 use crate::cut::{Volume, VolumeId};
 use crate::gas::Conserved;
+use crate::lanes::{Lanes, Real};
 
 impl Walls {
     /// Ends the step. Returns what the groups took in through the domain's sides.

@@ -10,11 +10,11 @@ mod tape;
 pub use tape::{Fold, TAPE_LINE};
 
 use super::field::Field;
-use super::lanes::Lanes;
 use super::march::{LEAST_DENSITY, Tally};
 use crate::cut::{CellId, Volume, VolumeId};
 use crate::device::{Band, Constants, GhostKind, Slope, Update, WallPressure, signal_rate};
 use crate::gas::{Conserved, Gas};
+use crate::lanes::Lanes;
 use crate::workers::Workers;
 use glam::{DVec2, DVec3};
 use lay::Layout;

@@ -3,9 +3,9 @@
 
 use super::lay::GroupShape;
 use super::{Budget, FacetLoad, ITEMS_PER_TASK, Walls, by_owner};
-use crate::cpu::lanes::Lanes;
 use crate::device::{FacetLinks, PortLink, Wall, WallPressure, length_of, velocity_at};
 use crate::gas::{Conserved, State};
+use crate::lanes::Lanes;
 use glam::DVec2;
 
 /// A wall shorter than this, in cells, gets only its share of the gas's impedance. The grid does not

@@ -5,10 +5,10 @@
 
 use super::Walls;
 use crate::cpu::field::{Field, Role};
-use crate::cpu::lanes::Lanes;
 use crate::cut::{Side, Volume, VolumeId};
 use crate::device::Slope;
 use crate::gas::{Conserved, State};
+use crate::lanes::Lanes;
 use glam::{DVec2, DVec3, DVec4};
 
 /// A larger group is a film or a crack, whose gas no plane fits.

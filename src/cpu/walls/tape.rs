@@ -3,13 +3,13 @@
 use super::lay::{Action, Entry};
 use super::{Walls, measure};
 use crate::cpu::field::*;
-use crate::cpu::lanes::Lanes;
 use crate::cpu::march::Tally;
 use crate::cpu::sweep::{Sweep, Sweeper};
 use crate::cut::{Side, Volume};
 use crate::device::GhostTable;
 use crate::gas::Conserved;
 use crate::grid::HALO;
+use crate::lanes::Lanes;
 use glam::DVec2;
 
 /// A tape is folded into lines that update this many entries each.
