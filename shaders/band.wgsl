@@ -1,29 +1,31 @@
-// Reads the host's plans, which `src/device/band.rs` and `src/device/update.rs` describe, and names
-// the places where the kernels keep their own work.
+// Reads the host's plans, which `src/cut/pieces.rs`, `src/device/band.rs` and `src/device/update.rs`
+// describe, and names the places where the kernels keep their own work.
 
 @group(0) @binding(5) var<storage, read_write> output: array<Conserved>;
 
 // The lists in `words`.
-const PIECES = 0u;
-const PORTS = 1u;
-const FACETS = 2u;
-const RUNS = 3u;
-const GROUP_STARTS = 5u;
-const MEMBERS = 6u;
-const PROBES = 7u;
-const UPDATE_STARTS = 8u;
-const DONORS = 9u;
-const SWEPT = 10u;
-const COVERED = 11u;
+const CELLS = 0u;
+const LISTS = 1u;
+const PORTS = 2u;
+const FACETS = 3u;
+const RUNS = 4u;
+const GROUP_STARTS = 6u;
+const MEMBERS = 7u;
+const PROBES = 8u;
+const UPDATE_STARTS = 9u;
+const DONORS = 10u;
+const SWEPT = 11u;
+const COVERED = 12u;
 
 // The lists in `numbers`.
 const SHAPES = 0u;
 const WIDTHS = 1u;
-const ENDS = 2u;
-const MOTIONS = 3u;
-const VOLUMES = 4u;
-const STRIDES = 5u;
-const SOURCES = 6u;
+const SPANS = 2u;
+const ENDS = 3u;
+const MOTIONS = 4u;
+const VOLUMES = 5u;
+const STRIDES = 6u;
+const SOURCES = 7u;
 
 fn word(list: u32, index: u32) -> u32 {
     return words[places.word_lists[list / 4u][list % 4u] + index];
@@ -49,11 +51,21 @@ fn is_piece(volume: u32) -> bool {
 }
 
 fn cell_of_piece(piece: u32) -> u32 {
-    return word(PIECES, 3u * piece) & ~TOP_BIT;
+    return word(CELLS, piece);
+}
+
+// Regular pieces come first. Each has the facet of its own number, and four places for ports.
+fn is_regular(piece: u32) -> bool {
+    return piece < places.regular_pieces;
+}
+
+// An irregular piece's first port and first facet, and then the next one's.
+fn listed(piece: u32, index: u32) -> u32 {
+    return word(LISTS, 2u * (piece - places.regular_pieces) + index);
 }
 
 fn is_largest(piece: u32) -> bool {
-    return word(PIECES, 3u * piece) >= TOP_BIT;
+    return is_regular(piece) || listed(piece, 0u) >= TOP_BIT;
 }
 
 fn cell_of(volume: u32) -> u32 {
@@ -65,11 +77,18 @@ fn cell_of(volume: u32) -> u32 {
 
 // Ranges are the first index, and the one past the last.
 fn ports_of(piece: u32) -> vec2<u32> {
-    return vec2(word(PIECES, 3u * piece + 1u), word(PIECES, 3u * piece + 4u));
+    if is_regular(piece) {
+        let first = 4u * piece;
+        return vec2(first, first + 2u + min(word(PORTS, first + 2u), 1u) + min(word(PORTS, first + 3u), 1u));
+    }
+    return vec2(listed(piece, 0u), listed(piece, 2u)) & vec2(~TOP_BIT);
 }
 
 fn facets_of(piece: u32) -> vec2<u32> {
-    return vec2(word(PIECES, 3u * piece + 2u), word(PIECES, 3u * piece + 5u));
+    if is_regular(piece) {
+        return vec2(piece, piece + 1u);
+    }
+    return vec2(listed(piece, 1u), listed(piece, 3u));
 }
 
 fn members_of(group: u32) -> vec2<u32> {
@@ -109,13 +128,37 @@ fn link_of(port: u32) -> PortLink {
     return PortLink(bits & 3u, i32((bits >> 3u) & 1u) - i32((bits >> 2u) & 1u), (bits & 16u) != 0u, (bits >> 5u) & 15u, bits >> 9u);
 }
 
-// A port's width in cells, without its depth.
-fn port_width(piece: u32, port: u32) -> real {
-    return number(WIDTHS, port) / max(depth_on(cell_of_piece(piece), link_of(port).side), 1e-30);
+// In cells.
+fn port_width(port: u32) -> real {
+    if !is_regular(port / 4u) {
+        return number(SPANS, 2u * (port - 4u * places.regular_pieces) + 1u);
+    }
+    return select(number(WIDTHS, port / 4u * 2u + port % 2u), real(1.0), port % 4u >= 2u);
 }
 
-fn port_offset(piece: u32, port: u32) -> real {
-    return 0.5 * (1.0 - port_width(piece, port)) * real(link_of(port).lean);
+// How far a port's middle is from that of its side. A slot that reaches no corner counts as centred.
+fn port_offset(port: u32) -> real {
+    return 0.5 * (1.0 - port_width(port)) * real(link_of(port).lean);
+}
+
+// A port's width times its depth.
+fn port_area(piece: u32, port: u32) -> real {
+    var above = port_offset(port);
+    if !is_regular(piece) {
+        above = number(SPANS, 2u * (port - 4u * places.regular_pieces)) + 0.5 * port_width(port) - 0.5;
+    }
+    let side = link_of(port).side;
+    return port_width(port) * depth_in(cell_of_piece(piece), select(0.5 * sign_of(side), above, side < 2u));
+}
+
+// A facet's first or last point. A regular one ends where a port does.
+fn end_of(facet: u32, end: u32) -> vec2<real> {
+    if !is_regular(facet) {
+        return pair(ENDS, 4u * (facet - places.regular_pieces) + 2u * end);
+    }
+    let link = link_of(4u * facet + end);
+    let along = real(link.lean) * (0.5 - number(WIDTHS, 2u * facet + end));
+    return 0.5 * step_of(link.side) + along * unit_along(1u - link.side / 2u);
 }
 
 fn neighbour(link: PortLink) -> u32 {

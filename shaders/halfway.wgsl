@@ -6,15 +6,14 @@ fn pass_ports(piece: u32) {
     var passed = Conserved(0.0);
     for (var port = ports_of(piece).x; port < ports_of(piece).y; port++) {
         let link = link_of(port);
-        let width = number(WIDTHS, port);
-        if link.side / 2u != job.axis || width == 0.0 || link.far == SHUT {
+        if link.side / 2u != job.axis || link.far == SHUT {
             continue;
         }
         // The tape's flux is that at the middle of the cell's side, and not of the port.
         let other = select(link.far, piece, neighbour(link) == NONE);
         let tilt = work[record(TILT + job.axis, piece)] + work[record(TILT + job.axis, other)];
-        let flux = work[places.flux_slot[job.axis] + flux_entry(piece, port)] + 0.5 * port_offset(piece, port) * tilt;
-        let inwards = -sign_of(link.side) * width;
+        let flux = work[places.flux_slot[job.axis] + flux_entry(piece, port)] + 0.5 * port_offset(port) * tilt;
+        let inwards = -sign_of(link.side) * port_area(piece, port);
         passed += inwards * (flux - push);
         if link.gap == 0u && link.far == OUTSIDE {
             work[record(INFLOW, piece)] += inwards * flux;

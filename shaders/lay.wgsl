@@ -122,8 +122,8 @@ fn piece_of_port(port: u32) -> u32 {
 }
 
 fn lay_run(axis: u32, run: u32) {
-    let head = word(RUNS + axis, 2u * run) >> 5u;
-    let count = word(RUNS + axis, 2u * run) & 31u;
+    let head = word(RUNS + axis, 2u * run) >> 6u;
+    let count = word(RUNS + axis, 2u * run) & 63u;
     let start = word(RUNS + axis, 2u * run + 1u);
     var pieces = vec2(head);
     var low = Lead(0u, NONE);

@@ -31,8 +31,8 @@ struct Wall {
 fn wall_of(piece: u32, facet: u32) -> Wall {
     let links = word(FACETS, facet);
     let motion = links >> 12u;
-    let first = pair(ENDS, 4u * facet);
-    let last = pair(ENDS, 4u * facet + 2u);
+    let first = end_of(facet, 0u);
+    let last = end_of(facet, 1u);
     let origin = vec2<real>(index_of(cell_of_piece(piece))) - pair(MOTIONS, 7u * motion) - pair(MOTIONS, 7u * motion + 2u);
     return Wall(
         first, last, -perp((last - first) * cell_size()), (origin + first) * cell_size(), (origin + last) * cell_size(),
@@ -44,9 +44,9 @@ fn wall_of(piece: u32, facet: u32) -> Wall {
 // The domain's wall at a port that it shuts.
 fn wall_shutting(piece: u32, port: u32) -> Wall {
     let link = link_of(port);
-    let place = 0.5 * step_of(link.side) + port_offset(piece, port) * unit_along(1u - link.side / 2u);
+    let place = 0.5 * step_of(link.side) + port_offset(port) * unit_along(1u - link.side / 2u);
     let zero = vec2<real>(0.0);
-    let area = -step_of(link.side) * port_width(piece, port) * cell_size().yx;
+    let area = -step_of(link.side) * port_width(port) * cell_size().yx;
     return Wall(place, place, area, zero, zero, vec3<real>(0.0), vec2(LOOSE), 0u, depth_on(cell_of_piece(piece), link.side));
 }
 

@@ -9,6 +9,21 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 /// No instruction set has more lanes.
 pub const MOST_LANES: usize = 16;
 
+/// The lanes of the vectors that geometry is done in, whatever the instruction set.
+pub const BUNDLE: usize = 8;
+
+/// Evaluates an expression with the best instruction set switched on, and a zero vector of
+/// [`BUNDLE`] times f64 at hand.
+macro_rules! vectorized {
+    ($zero:pat => $work:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => {
+            let $zero = $crate::lanes::Pack::<_, fearless_simd::f64x8<_>>::new(simd);
+            $work
+        })
+    };
+}
+pub(crate) use vectorized;
+
 pub trait Real: Copy + Default + Send + Sync + Into<f64> + 'static {
     fn rounded(value: f64) -> Self;
 }
@@ -47,6 +62,8 @@ pub trait Lanes:
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
     /// Another vector of this kind, with `value` in every lane.
     fn all(self, value: f64) -> Self;
+    /// The same, with a value for each lane.
+    fn each(self, value: impl FnMut(usize) -> f64) -> Self;
     fn lane(&self, lane: usize) -> f64;
     fn set_lane(&mut self, lane: usize, value: f64);
     /// `self * factor + addend`.
@@ -146,6 +163,16 @@ impl<S: Simd, V: SimdFloat<S, Element: Real>> Lanes for Pack<S, V> {
     #[inline(always)]
     fn all(self, value: f64) -> Self {
         Self(V::splat(self.0.token(), Real::rounded(value)), PhantomData)
+    }
+
+    #[inline(always)]
+    fn each(self, mut value: impl FnMut(usize) -> f64) -> Self {
+        let lanes = V::from_fn(
+            self.0.token(),
+            #[inline(always)]
+            |lane| Real::rounded(value(lane)),
+        );
+        Self(lanes, PhantomData)
     }
 
     #[inline(always)]

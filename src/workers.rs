@@ -2,7 +2,42 @@
 
 use crate::{Error, Result};
 use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
+
+/// One task's even share of `count` items.
+#[inline]
+pub fn share(count: usize, task: usize, tasks: usize) -> Range<usize> {
+    count * task / tasks..count * (task + 1) / tasks
+}
+
+/// Shares `count` owners out evenly, and gives each task its owners' items. Those of an owner go
+/// from `start_of` it up to the next one's.
+pub fn by_owner<T>(
+    tasks: usize,
+    count: usize,
+    items: &mut [T],
+    start_of: impl Fn(usize) -> usize,
+) -> impl ExactSizeIterator<Item = (Range<usize>, &mut [T])> {
+    let mut rest = items;
+    (0..tasks).map(move |task| {
+        let owners = share(count, task, tasks);
+        let (own, others) = std::mem::take(&mut rest).split_at_mut(start_of(owners.end) - start_of(owners.start));
+        rest = others;
+        (owners, own)
+    })
+}
+
+/// Shares the items out evenly, and tells each task which it has.
+pub fn evenly<T>(tasks: usize, items: &mut [T]) -> impl ExactSizeIterator<Item = (Range<usize>, &mut [T])> {
+    by_owner(tasks, items.len(), items, |item| item)
+}
+
+/// The scratch space of so many tasks.
+pub fn scratch<T: Default>(spaces: &mut Vec<T>, tasks: usize) -> &mut [T] {
+    spaces.resize_with(spaces.len().max(tasks), T::default);
+    &mut spaces[..tasks]
+}
 
 /// Results never depend on how work is shared out among these.
 #[derive(Debug, Clone)]
@@ -36,11 +71,16 @@ impl Workers {
 
     /// Runs `work` on each item, side by side.
     pub fn each<T: Send>(&self, items: &mut [T], work: impl Fn(usize, &mut T) + Send + Sync) {
-        let work = |(index, item)| work(index, item);
-        if items.len() == 1 || self.count() == 1 {
-            items.iter_mut().enumerate().for_each(work);
+        self.run(items.iter_mut().enumerate(), |(index, item)| work(index, item));
+    }
+
+    /// The same for jobs that are made on the spot.
+    pub fn run<Job: Send>(&self, jobs: impl ExactSizeIterator<Item = Job>, work: impl Fn(Job) + Send + Sync) {
+        if jobs.len() == 1 || self.count() == 1 {
+            jobs.for_each(work);
         } else {
-            self.pool.install(|| items.par_iter_mut().enumerate().for_each(work));
+            let jobs: Vec<_> = jobs.collect();
+            self.pool.install(|| jobs.into_par_iter().for_each(work));
         }
     }
 

@@ -3,10 +3,11 @@
 
 use super::loads::{Situation, ramp};
 use super::mixing::THINNEST_FILM;
+use super::nodes::{NEW, Totals};
 use super::{Frame, Skins};
 use crate::body::{Cushions, Film, FilmSide, Stride};
-use crate::cut::{CutMesh, Facet, Volume, VolumeId};
-use crate::device::{Groups, PortLink, Wall};
+use crate::cut::{CutMesh, Facet, PortLink, Volume};
+use crate::device::{Band, Groups, Wall};
 use crate::gas::Conserved;
 use glam::{DVec2, DVec3};
 
@@ -52,23 +53,36 @@ fn area_on_sides(Situation { frame, band, .. }: Situation, piece: usize, chosen:
         .sum()
 }
 
+/// Whether a group with these totals can be thin enough. Every moving wall adds to its `film`.
+#[inline(always)]
+pub fn may_be_thin(frame: &Frame, totals: &Totals) -> bool {
+    let longest_wall = 1.001 / THINNEST_FILM * f64::from(totals.film);
+    frame.lattice.depth.has_rings() | (frame.cfl * longest_wall > THIN[0] * totals.volumes[NEW])
+}
+
 impl Films {
-    /// Finds the groups that may be films in the next step, and adds a probe for each.
-    pub fn watch(&mut self, frame: &Frame, mesh: &CutMesh, groups: &Groups, skins: &Skins, probes: &mut Vec<VolumeId>) {
+    /// Finds those of the `candidates` that may be films in the next step, and adds a probe for each.
+    pub fn watch(
+        &mut self,
+        frame: &Frame,
+        mesh: &CutMesh,
+        band: &mut Band,
+        skins: &Skins,
+        candidates: impl Iterator<Item = usize>,
+    ) {
+        let Band { groups, probes, .. } = band;
         let reach = frame.cfl * frame.spacing.min_element();
         self.thin.clear();
-        for group in 0..groups.count() {
+        for group in candidates {
             let members = groups.members_of(group);
             let volume = frame.volume_unit() * members.iter().map(|&member| mesh.weight_of(member)).sum::<f64>();
             let facets = || pieces_of(groups, group).flat_map(|piece| mesh.facets_of(piece));
-            let moving = facets().filter(|facet| frame.moving[facet.body as usize]);
-            let depth = |facet: &Facet| {
-                frame.lattice.depth.at(f64::from(facet.image.y) + facet.ends[0].midpoint(facet.ends[1]).y)
-            };
-            let wall =
-                frame.depth_unit * moving.map(|facet| facet.normal(frame.spacing).length() * depth(facet)).sum::<f64>();
+            let moving = facets().filter(|facet| frame.moving[facet.body]);
+            let depth = |facet: &Facet| frame.lattice.depth.at(f64::from(facet.image.y) + facet.middle().y);
+            let wall = frame.depth_unit
+                * moving.map(|facet| facet.normal(frame.spacing).length() * depth(&facet)).sum::<f64>();
             // Particles take no cushions.
-            let is_on_skin = |facet: &Facet| skins.solid(facet.body as usize).is_some();
+            let is_on_skin = |facet: Facet| skins.solid(facet.body).is_some();
             if reach * wall > THIN[0] * volume && !facets().any(is_on_skin) {
                 self.thin.push(ThinGroup { group, volume, wall });
                 probes.push(members[0]);
@@ -92,7 +106,7 @@ impl Films {
             let (first, mut enclosure) = (sides.len(), DVec2::ZERO);
             for piece in pieces_of(&band.groups, group) {
                 for facet in band.facets_of(piece) {
-                    let (body, squeeze) = (mesh.facets[facet].body as usize, lever_of(frame, situation.wall(facet)));
+                    let (body, squeeze) = (mesh.facet(facet).body, lever_of(frame, situation.wall(piece, facet)));
                     enclosure += squeeze.truncate();
                     match sides[first..].iter_mut().find(|side| side.body == body) {
                         Some(side) => side.squeeze += squeeze,
@@ -127,7 +141,7 @@ impl Films {
                 external += gain;
                 for facet in band.facets_of(piece) {
                     let (body, push) =
-                        (mesh.facets[facet].body as usize, film.pressure * lever_of(frame, situation.wall(facet)));
+                        (mesh.facet(facet).body, film.pressure * lever_of(frame, situation.wall(piece, facet)));
                     felt[body] -= push;
                     gain += dt * Conserved::new(0.0, push.x, push.y, push.dot(strides[body].travel));
                 }

@@ -1,7 +1,7 @@
 //! What the coupling knows of a problem that never changes.
 
 use crate::cut::{CellId, Lattice, Port};
-use crate::device::{GhostKind, Scale};
+use crate::device::Scale;
 use crate::gas::Gas;
 use crate::grid::Grid;
 use glam::{DVec2, DVec3};
@@ -16,8 +16,8 @@ pub struct Frame {
     /// The device's unit of depth, in the user's.
     pub depth_unit: f64,
     pub cfl: f64,
-    /// For each boundary face.
-    pub boundaries: Vec<GhostKind>,
+    /// For each boundary face, whether it is shut.
+    pub is_wall: Vec<bool>,
     /// For each body, whether it is anything but fixed.
     pub moving: Vec<bool>,
     /// For each body, whether forces move it.
@@ -29,16 +29,9 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn is_on_edge(&self, cell: CellId) -> bool {
-        let index = self.lattice.index(cell);
-        (0..2).any(|axis| index[axis] == 0 || index[axis] + 1 == self.lattice.cells[axis])
-    }
-
     /// Whether gas can leave the domain by a port of a cell.
     pub fn is_open(&self, cell: CellId, port: &Port) -> bool {
-        port.beyond.is_none()
-            && port.width > 0.0
-            && self.boundaries[self.lattice.face_of(cell, port.side)] != GhostKind::Wall
+        self.lattice.beside(cell, port.side).is_none() && !self.is_wall[self.lattice.face_of(cell, port.side)]
     }
 
     /// A cell's height, in widths of a cell.

@@ -6,10 +6,12 @@
 
 use super::Frame;
 use crate::body::{Body, GasLoad, Stride};
-use crate::cut::CutMesh;
+use crate::cut::{CutMesh, PIECES_PER_TASK};
 use crate::device::{Band, Wall, WallPressure, WallStride, length_of};
 use crate::gas::Conserved;
+use crate::workers::{Workers, scratch, share};
 use glam::{DMat3, DVec2, DVec3, IVec2};
+use std::ops::Range;
 
 /// A body starts to count as light, and fully does, when sound carries off these multiples of its
 /// momentum in a step. The trapezoidal rule would ring beyond 2.
@@ -18,6 +20,8 @@ const LIGHT: [f64; 2] = [0.25, 1.0];
 /// against its spin: nothing else would keep the noise in the torque from spinning a disc.
 const WEIGHTLESS: [f64; 2] = [10.0, 100.0];
 const SPIN_DRAG: f64 = 0.01;
+/// Facets are summed in blocks of this many, so that round-off does not depend on the threads.
+const BLOCK: usize = 64;
 
 /// 0 at `from`, 1 at `to`, and level beyond.
 pub fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
@@ -39,8 +43,8 @@ pub struct Situation<'a> {
 
 impl Situation<'_> {
     #[inline]
-    pub fn wall(&self, facet: usize) -> Wall {
-        Wall::of(self.band, &self.frame.lattice, self.frame.height(), self.mesh.facets[facet].piece as usize, facet)
+    pub fn wall(&self, piece: usize, facet: usize) -> Wall {
+        Wall::of(self.band, &self.frame.lattice, self.frame.height(), piece, facet)
     }
 }
 
@@ -53,6 +57,46 @@ struct Sums {
     /// Of impedance times length, and of that times the squared arm.
     resistance: f64,
     spin_resistance: f64,
+}
+
+impl Sums {
+    #[inline(always)]
+    fn of(wall: Wall, sample: WallPressure, dt: f64) -> Self {
+        let lever = wall.lever(dt) * wall.depth;
+        let length = length_of(lever.truncate());
+        let (scaled, resistance) = (lever * (sample.impedance / length), sample.impedance * length);
+        Self {
+            force: -sample.pressure * lever,
+            damping: [scaled * lever, scaled * DVec3::new(lever.y, lever.z, lever.x)],
+            resistance,
+            spin_resistance: resistance * wall.arms[0].dot(wall.arms[1]).abs(),
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, other: Self) {
+        self.force += other.force;
+        self.damping = [self.damping[0] + other.damping[0], self.damping[1] + other.damping[1]];
+        self.resistance += other.resistance;
+        self.spin_resistance += other.spin_resistance;
+    }
+}
+
+/// Sums the loads on a block of facets, body by body.
+#[inline(always)]
+fn sum_block(situation: Situation, facets: Range<usize>, parts: &mut Vec<(usize, Sums)>) {
+    let Situation { frame, mesh, band, samples, dt, .. } = situation;
+    let of = |piece, facet| Sums::of(Wall::of(band, &frame.lattice, frame.height(), piece, facet), samples[facet], dt);
+    let mut facet = facets.start;
+    while let Some(first) = mesh.regulars.get(facet).filter(|_| facet < facets.end) {
+        let mut sums = Sums::default();
+        while facet < facets.end && mesh.regulars.get(facet).is_some_and(|regular| regular.body == first.body) {
+            sums.add(of(facet, facet));
+            facet += 1;
+        }
+        parts.push((first.body as usize, sums));
+    }
+    parts.extend((facet..facets.end).map(|facet| (mesh.facet(facet).body, of(mesh.facet(facet).piece, facet))));
 }
 
 /// What is kept of a body's load until it has moved, in the user's units.
@@ -72,32 +116,31 @@ pub struct Loads {
     /// The whole load that each body felt, once settled.
     pub felt: Vec<DVec3>,
     sums: Vec<Sums>,
+    /// For each task, the sums over stretches of one body's facets.
+    parts: Vec<Vec<(usize, Sums)>>,
     terms: Vec<Terms>,
 }
 
 impl Loads {
-    /// The paper's step 2.
-    pub fn gather(&mut self, situation: Situation) {
-        let Situation { frame, mesh, bodies, samples, dt, .. } = situation;
+    /// The paper's step 2. `dry` has the facets before and after each dry stretch of an outline.
+    pub fn gather(&mut self, situation: Situation, dry: &[[usize; 2]], workers: &Workers) {
+        let (Situation { frame, bodies, .. }, count) = (situation, situation.band.facets.len());
+        let tasks = workers.tasks(count, PIECES_PER_TASK);
+        workers.each(scratch(&mut self.parts, tasks), |task, parts| {
+            parts.clear();
+            for block in share(count.div_ceil(BLOCK), task, tasks) {
+                sum_block(situation, block * BLOCK..count.min((block + 1) * BLOCK), parts);
+            }
+        });
         self.sums.clear();
         self.sums.resize(bodies.len(), Sums::default());
-        for (number, (facet, sample)) in mesh.facets.iter().zip(samples).enumerate() {
-            let (wall, sums) = (situation.wall(number), &mut self.sums[facet.body as usize]);
-            let lever = wall.lever(dt) * wall.depth;
-            sums.force -= sample.pressure * lever;
-            if frame.moving[facet.body as usize] {
-                let length = length_of(lever.truncate());
-                let scaled = lever * (sample.impedance / length);
-                sums.damping[0] += scaled * lever;
-                sums.damping[1] += scaled * DVec3::new(lever.y, lever.z, lever.x);
-                sums.resistance += sample.impedance * length;
-                sums.spin_resistance += sample.impedance * length * wall.arms[0].dot(wall.arms[1]).abs();
-            }
+        for &(body, part) in self.parts[..tasks].iter().flatten() {
+            self.sums[body].add(if frame.moving[body] { part } else { Sums { force: part.force, ..Sums::default() } });
         }
         self.on_bodies.clear();
         self.terms.clear();
         (0..bodies.len()).for_each(|body| self.weigh(situation, body));
-        self.close_dry_stretches(situation);
+        self.close_dry_stretches(situation, dry);
     }
 
     /// Finds how light a body is, and puts its load in the user's units.
@@ -124,18 +167,17 @@ impl Loads {
 
     /// Where an outline runs through another solid or outside the domain, it gets the pressure of
     /// its two wet ends. Otherwise still air would glue a block to the floor.
-    fn close_dry_stretches(&mut self, situation: Situation) {
+    fn close_dry_stretches(&mut self, situation: Situation, dry: &[[usize; 2]]) {
         let Situation { frame, mesh, band, samples, dt, .. } = situation;
         let to_load = frame.lever_unit() * frame.scale.pressure();
-        for &last in &mesh.dry_after {
-            let (last, next) = (last as usize, mesh.successors[last as usize] as usize);
-            let body = mesh.facets[last].body as usize;
+        for &[last, next] in dry {
+            let (body, wall) = (mesh.facet(last).body, |facet| situation.wall(mesh.facet(facet).piece, facet));
             if frame.dynamic[body] {
                 let drift = 0.5 * dt * band.motions[body].velocity.truncate();
                 let place = |wall: Wall, end: usize| wall.arms[end] + wall.half_shift(end, dt) - drift;
-                let (from, to) = (place(situation.wall(last), 1), place(situation.wall(next), 0));
+                let (from, to) = (place(wall(last), 1), place(wall(next), 0));
                 let height =
-                    |facet: usize, end: usize| f64::from(mesh.facets[facet].image.y) + mesh.facets[facet].ends[end].y;
+                    |facet: usize, end: usize| f64::from(mesh.facet(facet).image.y) + mesh.facet(facet).ends()[end].y;
                 let depth = frame.lattice.depth.at(0.5 * (height(last, 1) + height(next, 0)));
                 let force: DVec2 = 0.5 * (samples[last].pressure + samples[next].pressure) * depth * (to - from).perp();
                 let load = force.extend(from.midpoint(to).perp_dot(force)) * to_load;

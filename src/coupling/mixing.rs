@@ -4,8 +4,10 @@
 //! is joined, so the outcome does not depend on the order and mirror images stay mirror images.
 
 use super::Frame;
+use super::exits::{Choice, Exits, TIE};
 use super::nodes::{NEW, Nodes, OLD, Totals};
-use crate::cut::{CutMesh, Port, VolumeId};
+use crate::cut::{CutMesh, PIECES_PER_TASK, Port, PortLink, VolumeId};
+use crate::workers::{Workers, scratch, share};
 use crate::{Error, Result};
 use glam::IVec2;
 
@@ -26,8 +28,6 @@ pub const THINNEST_FILM: f64 = 0.01;
 pub const THINNEST_CRACK: f64 = 0.1;
 /// A group whose volume changes by more than this factor in a step needs more gas.
 const GREATEST_CHANGE: f64 = 2.0;
-/// Widths and volumes this close are equal.
-const TIE: f64 = 1e-9;
 
 #[derive(Default)]
 pub struct Mixer {
@@ -36,20 +36,40 @@ pub struct Mixer {
     pub held: Vec<usize>,
     fringe: Vec<usize>,
     unsettled: Vec<usize>,
-    choices: Vec<(usize, usize, VolumeId)>,
-    exits: Vec<(usize, Port)>,
+    choosers: Vec<Chooser>,
+}
+
+/// One thread's share of a round. It only reads the sets.
+#[derive(Default)]
+#[repr(align(128))]
+struct Chooser {
+    roots: Vec<u32>,
+    exits: Exits,
+    choices: Vec<Choice>,
+    /// Groups with no room to grow, or that are starved.
+    noted: Vec<usize>,
+}
+
+/// What all rounds work from.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub meshes: [&'a CutMesh; 2],
+    pub frame: &'a Frame,
+    pub workers: &'a Workers,
 }
 
 impl Mixer {
     /// Returns how many sealed pockets had to be joined to the nearest gas.
-    pub fn group(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], frame: &Frame) -> Result<u64> {
+    pub fn group(&mut self, nodes: &mut Nodes, setting: Setting) -> Result<u64> {
         self.held.clear();
-        self.find_fringe(nodes, meshes[OLD], frame);
-        self.widen(nodes, meshes, frame);
-        self.pair_up(nodes, meshes);
+        self.find_fringe(nodes, setting);
+        self.widen(nodes, setting);
+        self.pair_up(nodes, setting);
         let mut pockets = 0;
-        if self.feed(nodes, meshes) {
-            pockets = self.join_pockets(nodes, meshes, frame)?;
+        if !self.unsettled.is_empty() {
+            let starved = self.unsettled.clone();
+            self.feed(nodes, setting.meshes);
+            pockets = self.join_pockets(nodes, starved, setting)?;
         }
         self.held.retain(|&node| !nodes.totals[nodes.sets.find(node)].sound);
         self.held.extend(&self.fringe);
@@ -58,12 +78,12 @@ impl Mixer {
 
     /// A film along an open side is held from the start: however far its group grew, the side's
     /// fluxes would overwhelm it.
-    fn find_fringe(&mut self, nodes: &mut Nodes, mesh: &CutMesh, frame: &Frame) {
+    fn find_fringe(&mut self, nodes: &mut Nodes, Setting { meshes: [mesh, _], .. }: Setting) {
         self.fringe.clear();
-        for (index, piece) in mesh.pieces.iter().enumerate().filter(|(_, piece)| frame.is_on_edge(piece.cell)) {
-            let spans_open_side = |port: &Port| port.width > 1.0 - TIE && frame.is_open(piece.cell, port);
-            if piece.volume < FRINGE_DEPTH && mesh.ports_of(index).iter().any(spans_open_side) {
-                let root = nodes.sets.find(nodes.piece(OLD, index));
+        let pieces = &*mesh.pieces;
+        for piece in (pieces.regular_count()..pieces.count()).filter(|&piece| mesh.volumes[piece] < FRINGE_DEPTH) {
+            if pieces.ports_of(piece).any(|port| pieces.ports[port].leads_outside() && pieces.width(port) > 1.0 - TIE) {
+                let root = nodes.sets.find(nodes.piece(OLD, piece));
                 if nodes.totals[root].volumes[OLD] < FRINGE_DEPTH {
                     nodes.totals[root].sound = true;
                     self.fringe.push(root);
@@ -72,172 +92,131 @@ impl Mixer {
         }
     }
 
-    /// Lists the ports that lead out of a set, at the given times.
-    #[inline]
-    fn list_exits(&mut self, nodes: &Nodes, meshes: [&CutMesh; 2], root: usize, times: &[usize]) {
-        self.exits.clear();
-        for &time in times {
-            for volume_id in nodes.volume_ids(root, time) {
-                meshes[time].for_each_port(volume_id, |port| {
-                    if port.width > 0.0 && port.beyond.is_none_or(|next| nodes.root_of(time, next) != Some(root)) {
-                        self.exits.push((time, port));
-                    }
-                });
+    /// Lets the threads choose for their shares of so many sets, then joins the choices. Leaves
+    /// the nodes that made them in `unsettled`, and returns how many threads took part.
+    fn round(
+        &mut self,
+        nodes: &mut Nodes,
+        (count, workers): (usize, &Workers),
+        choose: impl Fn(&mut Chooser, &Nodes, std::ops::Range<usize>) + Sync,
+    ) -> usize {
+        let tasks = workers.tasks(count, PIECES_PER_TASK / 2);
+        workers.each(scratch(&mut self.choosers, tasks), |task, chooser| {
+            choose(chooser, nodes, share(count, task, tasks))
+        });
+        self.unsettled.clear();
+        for chooser in &mut self.choosers[..tasks] {
+            for choice in chooser.choices.drain(..) {
+                let other = nodes.of(choice.time, choice.gas);
+                nodes.join(choice.root, other);
+                self.unsettled.push(choice.root);
             }
         }
+        tasks
     }
 
-    /// Joins the choices, and leaves the sets that made them in `unsettled`.
-    fn join_choices(&mut self, nodes: &mut Nodes) {
-        for &(root, time, volume_id) in &self.choices {
-            let other = nodes.of(time, volume_id);
-            nodes.join(root, other);
+    /// Keeps of `unsettled` the sets that `accept` takes, each once.
+    fn settle(&mut self, nodes: &Nodes, accept: impl Fn(&Totals) -> bool) {
+        let mut kept = 0;
+        for index in 0..self.unsettled.len() {
+            let root = nodes.sets.find(self.unsettled[index]);
+            self.unsettled[kept] = root;
+            kept += usize::from(accept(&nodes.totals[root]));
         }
-        self.unsettled.clear();
-        self.unsettled.extend(self.choices.drain(..).map(|(root, ..)| nodes.sets.find(root)));
+        self.unsettled.truncate(kept);
+        self.unsettled.sort_unstable();
+        self.unsettled.dedup();
     }
 
     /// Grows each group through its widest port until it is deep enough for its fluxes.
-    fn widen(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], frame: &Frame) {
-        self.unsettled.clear();
-        self.unsettled.extend((0..nodes.count()).filter(|&node| nodes.is_root(node)));
-        while !self.unsettled.is_empty() {
-            for index in 0..self.unsettled.len() {
-                let root = self.unsettled[index];
-                let Totals { volumes, sound, old_members, film } = nodes.totals[root];
-                let volume = volumes[OLD].min(volumes[NEW]);
-                if sound || volume > LEAST_DEPTH * f64::from(old_members) {
-                    continue;
-                }
-                self.list_exits(nodes, meshes, root, &[OLD]);
-                let mut widths = [0.0; 4];
-                let is_open = self.exits.iter().any(|(_, port)| port.beyond.is_none())
-                    && touches_open_side(nodes, meshes[OLD], frame, root, OLD);
-                for (_, port) in self.exits.iter().filter(|(_, port)| is_open || port.beyond.is_some()) {
-                    widths[port.side.index()] += port.width;
-                }
-                if volume >= LEAST_DEPTH * widths.into_iter().fold(0.0, f64::max) {
-                    continue;
-                }
-                // At a moving wall, of equal ports the one nearer its normal wins. Otherwise a slanted
-                // wall that advances would string its groups together.
-                for (_, port) in self.exits.iter_mut().filter(|_| film > 0.0) {
-                    port.width *= 1.0 - 1e-3 * widths[port.side.opposite().index()].min(1.0);
-                }
-                let chosen = self.choices.len();
-                self.choose(nodes, root, |_| true);
-                if self.choices.len() == chosen {
-                    self.held.push(root);
-                }
+    fn widen(&mut self, nodes: &mut Nodes, setting: Setting) {
+        let mut tasks = self.round(nodes, (nodes.count(), setting.workers), |chooser, nodes, own| {
+            let mut roots = std::mem::take(&mut chooser.roots);
+            nodes.list_roots(own, &mut roots, may_be_shallow);
+            roots.iter().for_each(|&root| chooser.widen(nodes, root as usize, setting));
+            chooser.roots = roots;
+        });
+        loop {
+            self.choosers[..tasks].iter_mut().for_each(|chooser| self.held.append(&mut chooser.noted));
+            self.settle(nodes, may_be_shallow);
+            if self.unsettled.is_empty() {
+                return;
             }
-            self.join_choices(nodes);
-            self.unsettled.retain(|&root| !nodes.totals[root].sound);
-            self.unsettled.sort_unstable();
-            self.unsettled.dedup();
+            let roots = std::mem::take(&mut self.unsettled);
+            tasks = self.round(nodes, (roots.len(), setting.workers), |chooser, nodes, own| {
+                roots[own].iter().for_each(|&root| chooser.widen(nodes, root, setting));
+            });
         }
     }
 
-    /// Joins shallow groups that face each other, as in a gap of about one cell.
-    fn pair_up(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2]) {
-        let least = |totals: Totals| totals.volumes[OLD].min(totals.volumes[NEW]);
-        for root in (0..nodes.count()).filter(|&node| nodes.is_root(node)) {
-            let own = nodes.totals[root];
-            if own.sound || 2.0 * f64::from(own.old_members) <= STIFFEST_PAIR * least(own) {
-                continue;
-            }
-            self.list_exits(nodes, meshes, root, &[OLD]);
-            let facing = |port: &Port| {
-                port.beyond
-                    .filter(|volume_id| !volume_id.is_whole())
-                    .and_then(|volume_id| nodes.root_of(OLD, volume_id))
-            };
-            for (_, port) in &self.exits {
-                let Some((other, volume_id)) = facing(port).zip(port.beyond) else { continue };
-                let alike = self.exits.iter().filter(|(_, next)| next.side == port.side && facing(next) == Some(other));
-                let (width, volumes) =
-                    (alike.map(|(_, next)| next.width).sum::<f64>(), [least(own), least(nodes.totals[other])]);
-                if !nodes.totals[other].sound
-                    && width * (volumes[0] + volumes[1]) > STIFFEST_PAIR * volumes[0] * volumes[1]
-                {
-                    self.choices.push((root, OLD, volume_id));
+    /// Joins shallow groups that face each other, as in a gap of about one cell. Leaves the starved
+    /// sets in `unsettled`.
+    fn pair_up(&mut self, nodes: &mut Nodes, setting: Setting) {
+        let tasks = self.round(nodes, (nodes.count(), setting.workers), |chooser, nodes, own| {
+            let mut roots = std::mem::take(&mut chooser.roots);
+            nodes.list_roots(own, &mut roots, |totals| may_ring(totals) | is_starved(totals));
+            for root in roots.iter().map(|&root| root as usize) {
+                chooser.noted.extend(is_starved(&nodes.totals[root]).then_some(root));
+                if may_ring(&nodes.totals[root]) {
+                    chooser.pair_up(nodes, root, setting.meshes);
                 }
             }
-        }
-        self.join_choices(nodes);
+            chooser.roots = roots;
+        });
+        // Sets that are not starved do not become so by joining.
         self.unsettled.clear();
-    }
-
-    /// Chooses the widest of the listed exits to gas that `accept` takes, then the most gas. All
-    /// that still tie are chosen.
-    #[inline]
-    fn choose(&mut self, nodes: &Nodes, root: usize, accept: impl Fn(Totals) -> bool) {
-        let first = self.choices.len();
-        let mut best = (0.0, 0.0);
-        for &(time, port) in &self.exits {
-            let Some(volume_id) = port.beyond.filter(|_| port.width >= best.0 * (1.0 - TIE)) else {
-                continue;
-            };
-            let whole = Totals::of_cell([true; 2]);
-            let totals = nodes.root_of(time, volume_id).map_or(whole, |other| nodes.totals[other]);
-            let volume = totals.volumes[NEW].min(1.0);
-            if !accept(totals) {
-                continue;
-            }
-            if port.width > best.0 * (1.0 + TIE) || volume > best.1 * (1.0 + TIE) {
-                best = (port.width, volume);
-                self.choices.truncate(first);
-            }
-            if volume >= best.1 * (1.0 - TIE) {
-                self.choices.push((root, time, volume_id));
-            }
-        }
+        self.choosers[..tasks].iter_mut().for_each(|chooser| self.unsettled.append(&mut chooser.noted));
+        self.settle(nodes, is_starved);
     }
 
     /// Joins starved groups to the nearest that are not, working inwards along each gap, so that
-    /// the two ends of a gap stay apart. Returns whether any was starved.
-    fn feed(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2]) -> bool {
-        let mut frontier = std::mem::take(&mut self.unsettled);
-        frontier.extend((0..nodes.count()).filter(|&node| nodes.is_root(node) && is_starved(nodes.totals[node])));
-        let any = !frontier.is_empty();
+    /// the two ends of a gap stay apart.
+    fn feed(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2]) {
+        let (frontier, Chooser { exits, choices, .. }) = (&mut self.unsettled, &mut self.choosers[0]);
         while !frontier.is_empty() {
             let tried = frontier.len();
             for index in 0..tried {
-                let (root, chosen) = (frontier[index], self.choices.len());
-                self.list_exits(nodes, meshes, root, &[OLD, NEW]);
-                self.choose(nodes, root, |totals| !is_starved(totals));
-                self.choices.truncate(chosen + 1);
-                if self.choices.len() > chosen {
-                    frontier.extend(self.exits.iter().filter_map(|&(time, port)| nodes.root_of(time, port.beyond?)));
+                let (root, chosen) = (frontier[index], choices.len());
+                exits.list(nodes, meshes, root, &[OLD, NEW]);
+                exits.choose(nodes, root, choices, |totals| !is_starved(totals));
+                choices.truncate(chosen + 1);
+                if choices.len() > chosen {
+                    frontier.extend(exits.iter().filter_map(|&(time, port)| nodes.root_of(time, port.beyond?)));
                 }
             }
-            for (root, time, volume_id) in self.choices.drain(..) {
-                let other = nodes.of(time, volume_id);
+            for Choice { root, time, gas } in choices.drain(..) {
+                let other = nodes.of(time, gas);
                 nodes.totals[root].sound = true;
                 nodes.join(root, other);
             }
             frontier.drain(..tried);
-            frontier.retain(|&root| nodes.is_root(root) && is_starved(nodes.totals[root]));
+            frontier.retain(|&root| nodes.is_root(root) && is_starved(&nodes.totals[root]));
             frontier.sort_unstable();
             frontier.dedup();
         }
-        self.unsettled = frontier;
-        any
     }
 
     /// What is still starved is sealed in. Gas trapped where bodies meet leaks through the joint.
-    fn join_pockets(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], frame: &Frame) -> Result<u64> {
-        let starved = |nodes: &Nodes, node: usize| nodes.is_root(node) && is_starved(nodes.totals[node]);
-        for root in (0..nodes.count()).filter(|&node| starved(nodes, node)) {
-            self.list_exits(nodes, meshes, root, &[OLD, NEW]);
-            self.choices.extend(self.exits.iter().filter_map(|&(time, port)| Some((root, time, port.beyond?))));
-        }
-        self.join_choices(nodes);
-        for root in (0..nodes.count()).filter(|&node| starved(nodes, node)) {
+    fn join_pockets(&mut self, nodes: &mut Nodes, starved: Vec<usize>, setting: Setting) -> Result<u64> {
+        let Setting { meshes, frame, workers } = setting;
+        self.unsettled = starved;
+        self.settle(nodes, is_starved);
+        let starved = std::mem::take(&mut self.unsettled);
+        self.round(nodes, (starved.len(), workers), |Chooser { exits, choices, .. }, nodes, own| {
+            for &root in &starved[own] {
+                exits.list(nodes, meshes, root, &[OLD, NEW]);
+                choices.extend(exits.iter().filter_map(|&(time, port)| Some(Choice { root, time, gas: port.beyond? })));
+            }
+        });
+        self.unsettled = starved;
+        self.settle(nodes, is_starved);
+        let mut joins = Vec::new();
+        for &root in &self.unsettled {
             let volumes = nodes.totals[root].volumes;
             if touches_open_side(nodes, meshes[OLD], frame, root, OLD) {
                 self.held.push(root);
-            } else if let Some(volume_id) = nearest_gas(nodes, meshes, root) {
-                self.choices.push((root, NEW, volume_id));
+            } else if let Some(gas) = nearest_gas(nodes, meshes, root) {
+                joins.push((root, gas));
             } else if volumes.contains(&0.0) {
                 let time = usize::from(volumes[OLD] == 0.0);
                 let cell = nodes.volume_ids(root, time).next().map_or(0, |volume_id| meshes[time].cell_of(volume_id));
@@ -247,14 +226,84 @@ impl Mixer {
                 )));
             }
         }
-        let pockets = self.choices.len() as u64;
-        self.join_choices(nodes);
-        Ok(pockets)
+        for &(root, gas) in &joins {
+            let other = nodes.of(NEW, gas);
+            nodes.join(root, other);
+        }
+        Ok(joins.len() as u64)
     }
 }
 
-fn is_starved(Totals { volumes: [old, new], film, sound, .. }: Totals) -> bool {
-    !sound && (new < film || old > GREATEST_CHANGE * new || new > GREATEST_CHANGE * old)
+impl Chooser {
+    #[inline]
+    fn widen(&mut self, nodes: &Nodes, root: usize, Setting { meshes, frame, .. }: Setting) {
+        let (totals, mesh) = (&nodes.totals[root], meshes[OLD]);
+        if let Some((port, width)) = lone_widest_port(nodes, mesh, root) {
+            let gas = mesh.beyond(root, port).filter(|_| totals.least_volume() < LEAST_DEPTH * width);
+            return self.choices.extend(gas.map(|gas| Choice { root, time: OLD, gas }));
+        }
+        self.exits.list(nodes, meshes, root, &[OLD]);
+        let mut widths = [0.0; 4];
+        let is_open = self.exits.iter().any(|(_, port)| port.beyond.is_none())
+            && touches_open_side(nodes, mesh, frame, root, OLD);
+        for (_, port) in self.exits.iter().filter(|(_, port)| is_open || port.beyond.is_some()) {
+            widths[port.side.index()] += port.width;
+        }
+        if widths.iter().all(|width| totals.least_volume() >= LEAST_DEPTH * width) {
+            return;
+        }
+        // At a moving wall, of equal ports the one nearer its normal wins. Otherwise a slanted
+        // wall that advances would string its groups together.
+        for (_, port) in self.exits.iter_mut().filter(|_| totals.film > 0.0) {
+            port.width *= 1.0 - 1e-3 * widths[port.side.opposite().index()].min(1.0);
+        }
+        let chosen = self.choices.len();
+        self.exits.choose(nodes, root, &mut self.choices, |_| true);
+        self.noted.extend((self.choices.len() == chosen).then_some(root));
+    }
+
+    #[inline]
+    fn pair_up(&mut self, nodes: &Nodes, root: usize, meshes: [&CutMesh; 2]) {
+        self.exits.list(nodes, meshes, root, &[OLD]);
+        let facing = |port: &Port| port.beyond.filter(|gas| !gas.is_whole()).and_then(|gas| nodes.root_of(OLD, gas));
+        let own = nodes.totals[root].least_volume();
+        for (_, port) in self.exits.iter() {
+            let Some((other, gas)) = facing(port).zip(port.beyond).filter(|&(other, _)| !nodes.totals[other].sound)
+            else {
+                continue;
+            };
+            let alike = self.exits.iter().filter(|(_, next)| next.side == port.side && facing(next) == Some(other));
+            let (width, theirs) = (alike.map(|(_, next)| next.width).sum::<f64>(), nodes.totals[other].least_volume());
+            if width * (own + theirs) > STIFFEST_PAIR * own * theirs {
+                self.choices.push(Choice { root, time: OLD, gas });
+            }
+        }
+    }
+}
+
+/// The widest port of a set whose only old gas is the regular piece at its root, if no other comes near.
+#[inline(always)]
+fn lone_widest_port(nodes: &Nodes, mesh: &CutMesh, root: usize) -> Option<(PortLink, f64)> {
+    let [first, last] = *mesh.pieces.widths.get(root).filter(|_| nodes.totals[root].members[OLD] == 1)?;
+    let ports = mesh.pieces.regular_ports(root);
+    let (end, is_full) = (usize::from(last > first), ports[2] != PortLink::ABSENT);
+    let widest = std::hint::select_unpredictable(is_full, (ports[2], 1.0), (ports[end], [first, last][end]));
+    ((ports[3] == PortLink::ABSENT) & (is_full | ((first - last).abs() > 4.0 * TIE))).then_some(widest)
+}
+
+#[inline(always)]
+fn may_be_shallow(totals: &Totals) -> bool {
+    !totals.sound & (totals.least_volume() <= LEAST_DEPTH * f64::from(totals.members[OLD]))
+}
+
+#[inline(always)]
+fn may_ring(totals: &Totals) -> bool {
+    !totals.sound & (2.0 * f64::from(totals.members[OLD]) > STIFFEST_PAIR * totals.least_volume())
+}
+
+#[inline(always)]
+fn is_starved(&Totals { volumes: [old, new], film, sound, .. }: &Totals) -> bool {
+    !sound & ((new < f64::from(film)) | (old > GREATEST_CHANGE * new) | (new > GREATEST_CHANGE * old))
 }
 
 /// Whether a set has a port on a side of the domain that is not a wall.
@@ -262,7 +311,7 @@ pub fn touches_open_side(nodes: &Nodes, mesh: &CutMesh, frame: &Frame, root: usi
     let mut touches = false;
     for volume_id in nodes.volume_ids(root, time) {
         let cell = mesh.cell_of(volume_id);
-        if frame.is_on_edge(cell) {
+        if !mesh.lattice.is_inner(mesh.lattice.index(cell)) {
             mesh.for_each_port(volume_id, |port| touches |= frame.is_open(cell, &port));
         }
     }
@@ -278,7 +327,7 @@ fn nearest_gas(nodes: &Nodes, meshes: [&CutMesh; 2], root: usize) -> Option<Volu
             .flat_map(|time| nodes.volume_ids(root, time).map(move |volume_id| meshes[time].cell_of(volume_id)))
     };
     let fed =
-        |volume_id: &VolumeId| nodes.root_of(NEW, *volume_id).is_none_or(|other| !is_starved(nodes.totals[other]));
+        |volume_id: &VolumeId| nodes.root_of(NEW, *volume_id).is_none_or(|other| !is_starved(&nodes.totals[other]));
     (0..=mesh.lattice.cells[0].max(mesh.lattice.cells[1]) as i32).find_map(|radius| {
         let ring =
             move |home| ring(radius).filter_map(move |offset| Some((offset, mesh.lattice.offset(home, offset)?)));

@@ -3,8 +3,10 @@
 //! This is the host's half: it turns the bodies' positions into plans that a device carries out.
 
 mod band;
+mod exits;
 mod films;
 mod frame;
+mod joints;
 mod loads;
 mod mixing;
 mod nodes;
@@ -26,7 +28,7 @@ pub use skins::Skins;
 use crate::Result;
 use crate::body::{Body, GasLoad, World};
 use crate::bonded::Time;
-use crate::cut::{BodyOutline, CutMesh, Cutter, Pose, Volume, VolumeId};
+use crate::cut::{BodyOutline, CutMesh, Cutter, PIECES_PER_TASK, Pose, Scene, Volume, VolumeId};
 use crate::device::{Band, Groups, StepLog, Update, WallPressure};
 use crate::gas::Conserved;
 use crate::workers::Workers;
@@ -37,8 +39,8 @@ use loads::{Loads, Situation};
 use regroup::{Move, Regrouper};
 use shift::{RigidShift, Shift};
 
-/// With fewer pieces than this, handing work to another thread costs more than it saves.
-const PIECES_WORTH_THREADS: usize = 256;
+/// No wall crosses a whole cell in a step unless it moves this many cells along an axis.
+const LEAST_LEAP: f64 = 0.99;
 
 pub struct Coupling {
     pub frame: Frame,
@@ -80,10 +82,10 @@ impl Coupling {
         let Self { frame, mesh, band, update, workers, outlines, poses, cutter, writer, regrouper, skins, .. } =
             &mut coupling;
         skins.renew_outlines(frame, outlines);
-        cutter.cut(mesh, outlines, poses, frame.spacing, workers);
-        writer.write(band, frame, mesh, bodies, skins)?;
-        regrouper.group_in_place(update, &mut band.groups, frame, mesh)?;
-        coupling.place_probes();
+        cutter.cut(mesh, Scene { outlines, poses, spacing: frame.spacing }, &frame.is_wall, workers)?;
+        writer.write(band, frame, mesh, bodies, skins, workers)?;
+        regrouper.group_in_place(update, &mut band.groups, frame, mesh, workers)?;
+        coupling.place_probes(false);
         Ok(coupling)
     }
 
@@ -95,16 +97,16 @@ impl Coupling {
     /// The paper's steps 2 and 3: loads the bodies with the logged pressures and advances them.
     /// Returns what entered gas and bodies that the bodies' own ledger does not hold.
     pub fn push_bodies(&mut self, world: &mut World, log: &StepLog, time: f64) -> Result<Conserved> {
-        let Self { frame, mesh, band, loads, films, skins, .. } = self;
+        let Self { frame, mesh, band, loads, films, skins, writer, workers, .. } = self;
         let (situation, dt) = (
             Situation { frame, mesh, band, bodies: &[], samples: &log.samples, dt: log.dt },
             log.dt * frame.scale.time(),
         );
-        loads.gather(Situation { bodies: world.bodies(), ..situation });
+        loads.gather(Situation { bodies: world.bodies(), ..situation }, &writer.dry, workers);
         films.gather(Situation { bodies: world.bodies(), ..situation }, &log.probes[frame.probes.len()..]);
         skins.push(Situation { bodies: world.bodies(), ..situation }, &mut loads.on_bodies)?;
         world.step(time, dt, &loads.on_bodies, &mut films.cushions)?;
-        let through_solids = loads.settle(frame, world.strides(), dt, &self.writer.images, &mut self.update.strides);
+        let through_solids = loads.settle(frame, world.strides(), dt, &writer.images, &mut self.update.strides);
         let by_blows = skins.settle(frame, world.strides(), dt, &mut loads.felt, &mut self.update.strides);
         Ok(through_solids + by_blows + films.settle(situation, world.strides(), &mut loads.felt))
     }
@@ -117,8 +119,8 @@ impl Coupling {
     /// The load of these pressures on the facets, in the device's units, with no step.
     pub fn pressure_loads(&mut self, bodies: &[Body], pressures: &[f64]) -> Vec<DVec3> {
         let samples: Vec<_> = pressures.iter().map(|&pressure| WallPressure { pressure, impedance: 0.0 }).collect();
-        let Self { frame, mesh, band, loads, .. } = self;
-        loads.gather(Situation { frame, mesh, band, bodies, samples: &samples, dt: 0.0 });
+        let Self { frame, mesh, band, loads, writer, workers, .. } = self;
+        loads.gather(Situation { frame, mesh, band, bodies, samples: &samples, dt: 0.0 }, &writer.dry, workers);
         // A bonded body's stand-in is at the origin, and not at its centre.
         let center = |body| self.skins.solid(body).map_or(DVec2::ZERO, |(solids, solid)| solids.bulk(solid).center);
         let about_center =
@@ -142,30 +144,40 @@ impl Coupling {
         }
         skins.renew_outlines(frame, &mut self.outlines);
         std::mem::swap(mesh, last_mesh);
-        self.cutter.cut(mesh, &self.outlines, &self.poses, frame.spacing, workers);
-        let walls = Move { frame, meshes: [last_mesh, mesh], shifts: &shifts, sources: &self.films.sources, workers };
+        self.cutter.cut(
+            mesh,
+            Scene { outlines: &self.outlines, poses: &self.poses, spacing },
+            &frame.is_wall,
+            workers,
+        )?;
+        let may_leap = shifts.iter().zip(&self.outlines).any(|([shift, _], outline)| match shift {
+            Shift::Rigid(shift) => shift.farthest(outline.radius / spacing).max_element() > LEAST_LEAP,
+            Shift::Skin { .. } => true,
+        });
+        let walls =
+            Move { frame, meshes: [last_mesh, mesh], shifts: &shifts, may_leap, sources: &self.films.sources, workers };
         let mut groups = std::mem::take(&mut band.groups);
         let (fallbacks, written) = workers.join(
-            mesh.pieces.len() >= PIECES_WORTH_THREADS,
+            mesh.pieces.count() >= 2 * PIECES_PER_TASK,
             || regrouper.regroup(update, &mut groups, walls),
-            || writer.write(band, frame, mesh, bodies, skins),
+            || writer.write(band, frame, mesh, bodies, skins, workers),
         );
         band.groups = groups;
         let fallbacks = written.and(fallbacks)?;
-        self.place_probes();
+        self.place_probes(false);
         Ok(fallbacks)
     }
 
-    fn place_probes(&mut self) {
+    /// `are_adopted` says that the groups are not those of the last regrouping.
+    fn place_probes(&mut self, are_adopted: bool) {
         let Self { frame, mesh, band, films, skins, .. } = self;
         band.probes.clear();
         band.probes.extend(frame.probes.iter().map(|&point| mesh.volume_id_at(point).unwrap_or(VolumeId::NOWHERE)));
-        films.watch(frame, mesh, &band.groups, skins, &mut band.probes);
-    }
-
-    /// Calls `visit` with convex parts of each piece: the piece, the area, the corners in its cell.
-    pub fn dissect(&self, visit: impl FnMut(usize, f64, [DVec2; 4])) {
-        self.cutter.dissect(&self.mesh, visit);
+        if are_adopted {
+            films.watch(frame, mesh, band, skins, 0..band.groups.count());
+        } else {
+            films.watch(frame, mesh, band, skins, self.regrouper.shallow_groups());
+        }
     }
 
     /// Takes up saved groups if they fit the mesh, and returns whether it did. Only walls that move
@@ -173,7 +185,7 @@ impl Coupling {
     pub fn adopt_groups(&mut self, saved: &Groups) -> bool {
         if self.is_moving() && self.is_grouped_by(saved) {
             self.band.groups = saved.clone();
-            self.place_probes();
+            self.place_probes(true);
         }
         self.band.groups == *saved
     }
@@ -184,14 +196,14 @@ impl Coupling {
         members.sort_unstable();
         members.dedup();
         let exists = |member: &VolumeId| match member.volume() {
-            Volume::Piece(piece) => piece < mesh.pieces.len(),
+            Volume::Piece(piece) => piece < mesh.pieces.count(),
             Volume::Whole(cell) => mesh.lattice.holds(cell) && mesh.volume_ids_in(cell).next() == Some(*member),
         };
         starts().is_sorted()
             && (starts().next(), starts().next_back()) == (Some(0), Some(members.len()))
             && members.len() == groups.members.len()
             && members.iter().all(exists)
-            && members.iter().filter(|member| !member.is_whole()).count() == mesh.pieces.len()
+            && members.iter().filter(|member| !member.is_whole()).count() == mesh.pieces.count()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::cut::{CellId, CutMesh, Sets, Volume, VolumeId};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 /// Indexes the mesh at the start of the step.
 pub const OLD: usize = 0;
@@ -13,73 +14,94 @@ pub const NEW: usize = 1;
 pub struct Totals {
     /// Old and new.
     pub volumes: [f64; 2],
+    /// How many control volumes it has at each time, and whether one is a whole cell.
+    pub members: [u32; 2],
+    pub has_whole: [bool; 2],
     /// The least new volume that its moving walls allow.
-    pub film: f64,
+    pub film: f32,
     /// It holds a cell that is whole throughout, or has been joined to gas that can feed it.
     pub sound: bool,
-    /// How many control volumes it has at the old time.
-    pub old_members: u32,
 }
 
 impl Totals {
     /// Of a cell that is `whole` at the old time, the new, or both.
+    #[inline(always)]
     pub fn of_cell(whole: [bool; 2]) -> Self {
-        Self { volumes: whole.map(f64::from), film: 0.0, sound: whole == [true; 2], old_members: whole[OLD].into() }
+        let (volumes, members) = (whole.map(f64::from), whole.map(u32::from));
+        Self { volumes, members, has_whole: whole, film: 0.0, sound: whole == [true; 2] }
+    }
+
+    /// Of an old piece, a new one, or both. `thinnest_films` has a depth for each body.
+    #[inline(always)]
+    pub fn of_pieces(pieces: [Option<usize>; 2], meshes: [&CutMesh; 2], thinnest_films: &[f64]) -> Self {
+        let volume = |time: usize| pieces[time].map_or(0.0, |piece| meshes[time].volumes[piece]);
+        let film = pieces[NEW].map_or(0.0, |piece| match meshes[NEW].regulars.get(piece) {
+            Some(regular) => thinnest_films[regular.body as usize] * f64::from(meshes[NEW].lengths[piece]),
+            None => meshes[NEW].facets_of(piece).map(|facet| thinnest_films[facet.body] * facet.chord().length()).sum(),
+        });
+        let members = [u32::from(pieces[OLD].is_some()), u32::from(pieces[NEW].is_some())];
+        Self { volumes: [volume(OLD), volume(NEW)], members, has_whole: [false; 2], film: film as f32, sound: false }
+    }
+
+    #[inline(always)]
+    pub fn least_volume(&self) -> f64 {
+        if self.volumes[OLD] < self.volumes[NEW] { self.volumes[OLD] } else { self.volumes[NEW] }
     }
 }
 
-/// A node is an old piece, a new piece, or a cell that is whole at one or both times.
+/// A node is gas at one time or both. First come the old pieces, each with its plain heir if it has
+/// one; then the other new pieces; and then cells that are whole at one time or both.
 #[derive(Default)]
 pub struct Nodes {
     pub sets: Sets,
     pub totals: Vec<Totals>,
-    /// The cells, each with whether it is whole at the old and the new time.
-    pub cells: Vec<(CellId, [bool; 2])>,
-    /// Where the new pieces and the cells start.
-    starts: [usize; 2],
-    cell_nodes: FxHashMap<CellId, u32>,
+    /// What each is at the two times, or [`VolumeId::NOWHERE`].
+    pub gas: Vec<[VolumeId; 2]>,
+    /// The node of each new piece.
+    pub heirs: Vec<u32>,
+    cells: FxHashMap<CellId, u32>,
 }
 
 impl Nodes {
-    pub fn reset(&mut self, meshes: [&CutMesh; 2], thinnest_films: &[f64]) {
-        self.sets.reset(meshes[OLD].pieces.len() + meshes[NEW].pieces.len());
-        self.totals.clear();
+    /// Starts again with a node for each old piece. Those and `heirs` are left to be filled.
+    pub fn reset(&mut self, [old, new]: [usize; 2]) {
+        self.sets.reset(old);
+        self.totals.resize(old, Totals::default());
+        self.gas.resize(old, [VolumeId::NOWHERE; 2]);
+        self.heirs.resize(new, 0);
         self.cells.clear();
-        self.cell_nodes.clear();
-        for (time, mesh) in meshes.into_iter().enumerate() {
-            self.totals.extend(mesh.pieces.iter().map(|piece| Totals {
-                volumes: if time == OLD { [piece.volume, 0.0] } else { [0.0, piece.volume] },
-                old_members: u32::from(time == OLD),
-                ..Totals::default()
-            }));
-            self.starts[time] = self.totals.len();
-        }
-        for facet in &meshes[NEW].facets {
-            self.totals[self.starts[OLD] + facet.piece as usize].film +=
-                thinnest_films[facet.body as usize] * facet.chord().length();
-        }
     }
 
+    #[inline(always)]
     pub fn count(&self) -> usize {
         self.totals.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn piece(&self, time: usize, piece: usize) -> usize {
-        time * self.starts[0] + piece
+        if time == OLD { piece } else { self.heirs[piece] as usize }
+    }
+
+    /// Gives a new piece a node of its own.
+    #[inline(always)]
+    pub fn add_piece(&mut self, piece: usize, totals: Totals) {
+        self.heirs[piece] = self.sets.add() as u32;
+        self.totals.push(totals);
+        self.gas.push([VolumeId::NOWHERE, VolumeId::piece(piece)]);
     }
 
     /// The node of a cell. `whole` only counts the first time.
+    #[inline]
     pub fn cell(&mut self, cell: CellId, whole: [bool; 2]) -> usize {
-        *self.cell_nodes.entry(cell).or_insert_with(|| {
-            self.cells.push((cell, whole));
+        *self.cells.entry(cell).or_insert_with(|| {
+            self.gas.push(whole.map(|is_whole| if is_whole { VolumeId::whole(cell) } else { VolumeId::NOWHERE }));
             self.totals.push(Totals::of_cell(whole));
             self.sets.add() as u32
         }) as usize
     }
 
     /// Cells that change have their nodes from the start, so any other is whole throughout.
-    #[inline]
+    #[inline(always)]
     pub fn of(&mut self, time: usize, volume_id: VolumeId) -> usize {
         match volume_id.volume() {
             Volume::Piece(piece) => self.piece(time, piece),
@@ -87,50 +109,50 @@ impl Nodes {
         }
     }
 
-    /// The root of a control volume's set, if it has a node.
-    #[inline]
-    pub fn root_of(&self, time: usize, volume_id: VolumeId) -> Option<usize> {
-        let node = match volume_id.volume() {
-            Volume::Piece(piece) => self.piece(time, piece),
-            Volume::Whole(cell) => *self.cell_nodes.get(&cell)? as usize,
-        };
-        Some(self.sets.find(node))
-    }
-
-    /// A cell's place in `cells`.
-    #[inline]
-    fn cell_number(&self, node: usize) -> Option<usize> {
-        node.checked_sub(self.starts[1])
-    }
-
-    /// What a node is at one time.
-    #[inline]
-    pub fn volume_id(&self, node: usize, time: usize) -> Option<VolumeId> {
-        match self.cell_number(node) {
-            Some(number) => self.cells[number].1[time].then(|| VolumeId::whole(self.cells[number].0)),
-            None => {
-                (usize::from(node >= self.starts[0]) == time).then(|| VolumeId::piece(node - time * self.starts[0]))
-            }
+    /// A control volume's node, if it has one.
+    #[inline(always)]
+    pub fn find(&self, time: usize, volume_id: VolumeId) -> Option<usize> {
+        match volume_id.volume() {
+            Volume::Piece(piece) => Some(self.piece(time, piece)),
+            Volume::Whole(cell) => self.cells.get(&cell).map(|&node| node as usize),
         }
     }
 
-    /// The nodes that are gas at one time, with what they are then. Pieces come first.
-    #[inline]
-    pub fn at(&self, time: usize) -> impl Iterator<Item = (usize, VolumeId)> {
-        let first = self.piece(time, 0);
-        let cells = (self.starts[NEW]..).zip(&self.cells).filter(move |(_, (_, whole))| whole[time]);
-        let pieces = (first..self.starts[time]).map(move |node| (node, VolumeId::piece(node - first)));
-        pieces.chain(cells.map(|(node, &(cell, _))| (node, VolumeId::whole(cell))))
+    /// The root of its set.
+    #[inline(always)]
+    pub fn root_of(&self, time: usize, volume_id: VolumeId) -> Option<usize> {
+        self.find(time, volume_id).map(|node| self.sets.find(node))
     }
 
     /// What the members of a set are at one time.
-    #[inline]
+    #[inline(always)]
     pub fn volume_ids(&self, root: usize, time: usize) -> impl Iterator<Item = VolumeId> {
-        self.sets.members(root).filter_map(move |node| self.volume_id(node, time))
+        self.sets.members(root).map(move |node| self.gas[node][time]).filter(|&gas| gas != VolumeId::NOWHERE)
     }
 
-    /// Lists the gas, old and new, within `reach` ports of a set. The nearest comes first.
-    pub fn list_nearby(&self, list: &mut Vec<(usize, VolumeId)>, meshes: [&CutMesh; 2], root: usize, reach: usize) {
+    /// Lists the roots among some nodes whose totals `accept` takes.
+    #[inline(always)]
+    pub fn list_roots(&self, among: Range<usize>, roots: &mut Vec<u32>, accept: impl Fn(&Totals) -> bool) {
+        roots.resize(among.len(), 0);
+        let (list, mut count) = (&mut roots[..], 0);
+        // No branch, since it could not be foreseen.
+        for (node, totals) in among.clone().zip(&self.totals[among]) {
+            list[count] = node as u32;
+            count += usize::from(self.is_root(node) & accept(totals));
+        }
+        roots.truncate(count);
+    }
+
+    /// Shows `visit` the roots of the sets within `reach` ports of one, the nearest first, while it
+    /// returns true. `list` is scratch space.
+    pub fn visit_nearby(
+        &self,
+        list: &mut Vec<(usize, VolumeId)>,
+        meshes: [&CutMesh; 2],
+        root: usize,
+        reach: usize,
+        mut visit: impl FnMut(usize) -> bool,
+    ) {
         // A set that runs along a whole film would make the search quadratic.
         const MOST: usize = 512;
         let add_set = |list: &mut Vec<_>, root| {
@@ -141,35 +163,44 @@ impl Nodes {
         };
         list.clear();
         add_set(list, root);
-        let mut passed = 0;
+        let (mut passed, mut goes_on) = (0, true);
         for _ in 0..reach {
             for index in std::mem::replace(&mut passed, list.len())..list.len() {
                 let (time, volume_id) = list[index];
                 meshes[time].for_each_port(volume_id, |port| {
                     if let Some(next) = port.beyond.filter(|&next| list.len() < MOST && !list.contains(&(time, next))) {
                         match self.root_of(time, next) {
-                            Some(root) => add_set(list, root),
+                            Some(root) => {
+                                add_set(list, root);
+                                goes_on = goes_on && visit(root);
+                            }
                             None => list.extend([(OLD, next), (NEW, next)]),
                         }
                     }
                 });
+                if !goes_on {
+                    return;
+                }
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_root(&self, node: usize) -> bool {
         self.sets.find(node) == node
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn join(&mut self, first: usize, second: usize) {
         if let Some((kept, gone)) = self.sets.join(first, second) {
             let gone = self.totals[gone];
             let kept = &mut self.totals[kept];
-            kept.volumes = [OLD, NEW].map(|time| kept.volumes[time] + gone.volumes[time]);
+            for time in [OLD, NEW] {
+                kept.volumes[time] += gone.volumes[time];
+                kept.members[time] += gone.members[time];
+                kept.has_whole[time] |= gone.has_whole[time];
+            }
             kept.film += gone.film;
-            kept.old_members += gone.old_members;
             kept.sound |= gone.sound;
         }
     }

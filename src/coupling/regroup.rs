@@ -1,18 +1,18 @@
 //! Forms the mixing groups that carry the gas from the old walls to the new.
 //!
 //! The stages share one [`Nodes`], whose sets only ever grow. [`Succession`] joins old gas to what
-//! it becomes; [`Swept`] adds a node for each cell that trades swept gas, and joins nothing;
-//! [`Mixer`] joins the sets that are too small; and [`UpdateWriter`] only reads the outcome.
+//! it becomes; [`Mixer`] joins the sets that are too small, while [`Swept`] shares out the quads;
+//! and [`UpdateWriter`] only reads the outcome.
 
 use super::Frame;
-use super::mixing::Mixer;
+use super::mixing::{Mixer, Setting};
 use super::nodes::Nodes;
 use super::shift::Shift;
 use super::succession::Succession;
 use super::swept::Swept;
 use super::update::{Ingredients, UpdateWriter};
 use crate::Result;
-use crate::cut::CutMesh;
+use crate::cut::{CutMesh, PIECES_PER_TASK};
 use crate::device::{Groups, Update};
 use crate::gas::Conserved;
 use crate::workers::Workers;
@@ -32,6 +32,8 @@ pub struct Move<'a> {
     pub frame: &'a Frame,
     pub meshes: [&'a CutMesh; 2],
     pub shifts: &'a [[Shift<'a>; 2]],
+    /// Whether a wall may have crossed a cell from side to side.
+    pub may_leap: bool,
     /// What old pieces gain from cushions.
     pub sources: &'a [(usize, Conserved)],
     pub workers: &'a Workers,
@@ -54,25 +56,35 @@ impl Regrouper {
         groups: &mut Groups,
         frame: &Frame,
         mesh: &CutMesh,
+        workers: &Workers,
     ) -> Result<()> {
-        let Self { nodes, succession, swept, mixer, writer } = self;
-        let meshes = [mesh; 2];
-        nodes.reset(meshes, &frame.thinnest_films);
-        succession.keep(nodes, mesh);
-        mixer.group(nodes, meshes, frame)?;
-        writer.write(update, groups, &Ingredients { frame, meshes, nodes, held: &mixer.held, swept, sources: &[] });
+        let (Self { nodes, succession, swept, mixer, writer }, setting) =
+            (self, Setting { meshes: [mesh; 2], frame, workers });
+        succession.keep(nodes, mesh, &frame.thinnest_films);
+        mixer.group(nodes, setting)?;
+        writer.write(update, groups, Ingredients { setting, nodes, held: &mixer.held, swept, sources: &[] });
         Ok(())
     }
 
     pub fn regroup(&mut self, update: &mut Update, groups: &mut Groups, walls: Move) -> Result<Fallbacks> {
-        let (Self { nodes, succession, swept, mixer, writer }, Move { frame, meshes, shifts, sources, workers }) =
+        let (Self { nodes, succession, swept, mixer, writer }, Move { frame, meshes, sources, workers, .. }) =
             (self, walls);
-        nodes.reset(meshes, &frame.thinnest_films);
-        succession.trace(nodes, meshes, shifts);
-        let lost_quads = swept.sweep(nodes, meshes, shifts, succession, workers);
-        let pockets = mixer.group(nodes, meshes, frame)?;
-        writer.write(update, groups, &Ingredients { frame, meshes, nodes, held: &mixer.held, swept, sources });
+        let setting = Setting { meshes, frame, workers };
+        succession.trace(nodes, walls);
+        let (pockets, lost_quads) = workers.join(
+            nodes.count() >= 2 * PIECES_PER_TASK,
+            || mixer.group(nodes, setting),
+            || swept.sweep(walls, &succession.guides),
+        );
+        let pockets = pockets?;
+        swept.add_nodes(nodes);
+        writer.write(update, groups, Ingredients { setting, nodes, held: &mixer.held, swept, sources });
         update.covered.clone_from(&succession.covered);
         Ok(Fallbacks { pockets, lost_quads })
+    }
+
+    /// Those of the last groups that may be films.
+    pub fn shallow_groups(&self) -> impl Iterator<Item = usize> {
+        self.writer.shallow_groups()
     }
 }

@@ -17,15 +17,11 @@ pub enum Shift<'a> {
 }
 
 impl Shift<'_> {
-    pub fn is_still(&self) -> bool {
-        matches!(self, Self::Rigid(shift) if shift.is_still())
-    }
-
     /// Where a point of a facet goes, still in the coordinates of its cell.
     #[inline]
     pub fn moved(&self, facet: &Facet, point: DVec2) -> DVec2 {
         match *self {
-            Self::Rigid(ref shift) => shift.moved(facet.image, point),
+            Self::Rigid(ref shift) => point + (shift.at(facet.image) + shift.turn * point),
             Self::Skin { solids, solid, time, spacing } => {
                 let place = (facet.image.as_dvec2() + point) * spacing;
                 point + solids.displacement(solid, time, place, facet.chord() * spacing) / spacing
@@ -39,7 +35,7 @@ pub struct RigidShift {
     center: DVec2,
     translation: DVec2,
     /// The rotation less the identity.
-    turn: DMat2,
+    pub turn: DMat2,
 }
 
 impl RigidShift {
@@ -58,9 +54,14 @@ impl RigidShift {
         self.translation == DVec2::ZERO && self.turn == DMat2::ZERO
     }
 
-    /// Where a point of a cell goes, still in the coordinates of that cell.
-    #[inline]
-    pub fn moved(&self, cell: IVec2, point: DVec2) -> DVec2 {
-        point + (self.translation + self.turn * (cell.as_dvec2() - self.center + point))
+    /// How far the lower left corner of a cell moves.
+    #[inline(always)]
+    pub fn at(&self, cell: IVec2) -> DVec2 {
+        self.translation + self.turn * (cell.as_dvec2() - self.center)
+    }
+
+    /// The furthest that a point moves along each axis, if it is within `reach` of the centre.
+    pub fn farthest(&self, reach: DVec2) -> DVec2 {
+        self.translation.abs() + self.turn.abs() * reach
     }
 }

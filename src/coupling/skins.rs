@@ -20,11 +20,17 @@ pub struct Skins {
     loads: Vec<Load>,
     /// The centre of each solid at the start of the step.
     centers: Vec<DVec2>,
+    obstacles: Vec<ObstacleMotion>,
 }
 
 /// In the user's units, from the grid's origin.
 fn ends_of(frame: &Frame, facet: &Facet) -> [DVec2; 2] {
-    facet.ends.map(|end| (facet.image.as_dvec2() + end) * frame.spacing)
+    facet.ends().map(|end| (facet.image.as_dvec2() + end) * frame.spacing)
+}
+
+/// The case's numbers of the first `count` bodies that are not among the `solids`.
+fn rigid(solids: &[usize], count: usize) -> impl Iterator<Item = usize> {
+    (0..count).filter(|body| solids.binary_search(body).is_err())
 }
 
 impl Skins {
@@ -37,11 +43,6 @@ impl Skins {
         Some((self.solids.as_ref()?, self.bodies.binary_search(&body).ok()?))
     }
 
-    /// The case's numbers of the first `count` bodies that are rigid.
-    fn rigid(&self, count: usize) -> impl Iterator<Item = usize> {
-        (0..count).filter(|body| self.bodies.binary_search(body).is_err())
-    }
-
     /// Their poses stay at zero.
     pub fn renew_outlines(&self, frame: &Frame, outlines: &mut [BodyOutline]) {
         let Some(solids) = &self.solids else { return };
@@ -52,13 +53,13 @@ impl Skins {
 
     /// Adds a motion for each of their facets, in the order of the facets.
     pub fn write_motions(&self, band: &mut Band, frame: &Frame, mesh: &CutMesh) {
-        for (number, facet) in mesh.facets.iter().enumerate() {
-            if let Some((solids, solid)) = self.solid(facet.body as usize) {
+        for (number, facet) in mesh.facets().take_while(|_| self.solids.is_some()) {
+            if let Some((solids, solid)) = self.solid(facet.body) {
                 band.facets[number] = FacetLinks::new(band.motions.len());
                 band.motions.push(WallMotion {
-                    cell: mesh.lattice.index(mesh.pieces[facet.piece as usize].cell).map(|index| index as f64).into(),
-                    center: band.ends[number][0].midpoint(band.ends[number][1]),
-                    velocity: solids.wall_velocity(solid, ends_of(frame, facet)) / frame.velocity_unit(),
+                    cell: mesh.lattice.index(mesh.pieces.cells[facet.piece]).map(|index| index as f64).into(),
+                    center: facet.middle() - 0.5,
+                    velocity: solids.wall_velocity(solid, ends_of(frame, &facet)) / frame.velocity_unit(),
                 });
             }
         }
@@ -67,18 +68,16 @@ impl Skins {
     /// Steps the solids, and adds their blows to the rigid bodies' loads. Their own stand-ins get none.
     pub fn push(&mut self, situation: Situation, on_bodies: &mut [GasLoad]) -> Result<()> {
         let Situation { frame, mesh, bodies, samples, dt, .. } = situation;
-        if self.solids.is_none() {
-            return Ok(());
-        }
+        let Some(solids) = &mut self.solids else { return Ok(()) };
         let scale = frame.scale;
         self.loads.clear();
-        for (number, (facet, sample)) in mesh.facets.iter().zip(samples).enumerate() {
-            if let Some((_, solid)) = self.solid(facet.body as usize) {
-                let wall = situation.wall(number);
+        for ((number, facet), sample) in mesh.facets().zip(samples) {
+            if let Ok(solid) = self.bodies.binary_search(&facet.body) {
+                let wall = situation.wall(facet.piece, number);
                 let lever = wall.lever(dt);
                 self.loads.push(Load {
                     body: solid,
-                    ends: ends_of(frame, facet),
+                    ends: ends_of(frame, &facet),
                     area: lever.truncate() * scale.length,
                     pressure: sample.pressure * scale.pressure(),
                     impedance: sample.impedance * scale.density * scale.speed,
@@ -86,19 +85,18 @@ impl Skins {
                 });
             }
         }
-        let rigid: Vec<_> = self.rigid(bodies.len()).collect();
         let motion = |body: &Body| ObstacleMotion {
             pose: body.position.extend(body.angle),
             velocity: body.velocity,
             mobility: body.mobility(),
         };
-        let obstacles: Vec<_> = rigid.iter().map(|&body| motion(&bodies[body])).collect();
-        if let Some(solids) = &mut self.solids {
-            self.centers = (0..self.bodies.len()).map(|solid| solids.bulk(solid).center).collect();
-            solids.step(dt * scale.time(), &self.loads, &obstacles)?;
-            for (&body, blow) in rigid.iter().zip(solids.blows()) {
-                on_bodies[body].force += blow.impulse / (dt * scale.time());
-            }
+        self.obstacles.clear();
+        self.obstacles.extend(rigid(&self.bodies, bodies.len()).map(|body| motion(&bodies[body])));
+        self.centers.clear();
+        self.centers.extend((0..self.bodies.len()).map(|solid| solids.bulk(solid).center));
+        solids.step(dt * scale.time(), &self.loads, &self.obstacles)?;
+        for (body, blow) in rigid(&self.bodies, bodies.len()).zip(solids.blows()) {
+            on_bodies[body].force += blow.impulse / (dt * scale.time());
         }
         for &body in &self.bodies {
             on_bodies[body] = GasLoad { force: DVec3::ZERO, damping: DMat3::ZERO, lightness: 0.0 };
@@ -129,7 +127,7 @@ impl Skins {
             felt[self.bodies[load.body]] += force.extend(arm.perp_dot(force));
         }
         let mut given = Conserved::ZERO;
-        for (body, blow) in self.rigid(strides.len()).zip(solids.blows()) {
+        for (body, blow) in rigid(&self.bodies, strides.len()).zip(solids.blows()) {
             felt[body] -= blow.impulse / dt;
             given += Conserved::new(0.0, blow.impulse.x, blow.impulse.y, blow.impulse.dot(strides[body].travel));
         }

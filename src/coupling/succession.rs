@@ -3,196 +3,363 @@
 //! A cell can hold gas from both sides of a wall, so its number does not tell. The wall does: gas
 //! stays on its side, so the search follows a point of the wall and goes on through ports only.
 
-use super::nodes::{NEW, Nodes, OLD};
+use super::nodes::{NEW, Nodes, OLD, Totals};
+use super::regroup::Move;
 use super::shift::Shift;
-use crate::cut::{CellId, Content, CutMesh, Facet, Side, Volume, VolumeId, cell_of};
-use glam::{DVec2, IVec2};
+use crate::cut::{CellId, Content, CutMesh, Facet, PIECES_PER_TASK, Side, Volume, VolumeId, cell_of};
+use crate::lanes::vectorized;
+use crate::workers::{evenly, scratch, share};
+use glam::{DVec2, I8Vec2, IVec2};
+use std::ops::Range;
 
 /// How far off its wall round-off can put a point, in cells.
 const ON_THE_WALL: f64 = 1e-6;
 /// No search goes further, in cells; the time step keeps walls well within it.
 pub const LONGEST_REACH: i32 = 4;
+/// A lone piece that fills more of its cell than this is that cell's gas when the wall has left.
+const MOST_OF_A_CELL: f64 = 0.75;
+
+/// New gas on an old piece's side of the wall, and how many cells away that is.
+#[derive(Debug, Clone, Copy)]
+pub struct Guide {
+    pub gas: VolumeId,
+    pub offset: I8Vec2,
+}
+
+impl Guide {
+    const NONE: Self = Self { gas: VolumeId::NOWHERE, offset: I8Vec2::ZERO };
+}
+
+/// Old gas, and what it becomes so many cells away.
+type Pair = ([VolumeId; 2], I8Vec2);
 
 #[derive(Default)]
 pub struct Succession {
     /// The cells that have become solid.
     pub covered: Vec<CellId>,
-    /// For each old piece, new gas on its side of the wall, and how many cells away that is.
-    pub guides: Vec<Option<(VolumeId, IVec2)>>,
-    /// For each node that exists at one time only, whether it has been traced to the other.
+    /// For each old piece.
+    pub guides: Vec<Guide>,
+    /// For each node, whether it has been traced to the other time within its cell.
     traced: Vec<bool>,
-    found: Vec<VolumeId>,
+    /// Gas at each time whose cell holds gas at the other, and that no quick test has traced.
+    doubtful: [Vec<VolumeId>; 2],
+    tracers: Vec<[Tracer; 4]>,
+    followers: Vec<Tracer>,
+}
+
+/// What one thread finds in its share of one kind of cell.
+#[derive(Default)]
+#[repr(align(64))]
+struct Tracer {
+    /// The regular pieces that are not plainly the same at the other time.
+    changed: Vec<u32>,
+    /// Cells that are whole at one time, with which.
+    cells: Vec<(CellId, [bool; 2])>,
+    covered: Vec<CellId>,
+    pairs: Vec<Pair>,
+    doubtful: Vec<VolumeId>,
 }
 
 impl Succession {
-    /// Joins each piece of a mesh that does not move to itself.
-    pub fn keep(&mut self, nodes: &mut Nodes, mesh: &CutMesh) {
-        self.covered.clear();
-        for piece in 0..mesh.pieces.len() {
-            nodes.join(nodes.piece(OLD, piece), nodes.piece(NEW, piece));
+    /// Makes each piece of a mesh that does not move its own heir.
+    pub fn keep(&mut self, nodes: &mut Nodes, mesh: &CutMesh, thinnest_films: &[f64]) {
+        nodes.reset([mesh.pieces.count(); 2]);
+        for piece in 0..mesh.pieces.count() {
+            nodes.totals[piece] = Totals::of_pieces([Some(piece); 2], [mesh; 2], thinnest_films);
+            (nodes.gas[piece], nodes.heirs[piece]) = ([VolumeId::piece(piece); 2], piece as u32);
         }
     }
 
-    pub fn trace(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], shifts: &[[Shift; 2]]) {
-        self.covered.clear();
-        self.guides.clear();
-        self.guides.resize(meshes[OLD].pieces.len(), None);
-        self.traced.clear();
-        self.traced.resize(nodes.count(), false);
-        for row in 0..meshes[OLD].lattice.cells[1] {
-            self.compare_row(nodes, meshes, row);
+    pub fn trace(&mut self, nodes: &mut Nodes, walls: Move) {
+        let tasks = self.compare(nodes, walls);
+        self.add_nodes(nodes, walls, tasks);
+        for kind in 0..4 {
+            for task in 0..tasks {
+                let mut pairs = std::mem::take(&mut self.tracers[task][kind].pairs);
+                pairs.drain(..).for_each(|pair| self.pair(nodes, pair));
+                self.tracers[task][kind].pairs = pairs;
+            }
         }
-        for time in [OLD, NEW] {
-            for piece in 0..meshes[time].pieces.len() {
-                if !self.traced[nodes.piece(time, piece)] {
-                    self.follow_walls(nodes, meshes, shifts, time, piece);
+        self.follow_new_walls(nodes, walls);
+        for index in 0..self.doubtful[OLD].len() {
+            let gas = self.doubtful[OLD][index];
+            if !self.traced[nodes.of(OLD, gas)] {
+                self.follow_neighbours(nodes, walls.meshes, gas);
+            }
+        }
+    }
+
+    /// Compares each cut cell with what it is at the other time. Returns the number of tasks.
+    fn compare(&mut self, nodes: &mut Nodes, walls: Move) -> usize {
+        let (meshes, counts) = (walls.meshes, walls.meshes.map(|mesh| mesh.pieces.count()));
+        let (tasks, regular) =
+            (walls.workers.tasks(counts[OLD], PIECES_PER_TASK), meshes.map(|mesh| mesh.regulars.len()));
+        nodes.reset(counts);
+        self.guides.resize(counts[OLD], Guide::NONE);
+        for piece in regular[OLD]..counts[OLD] {
+            nodes.totals[piece] = Totals::of_pieces([Some(piece), None], meshes, &[]);
+            (nodes.gas[piece], self.guides[piece]) = ([VolumeId::piece(piece), VolumeId::NOWHERE], Guide::NONE);
+        }
+        let old = evenly(tasks, &mut nodes.totals[..regular[OLD]]).zip(evenly(tasks, &mut nodes.gas[..regular[OLD]]));
+        let others =
+            evenly(tasks, &mut self.guides[..regular[OLD]]).zip(evenly(tasks, &mut nodes.heirs[..regular[NEW]]));
+        let jobs = scratch(&mut self.tracers, tasks).iter_mut().enumerate().zip(old.zip(others));
+        walls.workers.run(jobs, |((task, tracers), (((own, totals), (_, gas)), ((_, guides), (new, heirs))))| {
+            vectorized!(_ => {
+                tracers[OLD].find_heirs(walls, own, totals, gas, guides);
+                tracers[NEW].find_forebears(meshes, new, heirs);
+                for time in [OLD, NEW] {
+                    for index in 0..tracers[time].changed.len() {
+                        let place = meshes[time].regulars[tracers[time].changed[index] as usize].place;
+                        tracers[time].compare_cell(walls, time, place as usize);
+                    }
+                    let irregulars = &meshes[time].irregulars;
+                    for irregular in &irregulars[share(irregulars.len(), task, tasks)] {
+                        tracers[2 + time].compare_cell(walls, time, irregular.place as usize);
+                    }
                 }
-            }
-        }
-        for node in 0..self.traced.len() {
-            if let (false, Some(volume_id)) = (self.traced[node], nodes.volume_id(node, OLD)) {
-                self.follow_neighbours(nodes, meshes, volume_id);
-            }
-        }
+            })
+        });
+        tasks
     }
 
-    fn compare_row(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], row: usize) {
-        let lattice = meshes[OLD].lattice;
-        let mut cursors = meshes.map(|mesh| mesh.row_cursor(row));
-        let mut column = 0;
+    /// For the new pieces that are nobody's plain heirs, and the cells that change.
+    fn add_nodes(&mut self, nodes: &mut Nodes, Move { meshes, frame, may_leap, .. }: Move, tasks: usize) {
+        let changed =
+            self.tracers[..tasks].iter().flat_map(|tracers| &tracers[NEW].changed).map(|&piece| piece as usize);
+        for piece in changed.chain(meshes[NEW].regulars.len()..meshes[NEW].pieces.count()) {
+            nodes.add_piece(piece, Totals::of_pieces([None, Some(piece)], meshes, &frame.thinnest_films));
+        }
+        self.covered.clear();
+        self.doubtful.iter_mut().for_each(Vec::clear);
+        for kind in 0..4 {
+            for tracer in self.tracers[..tasks].iter_mut().map(|tracers| &mut tracers[kind]) {
+                for (cell, whole) in tracer.cells.drain(..) {
+                    nodes.cell(cell, whole);
+                    self.doubtful[OLD].extend((whole[OLD]).then_some(VolumeId::whole(cell)));
+                }
+                self.covered.append(&mut tracer.covered);
+                self.doubtful[kind % 2].append(&mut tracer.doubtful);
+            }
+        }
+        for row in (0..frame.lattice.cells[1]).take_while(|_| may_leap) {
+            self.find_leaps(nodes, meshes, row);
+        }
+        self.traced.clear();
+        self.traced.extend(nodes.gas.iter().map(|gas| !gas.contains(&VolumeId::NOWHERE)));
+    }
+
+    /// The cells of a row that a wall has crossed from side to side.
+    fn find_leaps(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], row: usize) {
+        let (lattice, mut cursors, mut column) =
+            (meshes[OLD].lattice, meshes.map(|mesh| mesh.cells.row_cursor(row)), 0);
         while column < lattice.cells[0] {
             let [(old, old_end), (new, new_end)] = [cursors[OLD].at(column), cursors[NEW].at(column)];
             let end = old_end.min(new_end);
-            if !matches!((old, new), (Content::Gas, Content::Gas) | (Content::Solid, Content::Solid)) {
-                for column in column..end {
-                    self.compare_cell(nodes, meshes, lattice.id([column, row]), [old, new]);
+            if matches!((old, new), (Content::Gas, Content::Solid) | (Content::Solid, Content::Gas)) {
+                let cells = (column..end).map(|column| lattice.id([column, row]));
+                for cell in cells.filter(|&cell| meshes.iter().all(|mesh| mesh.cells.find(cell).is_none())) {
+                    nodes.cell(cell, [old == Content::Gas, new == Content::Gas]);
+                    self.covered.extend((new == Content::Solid).then_some(cell));
                 }
             }
             column = end;
         }
     }
 
-    /// Notes a cell that changes, and settles it at once if there is no doubt.
-    fn compare_cell(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], cell: CellId, contents: [Content; 2]) {
-        if contents.contains(&Content::Gas) {
-            nodes.cell(cell, contents.map(|content| content == Content::Gas));
-            self.traced.push(false);
-        }
-        if contents[NEW] == Content::Solid {
-            self.covered.push(cell);
-        }
-        let lone_facet = |time: usize| match contents[time] {
-            Content::Cut(cut) if meshes[time].pieces_in(cut).len() == 1 => match meshes[time].facets_in(cut) {
-                [facet] => Some(facet),
-                _ => None,
-            },
-            _ => None,
-        };
-        let volume_id = |facet: &Facet| VolumeId::piece(facet.piece as usize);
-        let is_most = |time: usize, facet| meshes[time].volume_of(volume_id(facet)) > 0.75;
-        match (lone_facet(OLD), lone_facet(NEW)) {
-            (Some(old), Some(new)) if old.body == new.body && old.chord().dot(new.chord()) > 0.0 => {
-                self.pair(nodes, [volume_id(old), volume_id(new)], IVec2::ZERO);
-            }
-            (Some(old), None) if contents[NEW] == Content::Gas && is_most(OLD, old) => {
-                self.pair(nodes, [volume_id(old), VolumeId::whole(cell)], IVec2::ZERO);
-            }
-            (None, Some(new)) if contents[OLD] == Content::Gas && is_most(NEW, new) => {
-                self.pair(nodes, [VolumeId::whole(cell), volume_id(new)], IVec2::ZERO);
-            }
-            _ => {}
-        }
-    }
-
-    /// Joins old and new gas. The new is `offset` cells from the old.
-    #[inline]
-    fn pair(&mut self, nodes: &mut Nodes, volume_ids: [VolumeId; 2], offset: IVec2) {
-        let [old, new] = [OLD, NEW].map(|time| nodes.of(time, volume_ids[time]));
+    /// Joins old and new gas.
+    #[inline(always)]
+    fn pair(&mut self, nodes: &mut Nodes, (gas, offset): Pair) {
+        let (old, new) = (nodes.of(OLD, gas[OLD]), nodes.of(NEW, gas[NEW]));
         nodes.join(old, new);
-        if offset == IVec2::ZERO {
+        if offset == I8Vec2::ZERO {
             self.traced[old] = true;
             self.traced[new] = true;
         }
-        if let Volume::Piece(piece) = volume_ids[OLD].volume() {
+        if let Volume::Piece(piece) = gas[OLD].volume() {
             let guide = &mut self.guides[piece];
-            if guide.is_none() || offset == IVec2::ZERO {
-                *guide = Some((volume_ids[NEW], offset));
+            if guide.gas == VolumeId::NOWHERE || offset == I8Vec2::ZERO {
+                *guide = Guide { gas: gas[NEW], offset };
             }
         }
     }
 
-    fn follow_walls(
-        &mut self,
-        nodes: &mut Nodes,
-        meshes: [&CutMesh; 2],
-        shifts: &[[Shift; 2]],
-        time: usize,
-        piece: usize,
-    ) {
-        let (mesh, other_mesh) = (meshes[time], meshes[1 - time]);
-        let in_order = |other: VolumeId| {
-            if time == OLD { [VolumeId::piece(piece), other] } else { [other, VolumeId::piece(piece)] }
-        };
-        let mut longest: Option<(f64, VolumeId, IVec2)> = None;
-        self.found.clear();
-        for facet in mesh.facets_of(piece) {
-            let Some((other, offset)) = follow(mesh, facet, &shifts[facet.body as usize][time], other_mesh) else {
-                continue;
-            };
-            other_mesh.reach(other, -offset, &mut |volume_id| self.found.push(volume_id));
-            let length = facet.chord().length_squared();
-            if longest.is_none_or(|(most, ..)| length > most) {
-                longest = Some((length, other, offset));
+    /// For the new pieces that no old gas has led to.
+    fn follow_new_walls(&mut self, nodes: &mut Nodes, walls: Move) {
+        self.doubtful[NEW].retain(|&gas| !self.traced[nodes.of(NEW, gas)]);
+        let (untraced, mut followers) = (&self.doubtful[NEW], std::mem::take(&mut self.followers));
+        let tasks = walls.workers.tasks(untraced.len(), PIECES_PER_TASK / 8);
+        walls.workers.each(scratch(&mut followers, tasks), |task, tracer| {
+            for gas in &untraced[share(untraced.len(), task, tasks)] {
+                let Volume::Piece(piece) = gas.volume() else { continue };
+                tracer.follow_walls(walls, NEW, piece, true);
             }
-        }
-        for index in 0..self.found.len() {
-            self.pair(nodes, in_order(self.found[index]), IVec2::ZERO);
-        }
-        // Gas that leaves its cell, or comes into it, goes with its wall.
-        if let (true, Some((_, other, offset))) = (self.found.is_empty(), longest) {
-            self.pair(nodes, in_order(other), if time == OLD { offset } else { -offset });
-        }
+        });
+        followers.iter_mut().flat_map(|tracer| tracer.pairs.drain(..)).for_each(|pair| self.pair(nodes, pair));
+        self.followers = followers;
     }
 
     /// For gas whose walls are hidden at the other time: it is what its neighbours lead back to.
-    fn follow_neighbours(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], volume_id: VolumeId) {
-        self.found.clear();
-        meshes[OLD].for_each_port(volume_id, |port| {
-            let Some(neighbour) = port.beyond else {
-                return;
-            };
-            let cell = meshes[OLD].cell_of(neighbour);
-            let root = nodes.root_of(OLD, neighbour);
+    fn follow_neighbours(&mut self, nodes: &mut Nodes, meshes: [&CutMesh; 2], gas: VolumeId) {
+        let mut found = Vec::new();
+        meshes[OLD].for_each_port(gas, |port| {
+            let Some(neighbour) = port.beyond else { return };
+            let (cell, root) = (meshes[OLD].cell_of(neighbour), nodes.root_of(OLD, neighbour));
             for heir in meshes[NEW].volume_ids_in(cell).filter(|&heir| nodes.root_of(NEW, heir) == root) {
-                self.found.extend(meshes[NEW].ports_on(heir, port.side.opposite()).filter_map(|back| back.beyond));
+                meshes[NEW].for_each_neighbour(heir, port.side.opposite(), |back| found.push(back));
             }
         });
-        for index in 0..self.found.len() {
-            if !self.traced[nodes.of(NEW, self.found[index])] {
-                self.pair(nodes, [volume_id, self.found[index]], IVec2::ZERO);
+        for heir in found {
+            if !self.traced[nodes.of(NEW, heir)] {
+                self.pair(nodes, ([gas, heir], I8Vec2::ZERO));
             }
         }
     }
 }
 
-/// The gas that touches the middle of a facet at the other time, and how many cells away it is.
-fn follow(mesh: &CutMesh, facet: &Facet, shift: &Shift, other: &CutMesh) -> Option<(VolumeId, IVec2)> {
-    let points = mesh.points_of(facet);
-    let longer = |a: &&[DVec2], b: &&[DVec2]| a[0].distance_squared(a[1]).total_cmp(&b[0].distance_squared(b[1]));
-    let edge = points.windows(2).max_by(longer)?;
-    let point = shift.moved(facet, edge[0].midpoint(edge[1]));
-    let same_wall = |candidate: &Facet, run: DVec2| candidate.body == facet.body && run.dot(edge[1] - edge[0]) > 0.0;
-    let look = |offset: IVec2| {
-        let Content::Cut(cut) = other.content(other.lattice.wrap(facet.image + offset)?) else {
-            return None;
+/// The regular piece at the other time that is plainly the same gas as one at this.
+#[inline(always)]
+fn counterpart(meshes: [&CutMesh; 2], time: usize, piece: usize) -> Option<usize> {
+    let (mesh, other) = (meshes[time], &meshes[1 - time].cells);
+    let cut = &other.list[other.find(mesh.pieces.cells[piece])?];
+    cut.corners.is_like(mesh.regulars[piece].corners).then_some(cut.first_piece as usize)
+}
+
+#[inline(always)]
+fn in_order<T>(time: usize, own: T, other: T) -> [T; 2] {
+    if time == OLD { [own, other] } else { [other, own] }
+}
+
+impl Tracer {
+    /// Fills the nodes of some old regular pieces.
+    #[inline(always)]
+    fn find_heirs(
+        &mut self,
+        walls: Move,
+        pieces: Range<usize>,
+        totals: &mut [Totals],
+        gas: &mut [[VolumeId; 2]],
+        guides: &mut [Guide],
+    ) {
+        self.changed.clear();
+        for (((piece, totals), gas), guide) in pieces.zip(totals).zip(gas).zip(guides) {
+            let heir = counterpart(walls.meshes, OLD, piece);
+            *totals = Totals::of_pieces([Some(piece), heir], walls.meshes, &walls.frame.thinnest_films);
+            *gas = [VolumeId::piece(piece), heir.map_or(VolumeId::NOWHERE, VolumeId::piece)];
+            *guide = Guide { gas: gas[NEW], offset: I8Vec2::ZERO };
+            if heir.is_none() {
+                self.changed.push(piece as u32);
+            }
+        }
+    }
+
+    /// Finds the nodes of some new regular pieces.
+    #[inline(always)]
+    fn find_forebears(&mut self, meshes: [&CutMesh; 2], pieces: Range<usize>, nodes: &mut [u32]) {
+        self.changed.clear();
+        for (piece, node) in pieces.zip(nodes) {
+            match counterpart(meshes, NEW, piece) {
+                Some(old) => *node = old as u32,
+                None => self.changed.push(piece as u32),
+            }
+        }
+    }
+
+    /// Notes how a cut cell differs at the other time, and pairs its gas where there is no doubt.
+    #[inline(always)]
+    fn compare_cell(&mut self, walls: Move, time: usize, place: usize) {
+        let (mesh, other_mesh) = (walls.meshes[time], walls.meshes[1 - time]);
+        let (cell, pieces) = (mesh.cells.list[place].cell, mesh.pieces_in(place));
+        let other = other_mesh.content(cell);
+        let is_covered = if time == OLD {
+            other == Content::Solid && !pieces.is_empty()
+        } else {
+            pieces.is_empty() && other == Content::Gas
         };
-        let (found, distance) = other.nearest_facet(cut, point - offset.as_dvec2(), same_wall)?;
-        (distance < ON_THE_WALL).then(|| (VolumeId::piece(found.piece as usize), offset))
-    };
+        if is_covered {
+            self.covered.push(cell);
+        }
+        if other == Content::Gas {
+            self.cells.push((cell, in_order(time, false, true)));
+        }
+        let lone_facet = |mesh: &CutMesh, place| mesh.pieces_in(place).len() == 1 && mesh.facets_in(place).len() == 1;
+        let counterpart = match other {
+            _ if !lone_facet(mesh, place) => None,
+            Content::Gas => (mesh.volumes[pieces.start] > MOST_OF_A_CELL).then_some(VolumeId::whole(cell)),
+            Content::Cut(there) if lone_facet(other_mesh, there) => {
+                let (own, theirs) =
+                    (mesh.facet(mesh.facets_in(place).start), other_mesh.facet(other_mesh.facets_in(there).start));
+                (own.body == theirs.body && own.chord().dot(theirs.chord()) > 0.0)
+                    .then_some(VolumeId::piece(theirs.piece))
+            }
+            _ => None,
+        };
+        match counterpart {
+            Some(gas) if time == NEW && !gas.is_whole() => {}
+            Some(gas) => self.pairs.push((in_order(time, VolumeId::piece(pieces.start), gas), I8Vec2::ZERO)),
+            None => {
+                for piece in pieces {
+                    if other != Content::Solid {
+                        self.doubtful.push(VolumeId::piece(piece));
+                    }
+                    // The walls of doubtful new gas are followed later, unless old gas leads to it.
+                    if time == OLD || other == Content::Solid {
+                        self.follow_walls(walls, time, piece, other != Content::Solid);
+                    }
+                }
+            }
+        }
+    }
+
+    fn follow_walls(&mut self, Move { meshes, shifts, .. }: Move, time: usize, piece: usize, may_stay: bool) {
+        let (other_mesh, own, first) = (meshes[1 - time], VolumeId::piece(piece), self.pairs.len());
+        let mut longest: Option<(f64, VolumeId, IVec2)> = None;
+        for facet in meshes[time].facets_of(piece) {
+            let Some((other, offset)) = follow(&facet, &shifts[facet.body][time], other_mesh) else {
+                continue;
+            };
+            if may_stay {
+                other_mesh.reach(other, -offset, &mut |gas| self.pairs.push((in_order(time, own, gas), I8Vec2::ZERO)));
+            }
+            let length = facet.chord().length_squared();
+            if longest.is_none_or(|(most, ..)| length > most) {
+                longest = Some((length, other, offset));
+            }
+        }
+        // Gas that leaves its cell, or comes into it, goes with its wall.
+        if let (true, Some((_, other, offset))) = (self.pairs.len() == first, longest) {
+            self.pairs.push((in_order(time, own, other), if time == OLD { offset } else { -offset }.as_i8vec2()));
+        }
+    }
+}
+
+/// The gas that touches the middle of a facet at the other time, and how many cells away it is.
+#[inline(always)]
+fn follow(facet: &Facet, shift: &Shift, other: &CutMesh) -> Option<(VolumeId, IVec2)> {
+    let (mut edge, mut longest) = (facet.ends(), 0.0);
+    for next in facet.points.array_windows::<2>() {
+        let square = next[0].distance_squared(next[1]);
+        (edge, longest) = std::hint::select_unpredictable(square >= longest, (*next, square), (edge, longest));
+    }
+    let point = shift.moved(facet, 0.5 * (edge[0] + edge[1]));
     let offset = cell_of(point);
     if offset.abs().max_element() > LONGEST_REACH {
         return None;
     }
+    let find = |offset: IVec2| other.cells.find(other.lattice.wrap(facet.image + offset)?);
+    // A regular cell has no other wall that the point could lie on.
+    let is_inside = (point - offset.as_dvec2() - 0.5).abs().max_element() < 0.5 - ON_THE_WALL;
+    if let (true, Shift::Rigid(_), Some(piece)) =
+        (is_inside, shift, find(offset).and_then(|place| other.regular_in(place)))
+    {
+        return Some((VolumeId::piece(piece), offset));
+    }
+    let same_wall = |candidate: &Facet, run: DVec2| candidate.body == facet.body && run.dot(edge[1] - edge[0]) > 0.0;
+    let look = |offset: IVec2| {
+        let place = find(offset).filter(|&place| !other.pieces_in(place).is_empty())?;
+        let (found, distance) = other.nearest_facet(place, point - offset.as_dvec2(), same_wall)?;
+        (distance < ON_THE_WALL).then(|| (VolumeId::piece(found.piece), offset))
+    };
     // A wall along a grid line may have been found on either side of it.
     look(offset).or_else(|| Side::ALL.into_iter().find_map(|side| look(offset + side.step())))
 }

@@ -3,8 +3,9 @@
 use super::*;
 use crate::Case;
 use crate::body::Enclosure;
-use crate::cut::{Lattice, Side};
-use crate::device::{FacetLinks, GhostKind, PortLink, Scale, Status};
+use crate::cut::tests::ports_of;
+use crate::cut::{Lattice, PortLink, Side};
+use crate::device::{FacetLinks, Scale, Status};
 use crate::grid::HALO;
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -42,10 +43,7 @@ impl Rig {
             scale: Scale { density: 1.0, speed: 1.0, length: 1.0 },
             depth_unit: 1.0,
             cfl: 0.5,
-            boundaries: vec![
-                if is_periodic { GhostKind::Periodic } else { GhostKind::Wall };
-                2 * (cells[0] + cells[1])
-            ],
+            is_wall: vec![!is_periodic; 2 * (cells[0] + cells[1])],
             dynamic: moving.clone(),
             thinnest_films: moving.iter().map(|&moves| THINNEST_FILM * f64::from(moves)).collect(),
             moving,
@@ -95,10 +93,14 @@ fn stars() -> impl Iterator<Item = (u64, Rig)> {
 #[test]
 fn each_port_knows_what_lies_along_its_line() {
     for (seed, Rig { coupling: Coupling { mesh, band, .. }, .. }) in stars() {
-        for (port, link) in mesh.ports.iter().zip(&band.ports) {
+        let ports = |piece| ports_of(&mesh, VolumeId::piece(piece)).into_iter().zip(&band.ports[band.ports_of(piece)]);
+        for (port, link) in (0..band.piece_count()).flat_map(ports) {
             let (mut gap, mut next) = (0, port.beyond);
             while let Some(cell) = next.filter(|volume_id| volume_id.is_whole() && gap < PortLink::LONGEST_GAP) {
-                (gap, next) = (gap + 1, mesh.ports_on(cell, port.side).next().and_then(|port| port.beyond));
+                (gap, next) = (
+                    gap + 1,
+                    ports_of(&mesh, cell).iter().find(|next| next.side == port.side).and_then(|port| port.beyond),
+                );
             }
             let far = (link.far() < PortLink::SHUT).then(|| VolumeId::piece(link.far()));
             assert!(link.gap() == gap && (gap == PortLink::LONGEST_GAP || far == next), "seed {seed}: {port:?}");
@@ -136,11 +138,14 @@ fn both_sides_of_a_joint_name_each_other() {
     for (seed, Rig { coupling: Coupling { mesh, band, .. }, .. }) in stars() {
         let beyond = |facet: usize, end| {
             let port = band.facets[facet].joint(end).checked_sub(FacetLinks::FIRST_PORT)?;
-            band.ports[band.ports_of(mesh.facets[facet].piece as usize).start + port].neighbour()
+            band.ports[band.ports_of(mesh.facet(facet).piece).start + port].neighbour()
         };
-        for (last, &next) in mesh.successors.iter().enumerate() {
-            let [from, to] = [last, next as usize].map(|facet| mesh.facets[facet].piece as usize);
-            let named = (beyond(last, 1), beyond(next as usize, 0));
+        let mut stretches = Vec::new();
+        mesh.list_stretches(&mut stretches);
+        let order = stretches.iter().flat_map(|stretch| stretch.facets.clone());
+        for (last, next) in order.clone().zip(order.cycle().skip(1)) {
+            let [from, to] = [last, next].map(|facet| mesh.facet(facet).piece);
+            let named = (beyond(last, 1), beyond(next, 0));
             assert!(named == (None, None) || named == (Some(to), Some(from)), "seed {seed}");
             assert!(seed % 2 == 1 || band.facets[last].joint(1) != FacetLinks::LOOSE, "seed {seed}");
         }
@@ -165,7 +170,7 @@ fn the_gas_resists_a_change_of_speed_by_the_trapezoidal_rule() {
     let log = StepLog {
         status: Status::Stepped,
         dt: 0.5,
-        samples: band.ends.iter().map(sample).collect(),
+        samples: (0..band.facets.len()).map(|facet| sample(&band.ends(facet))).collect(),
         ..StepLog::default()
     };
     rig.coupling.push_bodies(&mut rig.world, &log, 0.0).unwrap();
@@ -182,7 +187,7 @@ fn groups_hold_all_gas_once_and_swept_gas_is_only_traded() {
             assert_eq!(rig.coupling.move_walls(rig.world.bodies()).unwrap().lost_quads, 0);
             let Coupling { mesh, last_mesh, band, update, .. } = &rig.coupling;
             assert!(rig.coupling.is_grouped_by(&band.groups), "seed {seed}");
-            assert_eq!(update.donors.iter().filter(|donor| !donor.is_whole()).count(), last_mesh.pieces.len());
+            assert_eq!(update.donors.iter().filter(|donor| !donor.is_whole()).count(), last_mesh.pieces.count());
             let volume = |mesh: &CutMesh, volume_ids: &[VolumeId]| {
                 volume_ids.iter().map(|&volume_id| mesh.volume_of(volume_id)).sum::<f64>()
             };
@@ -202,7 +207,7 @@ fn groups_hold_all_gas_once_and_swept_gas_is_only_traded() {
 fn half_cells_that_face_each_other_become_one_group() {
     let slab = |y: f64| json!({"shape": {"rectangle": {"center": [4, y], "size": [20, 4]}}});
     let Coupling { mesh, band, .. } = Rig::new([8, 8], false, json!([slab(1.45), slab(6.55)])).coupling;
-    assert_eq!((mesh.pieces.len(), band.groups.count()), (16, 8));
+    assert_eq!((mesh.pieces.count(), band.groups.count()), (16, 8));
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! Lists each mixing group's members, the old gas that it inherits, and the swept gas that it
 //! trades with other groups.
 
-use super::Frame;
-use super::mixing::touches_open_side;
+use super::films::may_be_thin;
+use super::mixing::{Setting, touches_open_side};
 use super::nodes::{NEW, Nodes, OLD};
 use super::swept::Swept;
-use crate::cut::{CutMesh, VolumeId, count_into};
+use crate::cut::{PIECES_PER_TASK, VolumeId};
 use crate::device::{Groups, Update};
 use crate::gas::Conserved;
 
@@ -15,9 +15,9 @@ const LEAST_SHORTFALL: f64 = 1e-11;
 const SETTLING_REACH: [usize; 2] = [4, 12];
 
 /// All that decides an update.
+#[derive(Clone, Copy)]
 pub struct Ingredients<'a> {
-    pub frame: &'a Frame,
-    pub meshes: [&'a CutMesh; 2],
+    pub setting: Setting<'a>,
     pub nodes: &'a Nodes,
     pub held: &'a [usize],
     pub swept: &'a Swept,
@@ -27,141 +27,233 @@ pub struct Ingredients<'a> {
 
 #[derive(Default)]
 pub struct UpdateWriter {
+    numbering: Numbering,
+    lister: Lister,
+    market: Market,
+}
+
+#[derive(Default)]
+struct Numbering {
     /// Each node's group, and each group's root.
     groups: Vec<u32>,
-    roots: Vec<usize>,
+    roots: Vec<u32>,
+}
+
+#[derive(Default)]
+#[repr(align(128))]
+struct Lister {
+    /// For each group, where its next old and new control volume go.
+    cursors: Vec<[u32; 2]>,
+    /// The groups that may be films.
+    shallow: Vec<usize>,
+}
+
+/// Volume of some gas that goes from one group to another, or through an open side.
+#[derive(Debug, Clone, Copy)]
+struct Trade {
+    /// The taker and the giver.
+    groups: [u32; 2],
+    gas: VolumeId,
+    volume: f64,
+}
+
+#[derive(Default)]
+#[repr(align(128))]
+struct Market {
     /// Each group's new volume less the volume that it is brought. Zero, but where walls meet.
     shortfalls: Vec<f64>,
-    /// The group, the gas and the volume of each side of each transfer.
-    entries: Vec<(u32, VolumeId, f64)>,
-    starts: Vec<u32>,
+    trades: Vec<Trade>,
+    /// For each group, where its next entry goes; and before that, how many it has.
+    cursors: Vec<u32>,
     nearby: Vec<(usize, VolumeId)>,
 }
 
 impl UpdateWriter {
-    pub fn write(&mut self, update: &mut Update, groups: &mut Groups, with: &Ingredients) {
-        self.number_groups(with.nodes);
-        self.list(with.nodes, NEW, &mut groups.members);
-        groups.starts.clone_from(&self.starts);
-        for &node in with.held {
-            groups.starts[self.groups[node] as usize] |= Groups::HELD;
-        }
-        self.list(with.nodes, OLD, &mut update.donors);
-        update.starts.clear();
-        update.starts.extend(self.starts.iter().map(|&start| [start, 0]));
-
-        let weigh = |time: usize, volume_ids: &[VolumeId]| {
-            volume_ids.iter().map(|&volume_id| with.meshes[time].weight_of(volume_id)).sum::<f64>()
-        };
-        self.shortfalls.clear();
-        self.shortfalls.extend(
-            (0..self.roots.len())
-                .map(|group| weigh(NEW, groups.members_of(group)) - weigh(OLD, update.donors_of(group))),
+    pub fn write(&mut self, update: &mut Update, groups: &mut Groups, with: Ingredients) {
+        let Self { numbering, lister, market } = self;
+        numbering.renew(with.nodes);
+        with.setting.workers.join(
+            with.nodes.count() >= 2 * PIECES_PER_TASK,
+            || market.trade(numbering, with, &mut update.swept, &mut update.volumes),
+            || lister.list(numbering, with, &mut update.donors, groups),
         );
-        self.add_transfers(with);
-        self.settle_shortfalls(update, with);
-        self.sort_transfers(update);
+        // Each cursor has moved on to the start of the next group.
+        update.starts.clear();
+        update.starts.push([0; 2]);
+        update.starts.extend(lister.cursors.iter().zip(&market.cursors).map(|(lists, &trades)| [lists[OLD], trades]));
         update.sources.clear();
-        update.sources.resize(if with.sources.is_empty() { 0 } else { self.roots.len() }, Conserved::ZERO);
+        update.sources.resize(if with.sources.is_empty() { 0 } else { groups.count() }, Conserved::ZERO);
         for &(piece, source) in with.sources {
-            update.sources[self.groups[piece] as usize] += source;
+            update.sources[numbering.groups[piece] as usize] += source;
         }
     }
 
-    fn number_groups(&mut self, nodes: &Nodes) {
-        self.roots.clear();
-        self.roots.extend((0..nodes.count()).filter(|&node| nodes.is_root(node)));
+    pub fn shallow_groups(&self) -> impl Iterator<Item = usize> {
+        self.lister.shallow.iter().copied()
+    }
+}
+
+impl Numbering {
+    fn renew(&mut self, nodes: &Nodes) {
+        nodes.list_roots(0..nodes.count(), &mut self.roots, |_| true);
         self.groups.resize(nodes.count(), 0);
-        for (group, &root) in self.roots.iter().enumerate() {
-            self.groups[root] = group as u32;
-        }
-        for node in 0..nodes.count() {
-            self.groups[node] = self.groups[nodes.sets.find(node)];
-        }
+        let groups = &mut self.groups[..];
+        (0..).zip(&self.roots).for_each(|(group, &root)| groups[root as usize] = group);
+        (0..groups.len()).for_each(|node| groups[node] = groups[nodes.sets.find(node)]);
     }
+}
 
-    /// Lists the control volumes of one time by group, and leaves where each group starts in `starts`.
-    fn list(&mut self, nodes: &Nodes, time: usize, volume_ids: &mut Vec<VolumeId>) {
-        let groups = &self.groups;
-        count_into(&mut self.starts, self.roots.len(), nodes.at(time).map(|(node, _)| groups[node] as usize));
-        volume_ids.resize(self.starts[self.roots.len()] as usize, VolumeId::NOWHERE);
-        nodes.at(time).for_each(|(node, volume_id)| {
-            let next = &mut self.starts[groups[node] as usize];
-            volume_ids[*next as usize] = volume_id;
-            *next += 1;
-        });
-        self.starts.rotate_right(1);
-        self.starts[0] = 0;
-    }
-
-    fn add_transfers(&mut self, with: &Ingredients) {
-        self.entries.clear();
-        for (piece, area) in with.swept.areas.iter().enumerate() {
-            self.shortfalls[self.groups[piece] as usize] += area;
-        }
-        for transfer in &with.swept.transfers {
-            let (taker, giver) = (self.groups[transfer.piece], self.groups[transfer.other]);
-            if taker != giver {
-                let upwind = with.nodes.volume_id(transfer.other, OLD).filter(|_| transfer.volume > 0.0);
-                self.transfer(giver, taker, transfer.volume, upwind.unwrap_or(VolumeId::piece(transfer.piece)));
+impl Lister {
+    /// The order of the nodes puts a group's pieces before its whole cells.
+    fn list(&mut self, numbering: &Numbering, with: Ingredients, donors: &mut Vec<VolumeId>, groups: &mut Groups) {
+        let mut counts = [0; 2];
+        self.shallow.clear();
+        self.cursors.clear();
+        self.cursors.extend(numbering.roots.iter().enumerate().map(|(group, &root)| {
+            let (totals, starts) = (&with.nodes.totals[root as usize], counts);
+            counts = [counts[OLD] + totals.members[OLD], counts[NEW] + totals.members[NEW]];
+            if may_be_thin(with.setting.frame, totals) {
+                self.shallow.push(group);
             }
+            starts
+        }));
+        groups.starts.clear();
+        groups.starts.extend(self.cursors.iter().chain([&counts]).map(|starts| starts[NEW]));
+        for &node in with.held {
+            groups.starts[numbering.groups[node] as usize] |= Groups::HELD;
         }
-    }
-
-    #[inline]
-    fn transfer(&mut self, giver: u32, taker: u32, volume: f64, gas: VolumeId) {
-        for (group, volume) in [(taker, volume), (giver, -volume)] {
-            self.entries.push((group, gas, volume));
-            self.shortfalls[group as usize] -= volume;
-        }
-    }
-
-    /// Round a corner, a quad can lie in a cell whose gas its facet does not lead to. That leaves
-    /// one group short of volume and another nearby with as much to spare.
-    fn settle_shortfalls(&mut self, update: &Update, with: &Ingredients) {
-        self.settle_within(SETTLING_REACH[0], update, with);
-        // Along a thin spike, the ends of a chain can be left. Where walls meet nothing would
-        // cancel, and a long search would be in vain.
-        if self.shortfalls.iter().sum::<f64>().abs() < LEAST_SHORTFALL {
-            self.settle_within(SETTLING_REACH[1], update, with);
-        }
-        // A wall that crosses an open side sweeps gas through it.
-        for (group, (&root, &shortfall)) in self.roots.iter().zip(&self.shortfalls).enumerate() {
-            let is_open = |time: usize| touches_open_side(with.nodes, with.meshes[time], with.frame, root, time);
-            if shortfall.abs() > 1e-13 && (is_open(OLD) || is_open(NEW)) {
-                self.entries.push((group as u32, VolumeId::NOWHERE, shortfall));
-            }
-        }
-    }
-
-    fn settle_within(&mut self, reach: usize, update: &Update, with: &Ingredients) {
-        for taker in 0..self.roots.len() {
-            if self.shortfalls[taker] <= LEAST_SHORTFALL {
-                continue;
-            }
-            with.nodes.list_nearby(&mut self.nearby, with.meshes, self.roots[taker], reach);
-            for index in 0..self.nearby.len() {
-                let (time, volume_id) = self.nearby[index];
-                let Some(giver) = with.nodes.root_of(time, volume_id).map(|root| self.groups[root]) else {
-                    continue;
-                };
-                let volume = self.shortfalls[taker].min(-self.shortfalls[giver as usize]);
-                if let (true, Some(&gas)) = (volume > LEAST_SHORTFALL, update.donors_of(giver as usize).last()) {
-                    self.transfer(giver, taker as u32, volume, gas);
+        donors.resize(counts[OLD] as usize, VolumeId::NOWHERE);
+        groups.members.resize(counts[NEW] as usize, VolumeId::NOWHERE);
+        let (mut lists, cursors) = ([&mut donors[..], &mut groups.members[..]], &mut self.cursors[..]);
+        for (gas, &group) in with.nodes.gas.iter().zip(&numbering.groups) {
+            for ((list, cursor), &gas) in lists.iter_mut().zip(&mut cursors[group as usize]).zip(gas) {
+                if gas != VolumeId::NOWHERE {
+                    list[*cursor as usize] = gas;
+                    *cursor += 1;
                 }
             }
         }
     }
+}
 
-    fn sort_transfers(&mut self, update: &mut Update) {
-        count_into(&mut self.starts, self.roots.len(), self.entries.iter().map(|entry| entry.0 as usize));
-        update.starts.iter_mut().zip(&self.starts).for_each(|(starts, &start)| starts[1] = start);
-        update.swept.resize(self.entries.len(), VolumeId::NOWHERE);
-        update.volumes.resize(self.entries.len(), 0.0);
-        for &(group, gas, volume) in &self.entries {
-            let next = &mut self.starts[group as usize];
-            (update.swept[*next as usize], update.volumes[*next as usize]) = (gas, volume);
-            *next += 1;
+impl Market {
+    fn trade(&mut self, numbering: &Numbering, with: Ingredients, swept: &mut Vec<VolumeId>, volumes: &mut Vec<f64>) {
+        self.weigh(numbering, with);
+        self.add_transfers(numbering, with);
+        if self.shortfalls.iter().fold(false, |any, shortfall| any | (shortfall.abs() > 1e-13)) {
+            self.settle_shortfalls(numbering, with);
+        }
+        let mut count = 0;
+        self.cursors.iter_mut().for_each(|cursor| count += std::mem::replace(cursor, count));
+        swept.resize(count as usize, VolumeId::NOWHERE);
+        volumes.resize(count as usize, 0.0);
+        let (cursors, swept, volumes) = (&mut self.cursors[..], &mut swept[..], &mut volumes[..]);
+        for &Trade { groups: [taker, giver], gas, volume } in &self.trades {
+            let mut enter = |group: u32, volume: f64| {
+                let cursor = &mut cursors[group as usize];
+                (swept[*cursor as usize], volumes[*cursor as usize]) = (gas, volume);
+                *cursor += 1;
+            };
+            enter(taker, volume);
+            if gas != VolumeId::NOWHERE {
+                enter(giver, -volume);
+            }
         }
     }
+
+    /// Finds the shortfalls before any trade.
+    fn weigh(&mut self, numbering: &Numbering, Ingredients { setting, nodes, swept, .. }: Ingredients) {
+        let weigh = |root: usize, time: usize| match setting.frame.lattice.depth.has_rings() {
+            true => nodes.volume_ids(root, time).map(|gas| setting.meshes[time].weight_of(gas)).sum(),
+            false => nodes.totals[root].volumes[time],
+        };
+        self.shortfalls.clear();
+        self.shortfalls
+            .extend(numbering.roots.iter().map(|&root| weigh(root as usize, NEW) - weigh(root as usize, OLD)));
+        let (mesh, shortfalls) = (setting.meshes[OLD], &mut self.shortfalls[..]);
+        let (regular, others) = swept.areas.split_at(mesh.regulars.len().min(swept.areas.len()));
+        for (area, &group) in regular.iter().zip(&numbering.groups) {
+            shortfalls[group as usize] += area;
+        }
+        for (facet, area) in (regular.len()..).zip(others) {
+            shortfalls[numbering.groups[mesh.facet(facet).piece] as usize] += area;
+        }
+    }
+
+    fn add_transfers(
+        &mut self,
+        Numbering { groups, roots }: &Numbering,
+        Ingredients { nodes, swept, .. }: Ingredients,
+    ) {
+        let blank = Trade { groups: [0; 2], gas: VolumeId::NOWHERE, volume: 0.0 };
+        self.trades.resize(swept.transfers().map(<[_]>::len).sum(), blank);
+        let (trades, mut count) = (&mut self.trades[..], 0);
+        for transfers in swept.transfers() {
+            for transfer in transfers {
+                let (other, time) = transfer.other;
+                let node = nodes.find(time.into(), other).unwrap_or(transfer.piece as usize);
+                let (own, upwind) = (VolumeId::piece(transfer.piece as usize), nodes.gas[node][OLD]);
+                // A new piece that shares its node has no gas of the old time to give.
+                let is_given = (transfer.volume > 0.0)
+                    & (upwind != VolumeId::NOWHERE)
+                    & ((usize::from(time) == OLD) | other.is_whole());
+                let gas = std::hint::select_unpredictable(is_given, upwind, own);
+                let [taker, giver] = [groups[transfer.piece as usize], groups[node]];
+                trades[count] = Trade { groups: [taker, giver], gas, volume: transfer.volume };
+                count += usize::from(taker != giver);
+            }
+        }
+        self.trades.truncate(count);
+        self.cursors.clear();
+        self.cursors.resize(roots.len(), 0);
+        self.trades.iter().for_each(|trade| book(&mut self.shortfalls, &mut self.cursors, trade));
+    }
+
+    /// Round a corner, a quad can lie in a cell whose gas its facet does not lead to. That leaves
+    /// one group short of volume and another nearby with as much to spare.
+    fn settle_shortfalls(&mut self, numbering: &Numbering, with: Ingredients) {
+        self.settle_within(SETTLING_REACH[0], numbering, with);
+        // Along a thin spike, the ends of a chain can be left. Where walls meet nothing would
+        // cancel, and a long search would be in vain.
+        if self.shortfalls.iter().sum::<f64>().abs() < LEAST_SHORTFALL {
+            self.settle_within(SETTLING_REACH[1], numbering, with);
+        }
+        // A wall that crosses an open side sweeps gas through it.
+        let Setting { meshes, frame, .. } = with.setting;
+        for (group, (&root, &volume)) in (0..).zip(numbering.roots.iter().zip(&self.shortfalls)) {
+            let is_open = |time: usize| touches_open_side(with.nodes, meshes[time], frame, root as usize, time);
+            if volume.abs() > 1e-13 && (is_open(OLD) || is_open(NEW)) {
+                self.trades.push(Trade { groups: [group; 2], gas: VolumeId::NOWHERE, volume });
+                self.cursors[group as usize] += 1;
+            }
+        }
+    }
+
+    fn settle_within(&mut self, reach: usize, Numbering { groups, roots }: &Numbering, with: Ingredients) {
+        for (taker, &own) in roots.iter().enumerate() {
+            if self.shortfalls[taker] <= LEAST_SHORTFALL {
+                continue;
+            }
+            with.nodes.visit_nearby(&mut self.nearby, with.setting.meshes, own as usize, reach, |root| {
+                let volume = self.shortfalls[taker].min(-self.shortfalls[groups[root] as usize]);
+                let last_donor = || {
+                    with.nodes.sets.members(root).filter(|&node| with.nodes.gas[node][OLD] != VolumeId::NOWHERE).max()
+                };
+                if let Some(node) = (volume > LEAST_SHORTFALL).then(last_donor).flatten() {
+                    let trade = Trade { groups: [taker as u32, groups[root]], gas: with.nodes.gas[node][OLD], volume };
+                    book(&mut self.shortfalls, &mut self.cursors, &trade);
+                    self.trades.push(trade);
+                }
+                self.shortfalls[taker] > LEAST_SHORTFALL
+            });
+        }
+    }
+}
+
+#[inline(always)]
+fn book(shortfalls: &mut [f64], counts: &mut [u32], &Trade { groups: [taker, giver], volume, .. }: &Trade) {
+    shortfalls[taker as usize] -= volume;
+    shortfalls[giver as usize] += volume;
+    counts[taker as usize] += 1;
+    counts[giver as usize] += 1;
 }

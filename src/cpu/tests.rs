@@ -39,7 +39,12 @@ fn filled(level: Level, gas: impl Fn(DVec2) -> Conserved) -> (Box<dyn Device>, R
     let cells: Vec<_> =
         (0..CELLS[1]).flat_map(|row| (0..CELLS[0]).map(move |column| [column, row])).map(cell).collect();
     device.write_rows(0, &cells).unwrap();
-    let pieces = coupling.mesh.pieces.iter().map(|piece| gas(corner(lattice.index(piece.cell)) + piece.centroid));
+    let pieces = coupling
+        .band
+        .cells
+        .iter()
+        .zip(&coupling.band.shapes)
+        .map(|(&cell, shape)| gas(corner(lattice.index(cell)) + 0.5 + shape.centroid));
     device.write_pieces(&pieces.collect::<Vec<_>>()).unwrap();
     device.refit_slopes().unwrap();
     device.set_rate(4.0).unwrap();
@@ -71,8 +76,8 @@ fn slopes_fit_linear_gas_exactly_and_the_wall_gets_its_own_pressure() {
     // With no time for the gas to start moving.
     device.set_rate(1e12).unwrap();
     let mesh = &rig.coupling.mesh;
-    for (facet, sample) in mesh.facets.iter().zip(&take_steps(&mut *device, 1)[0].samples) {
-        let middle = facet.image.as_dvec2() + facet.ends[0].midpoint(facet.ends[1]);
+    for ((_, facet), sample) in mesh.facets().zip(&take_steps(&mut *device, 1)[0].samples) {
+        let middle = facet.image.as_dvec2() + facet.middle();
         assert!((sample.pressure - 1.0 - 0.4 * exact.over(middle).w).abs() < 1e-12);
     }
 }
@@ -84,7 +89,7 @@ fn a_group_beside_a_shock_has_no_slope() {
     let (band, slopes) = (&rig.coupling.band, device.read_slopes().unwrap());
     for (group, slope) in slopes.iter().enumerate() {
         let Volume::Piece(piece) = band.groups.members_of(group)[0].volume() else { unreachable!() };
-        let column = rig.coupling.mesh.lattice.index(band.cell(piece))[0];
+        let column = rig.coupling.mesh.lattice.index(band.cells[piece])[0];
         assert!(column == 18 || slope.is_zero() == (column < 18), "in column {column}: {slope:?}");
     }
 }

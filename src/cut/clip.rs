@@ -30,6 +30,17 @@ pub fn moments_left_of(from: DVec2, to: DVec2) -> DVec3 {
     moments * ((to.y - from.y) * (1.0 / 6.0))
 }
 
+/// Whether no edge of a polyline turns further from its chord than a facet's may.
+#[inline(always)]
+pub fn is_flat(points: &[DVec2]) -> bool {
+    /// The tangent of that angle.
+    const FLATNESS: f64 = 0.25;
+    let chord = points[points.len() - 1] - points[0];
+    let follows_chord =
+        |[from, to]: &[DVec2; 2]| (to - from).perp_dot(chord).abs() <= FLATNESS * (to - from).dot(chord);
+    points.len() == 2 || points.array_windows().all(follows_chord)
+}
+
 /// The integrals of x, y and 1 over a counter-clockwise polygon.
 pub fn moments(polygon: &[DVec2]) -> DVec3 {
     polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| moments_left_of(from, to)).sum()

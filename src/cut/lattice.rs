@@ -93,6 +93,13 @@ impl Lattice {
         self.wrap(IVec2::new(column as i32, row as i32) + by)
     }
 
+    /// Whether a cell touches no side of the domain.
+    #[inline(always)]
+    pub fn is_inner(&self, [column, row]: [usize; 2]) -> bool {
+        (column.wrapping_sub(1) < self.cells[0].saturating_sub(2))
+            & (row.wrapping_sub(1) < self.cells[1].saturating_sub(2))
+    }
+
     /// The next cell across a side.
     #[inline(always)]
     pub fn beside(&self, cell: CellId, side: Side) -> Option<CellId> {
@@ -162,7 +169,7 @@ impl Side {
     }
 
     #[inline]
-    pub fn index(self) -> usize {
+    pub const fn index(self) -> usize {
         self as usize
     }
 
@@ -172,7 +179,7 @@ impl Side {
     }
 
     #[inline]
-    pub fn end(self) -> usize {
+    pub const fn end(self) -> usize {
         self.index() % 2
     }
 

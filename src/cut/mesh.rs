@@ -1,76 +1,58 @@
 //! The control volumes next to bodies, and how they connect.
 
+use super::cells::{Content, CutCells};
+use super::connect::Stencil;
 use super::lattice::{CellId, Lattice, Side, Volume, VolumeId};
-use super::trace::Tracing;
+use super::link::PortLink;
+use super::pieces::Pieces;
+use super::regular::Corners;
+use super::trace::{ChainId, Tracing};
 use glam::{DVec2, IVec2};
 use std::ops::Range;
-
-/// A cell that an outline passes through. It has no pieces if another solid covers it.
-#[derive(Debug, Clone)]
-pub struct CutCell {
-    pub cell: CellId,
-    pub pieces: Range<u32>,
-    pub facets: Range<u32>,
-    /// Whether the uncut cells that follow it in its row are solid.
-    pub solid_beyond: bool,
-}
-
-/// A connected body of gas within a cut cell.
-#[derive(Debug, Clone)]
-pub struct Piece {
-    pub cell: CellId,
-    /// Its entry in [`CutMesh::cells`].
-    pub cut_cell: u32,
-    pub volume: f64,
-    /// In the coordinates of its cell.
-    pub centroid: DVec2,
-    pub ports: Range<u32>,
-    pub facets: Range<u32>,
-}
-
-impl Piece {
-    /// Its area times its depth.
-    #[inline]
-    pub fn weight(&self, lattice: &Lattice) -> f64 {
-        // A hairline along the axis still has some.
-        (self.volume * lattice.depth_in(self.cell, self.centroid.y - 0.5)).max(f64::EPSILON * f64::EPSILON)
-    }
-}
+use std::sync::Arc;
 
 /// An opening in the side of a control volume: the paper's `1 - kappa`.
 #[derive(Debug, Clone, Copy)]
 pub struct Port {
     pub side: Side,
-    /// Where it starts along the side.
-    pub from: f64,
     pub width: f64,
     /// `None` on a side of the domain.
     pub beyond: Option<VolumeId>,
 }
 
 /// A nearly straight stretch of wetted outline within one piece, with the solid on its left.
-#[derive(Debug, Clone)]
-pub struct Facet {
-    pub piece: u32,
-    pub body: u32,
-    /// The chain that it is part of.
-    pub chain: u32,
+#[derive(Debug, Clone, Copy)]
+pub struct Facet<'a> {
+    pub piece: usize,
+    pub body: usize,
+    /// Tells the loops of one body apart.
+    pub ring: u32,
     /// Its cell, before that was wrapped into a periodic domain.
     pub image: IVec2,
-    pub points: Range<u32>,
-    /// Its first and last point.
-    pub ends: [DVec2; 2],
+    /// In the coordinates of its cell.
+    pub points: &'a [DVec2],
 }
 
-impl Facet {
+impl Facet<'_> {
+    #[inline(always)]
+    pub fn ends(&self) -> [DVec2; 2] {
+        [self.points[0], self.points[self.points.len() - 1]]
+    }
+
+    #[inline(always)]
     pub fn chord(&self) -> DVec2 {
-        self.ends[1] - self.ends[0]
+        self.ends()[1] - self.ends()[0]
+    }
+
+    /// In the coordinates of its cell.
+    pub fn middle(&self) -> DVec2 {
+        self.ends()[0].midpoint(self.ends()[1])
     }
 
     /// From its end to the start of another, in cells.
     #[inline]
     pub fn gap_to(&self, next: &Self) -> DVec2 {
-        (next.image - self.image).as_dvec2() + (next.ends[0] - self.ends[1])
+        (next.image - self.image).as_dvec2() + (next.ends()[0] - self.ends()[1])
     }
 
     /// The normal from the body into the gas, times the length, for cells of size `spacing`.
@@ -79,121 +61,127 @@ impl Facet {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Content {
-    Gas,
-    Solid,
-    /// An entry of [`CutMesh::cells`] that has pieces.
-    Cut(usize),
+/// What only the host knows of a regular piece.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Regular {
+    pub(super) chain: ChainId,
+    /// Its cut cell.
+    pub place: u32,
+    pub body: u32,
+    pub corners: Corners,
+}
+
+/// A cut cell that is not regular.
+#[derive(Debug, Clone)]
+pub struct Irregular {
+    pub place: u32,
+    /// At its lower left corner.
+    pub(super) winding: i32,
+    /// Its chains.
+    pub(super) visits: Range<u32>,
+}
+
+/// A facet of an irregular piece.
+#[derive(Debug, Clone)]
+pub(super) struct ListedFacet {
+    pub piece: u32,
+    pub chain: ChainId,
+    pub points: Range<u32>,
+}
+
+/// Facets that follow each other on an outline without a gap: regular ones, or one that is not.
+#[derive(Debug, Clone)]
+pub struct Stretch {
+    pub facets: Range<usize>,
+    /// The body, and the loop of it.
+    pub outline: (usize, u32),
+    order: (ChainId, u32),
 }
 
 #[derive(Debug)]
 pub struct CutMesh {
     pub lattice: Lattice,
-    /// Row by row.
-    pub cells: Vec<CutCell>,
-    pub pieces: Vec<Piece>,
-    pub ports: Vec<Port>,
-    pub facets: Vec<Facet>,
-    /// The facets in the order of the outlines.
-    pub outline_order: Vec<u32>,
-    /// For each facet, the next round its loop.
-    pub successors: Vec<u32>,
-    /// The facets after which the gas does not touch the outline for a stretch.
-    pub dry_after: Vec<u32>,
-    pub(super) tracing: Tracing,
-    /// Where each row starts in `cells`, and where the last one ends.
-    pub(super) row_starts: Vec<u32>,
-    /// The winding number at the left end of each row.
-    pub(super) row_windings: Vec<i32>,
+    pub cells: CutCells,
+    pub pieces: Arc<Pieces>,
+    /// For each piece, its area.
+    pub volumes: Vec<f64>,
+    pub stencils: Vec<Stencil>,
+    pub regulars: Vec<Regular>,
+    /// Of their facets.
+    pub lengths: Vec<f32>,
+    pub irregulars: Vec<Irregular>,
+    pub(super) tracings: Vec<Tracing>,
+    /// Where each stretch of regular facets starts, and where the last one ends.
+    pub(super) stretch_starts: Vec<u32>,
+    /// The chains of the irregular cells.
+    pub(super) visits: Vec<ChainId>,
+    /// Of their pieces: each one's cut cell, each port's side, and the facets with their points.
+    pub(super) places: Vec<u32>,
+    pub(super) sides: Vec<Side>,
+    pub(super) facets: Vec<ListedFacet>,
+    pub(super) points: Vec<DVec2>,
 }
 
-/// Reads a row from left to right.
-pub struct RowCursor<'a> {
-    mesh: &'a CutMesh,
-    ahead: Range<usize>,
-    solid: bool,
-}
-
-impl RowCursor<'_> {
-    /// What is in a column, no further left than the last, and the column where that ends.
-    #[inline]
-    pub fn at(&mut self, column: usize) -> (Content, usize) {
-        let mut end = self.mesh.lattice.cells[0];
-        for cut in &self.mesh.cells[self.ahead.clone()] {
-            let there = self.mesh.lattice.index(cut.cell)[0];
-            if there == column {
-                let content = if cut.pieces.is_empty() { Content::Solid } else { Content::Cut(self.ahead.start) };
-                return (content, column + 1);
-            }
-            if there > column {
-                end = there;
-                break;
-            }
-            self.solid = cut.solid_beyond;
-            self.ahead.start += 1;
-        }
-        (if self.solid { Content::Solid } else { Content::Gas }, end)
-    }
-}
-
-#[inline]
-pub fn indices(range: &Range<u32>) -> Range<usize> {
+#[inline(always)]
+fn indices(range: &Range<u32>) -> Range<usize> {
     range.start as usize..range.end as usize
 }
 
 impl CutMesh {
-    /// A mesh with no bodies.
+    /// A mesh that has yet to be cut.
     pub fn new(lattice: Lattice) -> Self {
         Self {
             lattice,
-            cells: Vec::new(),
-            pieces: Vec::new(),
-            ports: Vec::new(),
+            cells: CutCells::new(lattice),
+            pieces: Arc::default(),
+            volumes: Vec::new(),
+            stencils: Vec::new(),
+            regulars: Vec::new(),
+            lengths: Vec::new(),
+            irregulars: Vec::new(),
+            tracings: Vec::new(),
+            stretch_starts: Vec::new(),
+            visits: Vec::new(),
+            places: Vec::new(),
+            sides: Vec::new(),
             facets: Vec::new(),
-            outline_order: Vec::new(),
-            successors: Vec::new(),
-            dry_after: Vec::new(),
-            tracing: Tracing::default(),
-            row_starts: vec![0; lattice.cells[1] + 1],
-            row_windings: vec![0; lattice.cells[1]],
+            points: Vec::new(),
         }
     }
 
-    /// The part of `cells` that lies in a row.
-    #[inline]
-    pub fn row(&self, row: usize) -> Range<usize> {
-        self.row_starts[row] as usize..self.row_starts[row + 1] as usize
+    pub(super) fn forget_irregular_pieces(&mut self) {
+        self.irregulars.iter().for_each(|irregular| self.cells.list[irregular.place as usize].piece_count = 0);
+        self.places.clear();
+        self.sides.clear();
+        self.facets.clear();
+        self.points.clear();
     }
 
     #[inline]
+    pub(super) fn visits_of(&self, irregular: &Irregular) -> &[ChainId] {
+        &self.visits[indices(&irregular.visits)]
+    }
+
+    #[inline(always)]
     pub fn content(&self, cell: CellId) -> Content {
-        let row = self.lattice.index(cell)[1];
-        let range = self.row(row);
-        let cells = &self.cells[range.clone()];
-        let passed = cells.partition_point(|cut| cut.cell <= cell);
-        let solid = match passed.checked_sub(1).map(|last| &cells[last]) {
-            Some(cut) if cut.cell == cell && !cut.pieces.is_empty() => {
-                return Content::Cut(range.start + passed - 1);
-            }
-            Some(cut) => cut.cell == cell || cut.solid_beyond,
-            None => self.row_windings[row] > 0,
-        };
-        if solid { Content::Solid } else { Content::Gas }
+        self.cells.content(cell)
     }
 
-    pub fn row_cursor(&self, row: usize) -> RowCursor<'_> {
-        RowCursor { mesh: self, ahead: self.row(row), solid: self.row_windings[row] > 0 }
+    #[inline(always)]
+    pub fn pieces_in(&self, place: usize) -> Range<usize> {
+        self.cells.list[place].pieces()
     }
 
-    #[inline]
-    pub fn pieces_in(&self, cut_cell: usize) -> Range<usize> {
-        indices(&self.cells[cut_cell].pieces)
+    /// A cut cell's piece, if that is regular.
+    #[inline(always)]
+    pub fn regular_in(&self, place: usize) -> Option<usize> {
+        let cut = &self.cells.list[place];
+        (cut.corners != Corners::NONE).then_some(cut.first_piece as usize)
     }
 
-    #[inline]
-    pub fn facets_in(&self, cut_cell: usize) -> &[Facet] {
-        &self.facets[indices(&self.cells[cut_cell].facets)]
+    /// The pieces row by row, which is how they are stored.
+    pub fn pieces_by_row(&self) -> impl Iterator<Item = usize> {
+        self.cells.list.iter().flat_map(|cut| cut.pieces())
     }
 
     /// The control volumes in a cell.
@@ -201,111 +189,143 @@ impl CutMesh {
         let (whole, pieces) = match self.content(cell) {
             Content::Gas => (Some(VolumeId::whole(cell)), 0..0),
             Content::Solid => (None, 0..0),
-            Content::Cut(cut_cell) => (None, self.pieces_in(cut_cell)),
+            Content::Cut(place) => (None, self.pieces_in(place)),
         };
         whole.into_iter().chain(pieces.map(VolumeId::piece))
     }
 
-    /// Whether a piece is the one whose state stands for its cell in the field.
-    #[inline]
-    pub fn is_largest(&self, piece: usize) -> bool {
-        let rivals = self.pieces_in(self.pieces[piece].cut_cell as usize);
-        let by_volume = |a: &usize, b: &usize| self.pieces[*a].volume.total_cmp(&self.pieces[*b].volume);
-        rivals.len() == 1 || rivals.max_by(by_volume) == Some(piece)
+    #[inline(always)]
+    pub fn facet(&self, facet: usize) -> Facet<'_> {
+        let (piece, chain, points) = match self.regulars.get(facet) {
+            Some(regular) => {
+                let (chain, points) = regular.chain.find(&self.tracings);
+                (facet, chain, points)
+            }
+            None => {
+                let ListedFacet { piece, chain, points } = &self.facets[facet - self.regulars.len()];
+                (*piece as usize, chain.find(&self.tracings).0, &self.points[indices(points)])
+            }
+        };
+        Facet { piece, body: chain.body as usize, ring: chain.ring, image: chain.image, points }
     }
 
-    #[inline]
-    pub fn port_range(&self, piece: usize) -> Range<usize> {
-        indices(&self.pieces[piece].ports)
+    /// Each with its number.
+    pub fn facets(&self) -> impl Iterator<Item = (usize, Facet<'_>)> {
+        (0..self.pieces.facet_count()).map(|facet| (facet, self.facet(facet)))
     }
 
-    #[inline]
-    pub fn ports_of(&self, piece: usize) -> &[Port] {
-        &self.ports[self.port_range(piece)]
+    #[inline(always)]
+    pub fn facets_of(&self, piece: usize) -> impl Iterator<Item = Facet<'_>> + Clone {
+        self.pieces.facets_of(piece).map(|facet| self.facet(facet))
     }
 
-    #[inline]
-    pub fn facets_of(&self, piece: usize) -> impl Iterator<Item = &Facet> + Clone {
-        self.facets[indices(&self.pieces[piece].facets)].iter()
+    /// The facets of a cut cell that has pieces.
+    #[inline(always)]
+    pub fn facets_in(&self, place: usize) -> Range<usize> {
+        let pieces = self.pieces_in(place);
+        self.pieces.first_facet(pieces.start)..self.pieces.first_facet(pieces.end)
     }
 
-    /// In the coordinates of the facet's cell.
-    #[inline]
-    pub fn points_of(&self, facet: &Facet) -> &[DVec2] {
-        &self.tracing.points[indices(&facet.points)]
+    /// Lists all facets, in the order of the outlines.
+    pub fn list_stretches(&self, stretches: &mut Vec<Stretch>) {
+        let stretch = |facets: Range<usize>, id: ChainId, point: u32| {
+            let chain = id.find(&self.tracings).0;
+            Stretch { facets, outline: (chain.body as usize, chain.ring), order: (id, point) }
+        };
+        stretches.clear();
+        let regular = self.stretch_starts.array_windows().map(|&[start, end]| start as usize..end as usize);
+        stretches.extend(regular.map(|facets| stretch(facets.clone(), self.regulars[facets.start].chain, 0)));
+        let listed = (self.regulars.len()..).zip(&self.facets);
+        stretches.extend(listed.map(|(number, facet)| stretch(number..number + 1, facet.chain, facet.points.start)));
+        stretches.sort_unstable_by_key(|stretch| stretch.order);
     }
 
-    /// The body and the loop of it that a facet lies on.
-    pub fn loop_of(&self, facet: &Facet) -> (u32, u32) {
-        (facet.body, self.tracing.chains[facet.chain as usize].ring)
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn cell_of(&self, volume_id: VolumeId) -> CellId {
         match volume_id.volume() {
             Volume::Whole(cell) => cell,
-            Volume::Piece(piece) => self.pieces[piece].cell,
+            Volume::Piece(piece) => self.pieces.cells[piece],
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn volume_of(&self, volume_id: VolumeId) -> f64 {
         match volume_id.volume() {
             Volume::Whole(_) => 1.0,
-            Volume::Piece(piece) => self.pieces[piece].volume,
+            Volume::Piece(piece) => self.volumes[piece],
         }
     }
 
     /// A control volume's area times its depth, which its gas is weighed by.
-    #[inline]
+    #[inline(always)]
     pub fn weight_of(&self, volume_id: VolumeId) -> f64 {
         match volume_id.volume() {
             Volume::Whole(cell) => self.lattice.depth_in(cell, 0.0),
-            Volume::Piece(piece) => self.pieces[piece].weight(&self.lattice),
+            Volume::Piece(piece) => self.pieces.shapes[piece].volume,
         }
     }
 
-    /// The piece of a cut cell that has a port on `side` starting at `from`.
-    #[inline]
-    pub fn piece_behind(&self, cut_cell: usize, side: Side, from: f64) -> Option<usize> {
-        self.pieces_in(cut_cell)
-            .find(|&piece| self.ports_of(piece).iter().any(|port| port.side == side && port.from == from))
+    /// The piece of a cut cell that a port on `side` of another cell leads to.
+    #[inline(always)]
+    pub(super) fn piece_behind(&self, place: usize, side: Side, middle: f64, width: f64) -> Option<usize> {
+        self.regular_in(place).or_else(|| self.irregular_piece_at(place, side.opposite(), middle, width))
     }
 
-    /// The ports of any control volume on one of its sides.
-    #[inline]
-    pub fn ports_on(&self, volume_id: VolumeId, side: Side) -> impl Iterator<Item = Port> {
-        let (whole, listed) = match volume_id.volume() {
-            Volume::Whole(cell) => (self.whole_port(cell, side), &[][..]),
-            Volume::Piece(piece) => (None, self.ports_of(piece)),
+    fn irregular_piece_at(&self, place: usize, side: Side, middle: f64, width: f64) -> Option<usize> {
+        // Both sides of a port have it from the same two points, but a regular piece keeps only its width.
+        let is_twin = |port: usize| {
+            let (own, [from, own_width]) = (self.sides[port], self.pieces.spans[port]);
+            own == side && (from + 0.5 * own_width - middle).abs().max((own_width - width).abs()) <= 1e-9 * width
         };
-        listed.iter().copied().filter(move |port| port.side == side).chain(whole)
+        let first = |piece: usize| self.pieces.first_port(piece) - 4 * self.regulars.len();
+        self.pieces_in(place).find(|&piece| (first(piece)..first(piece + 1)).any(is_twin))
+    }
+
+    /// The gas right behind a port of a piece.
+    #[inline(always)]
+    pub fn beyond(&self, piece: usize, link: PortLink) -> Option<VolumeId> {
+        match link.gap() {
+            0 => link.neighbour().map(VolumeId::piece),
+            _ => self.lattice.beside(self.pieces.cells[piece], link.side()).map(VolumeId::whole),
+        }
     }
 
     /// Calls `visit` with each port of any control volume.
-    #[inline]
-    pub fn for_each_port(&self, volume_id: VolumeId, visit: impl FnMut(Port)) {
+    #[inline(always)]
+    pub fn for_each_port(&self, volume_id: VolumeId, mut visit: impl FnMut(Port)) {
         match volume_id.volume() {
             Volume::Whole(cell) => Side::ALL.into_iter().filter_map(|side| self.whole_port(cell, side)).for_each(visit),
-            Volume::Piece(piece) => self.ports_of(piece).iter().copied().for_each(visit),
+            Volume::Piece(piece) => {
+                for port in self.pieces.ports_of(piece) {
+                    let link = self.pieces.ports[port];
+                    visit(Port { side: link.side(), width: self.pieces.width(port), beyond: self.beyond(piece, link) });
+                }
+            }
+        }
+    }
+
+    /// Calls `visit` with the gas behind each port on one side of any control volume.
+    #[inline(always)]
+    pub fn for_each_neighbour(&self, volume_id: VolumeId, side: Side, visit: impl FnMut(VolumeId)) {
+        match volume_id.volume() {
+            Volume::Whole(cell) => self.whole_port(cell, side).and_then(|port| port.beyond).into_iter().for_each(visit),
+            Volume::Piece(piece) => {
+                let links = self.pieces.ports[self.pieces.ports_of(piece)].iter().filter(|link| link.side() == side);
+                links.filter_map(|&link| self.beyond(piece, link)).for_each(visit);
+            }
         }
     }
 
     fn whole_port(&self, cell: CellId, side: Side) -> Option<Port> {
+        let behind = |next: CellId| match self.cells.find(next) {
+            None => Some(VolumeId::whole(next)),
+            Some(place) => self.piece_behind(place, side, 0.5, 1.0).map(VolumeId::piece),
+        };
         let beyond = match self.lattice.beside(cell, side) {
-            Some(next) => Some(self.volume_id_behind(next, side.opposite(), 0.0)?),
+            Some(next) => Some(behind(next)?),
             None => None,
         };
-        Some(Port { side, from: 0.0, width: 1.0, beyond })
-    }
-
-    #[inline]
-    fn volume_id_behind(&self, cell: CellId, side: Side, from: f64) -> Option<VolumeId> {
-        match self.content(cell) {
-            Content::Gas => Some(VolumeId::whole(cell)),
-            Content::Solid => None,
-            Content::Cut(cut_cell) => self.piece_behind(cut_cell, side, from).map(VolumeId::piece),
-        }
+        Some(Port { side, width: 1.0, beyond })
     }
 
     /// Calls `visit` with the gas `offset` cells away that can be reached with no detour and
@@ -316,17 +336,10 @@ impl CutMesh {
         }
         for axis in (0..2).filter(|&axis| offset[axis] != 0) {
             let side = Side::new(axis, usize::from(offset[axis] > 0));
-            let mut pass = |port: &Port| match (port.beyond, offset - side.step()) {
-                (Some(next), IVec2::ZERO) => visit(next),
-                (Some(next), rest) => self.reach(next, rest, visit),
-                (None, _) => {}
-            };
-            match start.volume() {
-                Volume::Whole(cell) => self.whole_port(cell, side).iter().for_each(pass),
-                Volume::Piece(piece) => {
-                    self.ports_of(piece).iter().filter(|port| port.side == side).for_each(&mut pass)
-                }
-            }
+            self.for_each_neighbour(start, side, |next| match offset - side.step() {
+                IVec2::ZERO => visit(next),
+                rest => self.reach(next, rest, visit),
+            });
         }
     }
 
@@ -334,18 +347,18 @@ impl CutMesh {
     /// with the distance.
     pub fn nearest_facet(
         &self,
-        cut_cell: usize,
+        place: usize,
         point: DVec2,
         accept: impl Fn(&Facet, DVec2) -> bool,
-    ) -> Option<(&Facet, f64)> {
+    ) -> Option<(Facet<'_>, f64)> {
         let mut nearest = None;
         let mut least = f64::INFINITY;
-        for facet in self.facets_in(cut_cell) {
-            for edge in self.points_of(facet).windows(2) {
+        for facet in self.facets_in(place).map(|facet| self.facet(facet)) {
+            for edge in facet.points.windows(2) {
                 let (run, reach) = (edge[1] - edge[0], point - edge[0]);
                 let along = (reach.dot(run) / run.length_squared()).clamp(0.0, 1.0);
                 let square = (reach - along * run).length_squared();
-                if square < least && accept(facet, run) {
+                if square < least && accept(&facet, run) {
                     least = square;
                     nearest = Some(facet);
                 }
@@ -362,9 +375,9 @@ impl CutMesh {
         let local = point - index.as_dvec2();
         match self.content(cell) {
             Content::Gas => Some(VolumeId::whole(cell)),
-            Content::Cut(cut_cell) => {
-                let facet = self.nearest_facet(cut_cell, local, |_, _| true);
-                Some(VolumeId::piece(facet.map_or(self.pieces_in(cut_cell).start, |(facet, _)| facet.piece as usize)))
+            Content::Cut(place) => {
+                let facet = self.nearest_facet(place, local, |_, _| true);
+                Some(VolumeId::piece(facet.map_or(self.pieces_in(place).start, |(facet, _)| facet.piece)))
             }
             // On a wall that runs along a grid line, the gas is in the next cell.
             Content::Solid => Side::ALL

@@ -1,22 +1,36 @@
 //! Cuts the grid by the outlines of bodies. Lengths are in cells and volumes in cell areas.
 
 mod build;
+mod bundle;
+mod cells;
+mod census;
 mod clip;
+mod connect;
+mod irregular;
 mod lattice;
+mod link;
 mod mesh;
+mod pieces;
 mod placement;
+mod regular;
 mod rim;
 mod sets;
 mod slices;
 mod spill;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod trace;
 
-pub use build::{Cutter, count_into};
+pub use build::{Cutter, PIECES_PER_TASK};
+pub use bundle::Bundle;
+pub use cells::Content;
 pub use clip::{AreaSharer, cell_of, moments};
+pub use connect::SAME_POINT;
 pub use lattice::{CellId, Depth, Lattice, Side, Volume, VolumeId};
-pub use mesh::{Content, CutMesh, Facet, Port};
+pub use link::PortLink;
+pub use mesh::{CutMesh, Facet, Port, Stretch};
+pub use pieces::Pieces;
 pub use placement::{BodyOutline, Pose};
 pub use sets::Sets;
-pub use spill::spill;
+pub use spill::Spill;
+pub use trace::Scene;

@@ -14,7 +14,35 @@ pub struct Pose {
 /// An outline about its centre, ready to be placed.
 #[derive(Debug, Clone)]
 pub struct BodyOutline {
-    pub loops: Vec<Vec<DVec2>>,
+    pub loops: Vec<Loop>,
+    /// No vertex is further from the centre.
+    pub radius: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Loop {
+    pub vertices: Vec<DVec2>,
+    /// What tracing it takes: its vertices, and about as many cells as it crosses.
+    pub effort: usize,
+}
+
+/// Takes points of a body into cell units.
+#[derive(Debug, Clone, Copy)]
+pub struct Placement {
+    pub center: DVec2,
+    axes: [DVec2; 2],
+}
+
+impl Placement {
+    pub fn new(pose: Pose, spacing: DVec2) -> Self {
+        let turn = DVec2::from_angle(pose.angle);
+        Self { center: pose.position / spacing, axes: [turn / spacing, turn.perp() / spacing] }
+    }
+
+    #[inline(always)]
+    pub fn place(&self, vertex: DVec2) -> DVec2 {
+        self.center + (self.axes[0] * vertex.x + self.axes[1] * vertex.y)
+    }
 }
 
 impl BodyOutline {
@@ -26,20 +54,16 @@ impl BodyOutline {
         let grow = |ring: &Vec<DVec2>| {
             let count = ring.len();
             let normal = |edge: usize| (ring[edge % count] - ring[(edge + 1) % count]).perp().normalize_or_zero();
-            (0..count)
-                .map(|vertex| {
-                    let (before, after) = (normal(vertex + count - 1), normal(vertex));
-                    ring[vertex] + margin * (before + after) / (1.0 + before.dot(after)).max(1e-3)
-                })
-                .collect()
+            let vertex = |vertex: usize| {
+                let (before, after) = (normal(vertex + count - 1), normal(vertex));
+                ring[vertex] + margin * (before + after) / (1.0 + before.dot(after)).max(1e-3)
+            };
+            let run = |edge: usize| ((ring[edge] - ring[(edge + 1) % count]).abs()).min(grid.size);
+            let cells = (0..count).map(run).sum::<DVec2>() / grid.spacing();
+            Loop { vertices: (0..count).map(vertex).collect(), effort: count + cells.element_sum() as usize }
         };
-        Self { loops: outline.loops.iter().map(grow).collect() }
-    }
-
-    /// The vertices of one loop in cell units.
-    pub fn place(&self, ring: usize, pose: Pose, spacing: DVec2) -> impl Iterator<Item = DVec2> {
-        let turn = DVec2::from_angle(pose.angle);
-        let (center, x_axis, y_axis) = (pose.position / spacing, turn / spacing, turn.perp() / spacing);
-        self.loops[ring].iter().map(move |vertex| center + (x_axis * vertex.x + y_axis * vertex.y))
+        let loops: Vec<_> = outline.loops.iter().map(grow).collect();
+        let farthest = loops.iter().flat_map(|ring| &ring.vertices).fold(0.0, |most, at| at.length_squared().max(most));
+        Self { loops, radius: f64::sqrt(farthest) }
     }
 }

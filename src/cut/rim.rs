@@ -1,7 +1,6 @@
 //! The four sides of a cut cell, split where outlines cross them.
 
 use super::lattice::Side;
-use super::trace::Chain;
 use glam::DVec2;
 
 /// A stretch of a side between two crossings. The next cell finds exactly the same ones.
@@ -35,16 +34,16 @@ pub struct Rim {
 }
 
 impl Rim {
-    /// `winding` is that of the lower left corner.
-    pub fn survey<'a>(&mut self, chains: impl Iterator<Item = &'a Chain>, points: &[DVec2], winding: i32) {
+    /// Takes the sides by which each chain enters and leaves, and its points. `winding` is that of the lower left corner.
+    pub fn survey<'a>(&mut self, chains: impl Iterator<Item = (Option<[Side; 2]>, &'a [DVec2])>, winding: i32) {
         self.spans.clear();
         self.crossings.iter_mut().for_each(Vec::clear);
-        for chain in chains {
-            let Some([entry, exit]) = chain.ends else {
+        for (ends, points) in chains {
+            let Some([entry, exit]) = ends else {
                 continue;
             };
-            for (side, point, change) in [(entry, chain.points.start, -1), (exit, chain.points.end - 1, 1)] {
-                self.crossings[side.index()].push(crossing(side, points[point as usize], change));
+            for (side, point, change) in [(entry, points[0], -1), (exit, points[points.len() - 1], 1)] {
+                self.crossings[side.index()].push(crossing(side, point, change));
             }
         }
         round_the_cell(winding, |side, low| {
@@ -122,8 +121,7 @@ mod tests {
                 Span { side, from: along, to: along, winding: 0 }.ends()[0]
             });
             let (winding, mut rim, mut quick) = (rng.i32(0..3), Rim::default(), Vec::new());
-            let chain = Chain { cell: 0, image: glam::IVec2::ZERO, body: 0, ring: 0, points: 0..2, ends: Some(sides) };
-            rim.survey([&chain].into_iter(), &points, winding);
+            rim.survey([(Some(sides), &points[..])].into_iter(), winding);
             survey_one_chain(sides, points, winding, |span| quick.push(span));
             assert_eq!(quick, rim.spans, "{sides:?} {points:?}");
         }

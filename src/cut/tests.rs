@@ -31,11 +31,16 @@ fn polygon(rng: &mut Rng, center: DVec2, radius: f64) -> Vec<DVec2> {
 }
 
 fn cut(polygons: &[Vec<DVec2>], periodic: bool) -> CutMesh {
+    cut_with(Cutter::default(), polygons, periodic)
+}
+
+fn cut_with(mut cutter: Cutter, polygons: &[Vec<DVec2>], periodic: bool) -> CutMesh {
     let outline = |polygon: &Vec<DVec2>| BodyOutline::new(&Outline { loops: vec![polygon.clone()] }, &grid());
     let outlines: Vec<_> = polygons.iter().map(outline).collect();
     let poses = vec![Pose { position: DVec2::ZERO, angle: 0.0 }; polygons.len()];
     let mut mesh = CutMesh::new(Lattice::new(CELLS, [periodic; 2]).unwrap());
-    Cutter::default().cut(&mut mesh, &outlines, &poses, DVec2::ONE, &Workers::new(Some(1)).unwrap());
+    let scene = Scene { outlines: &outlines, poses: &poses, spacing: DVec2::ONE };
+    cutter.cut(&mut mesh, scene, &[true; 2 * (CELLS[0] + CELLS[1])], &Workers::new(Some(1)).unwrap()).unwrap();
     mesh
 }
 
@@ -53,21 +58,26 @@ fn gas_in(mesh: &CutMesh, cell: CellId) -> f64 {
     mesh.volume_ids_in(cell).map(|volume_id| mesh.volume_of(volume_id)).sum()
 }
 
+pub fn ports_of(mesh: &CutMesh, volume_id: VolumeId) -> Vec<Port> {
+    let mut ports = Vec::new();
+    mesh.for_each_port(volume_id, |port| ports.push(port));
+    ports
+}
+
 /// The paper's compatibility relations: each piece is closed, and each port has a twin.
 fn assert_watertight(mesh: &CutMesh, seed: u64) {
-    for piece in 0..mesh.pieces.len() {
-        let ports: DVec2 = mesh.ports_of(piece).iter().map(|port| port.width * port.side.step().as_dvec2()).sum();
+    for piece in 0..mesh.pieces.count() {
+        let ports: DVec2 =
+            ports_of(mesh, VolumeId::piece(piece)).iter().map(|port| port.width * port.side.step().as_dvec2()).sum();
         let walls: DVec2 = mesh.facets_of(piece).map(|facet| facet.normal(DVec2::ONE)).sum();
         assert!(ports.distance(walls) < 1e-10, "seed {seed}: {ports} and {walls}");
     }
     for volume_id in cells(mesh).flat_map(|cell| mesh.volume_ids_in(cell)) {
         mesh.for_each_port(volume_id, |port| {
-            let is_twin =
-                |back: Port| back.beyond == Some(volume_id) && (back.from, back.width) == (port.from, port.width);
-            assert!(
-                port.beyond.is_none_or(|next| mesh.ports_on(next, port.side.opposite()).any(is_twin)),
-                "seed {seed}: {port:?}"
-            );
+            let is_twin = |back: &Port| {
+                back.side == port.side.opposite() && back.beyond == Some(volume_id) && back.width == port.width
+            };
+            assert!(port.beyond.is_none_or(|next| ports_of(mesh, next).iter().any(is_twin)), "seed {seed}: {port:?}");
         });
     }
 }
@@ -94,6 +104,48 @@ fn each_cell_loses_the_area_that_clipping_finds() {
             assert!((gas_in(&mesh, cell) + solid[position(&mesh, cell)] - 1.0).abs() < 1e-11, "seed {seed}");
         }
     }
+}
+
+#[test]
+fn regular_pieces_are_what_the_general_method_finds() {
+    let mut regular = 0;
+    for seed in 0..600 {
+        let mut rng = Rng::with_seed(seed);
+        let mut shape = |_| {
+            let (center, radius) = (DVec2::new(rng.f64(), rng.f64()) * grid().size, 0.3 + 4.0 * rng.f64());
+            let disc = (0..90).map(|vertex| center + radius * DVec2::from_angle(f64::from(4 * vertex).to_radians()));
+            if rng.bool() { disc.collect() } else { polygon(&mut rng, center, radius) }
+        };
+        let (polygons, mut cutter): (Vec<_>, _) = ((0..1 + seed % 3).map(&mut shape).collect(), Cutter::default());
+        cutter.census.is_general = true;
+        let meshes = [cut(&polygons, seed % 2 == 0), cut_with(cutter, &polygons, seed % 2 == 0)];
+        let ([quick, general], order) =
+            (meshes.each_ref().map(|mesh| &*mesh.pieces), Vec::from_iter(meshes[0].pieces_by_row()));
+        assert_eq!((general.regular_count(), general.count()), (0, quick.count()), "seed {seed}");
+        regular += quick.regular_count();
+        for (twin, &piece) in order.iter().enumerate() {
+            let (own, theirs) = (quick.shapes[piece], general.shapes[twin]);
+            assert!(
+                (own.volume - theirs.volume).abs() + own.volume * own.centroid.distance(theirs.centroid) < 2e-15,
+                "seed {seed}"
+            );
+            assert_eq!(quick.facets_of(piece).len(), general.facets_of(twin).len(), "seed {seed}");
+            for (own, theirs) in quick.facets_of(piece).zip(general.facets_of(twin)) {
+                assert!(
+                    (0..2).all(|end| quick.ends(own)[end].abs_diff_eq(general.ends(theirs)[end], 3e-16)),
+                    "seed {seed}"
+                );
+            }
+            assert_eq!(quick.ports_of(piece).len(), general.ports_of(twin).len(), "seed {seed}");
+            for port in general.ports_of(twin) {
+                let link = general.ports[port];
+                let link = link.leading_to(link.gap(), order.get(link.far()).copied().unwrap_or(link.far()));
+                let is_same = |own: usize| quick.ports[own] == link && quick.width(own) == general.width(port);
+                assert!(quick.ports_of(piece).any(is_same), "seed {seed}");
+            }
+        }
+    }
+    assert!(regular > 5000, "{regular}");
 }
 
 fn contains(polygon: &[DVec2], point: DVec2) -> bool {

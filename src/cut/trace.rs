@@ -5,6 +5,9 @@
 
 use super::clip::{bounds, cell_of, split};
 use super::lattice::{CellId, Lattice, Side};
+use super::placement::{BodyOutline, Placement, Pose};
+use super::regular::Corners;
+use crate::lanes::vectorized;
 use glam::{DVec2, IVec2};
 use std::ops::Range;
 
@@ -21,177 +24,218 @@ pub struct Chain {
     pub points: Range<u32>,
     /// The sides by which it enters and leaves; `None` for a loop that stays in the cell.
     pub ends: Option<[Side; 2]>,
+    /// Those of the regular piece that it makes if nothing else is in its cell.
+    pub corners: Corners,
 }
 
-impl Chain {
-    /// How much the winding number grows from the cell's lower left corner to its lower right.
-    pub fn winding_along_bottom(&self) -> i32 {
-        self.ends.map_or(0, winding_along_bottom)
+/// How much a chain makes the winding number grow from its cell's lower left corner to the lower right.
+#[inline(always)]
+pub fn winding_along_bottom(ends: Option<[Side; 2]>) -> i32 {
+    ends.map_or(0, |[entry, exit]| i32::from(exit == Side::Bottom) - i32::from(entry == Side::Bottom))
+}
+
+/// A tracing, and a chain of it. They sort in the order of the outlines.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ChainId(u32);
+
+impl ChainId {
+    pub const MOST_TRACINGS: usize = 64;
+    pub const MOST_CHAINS: usize = 1 << 26;
+
+    #[inline(always)]
+    pub fn new(tracing: usize, chain: usize) -> Self {
+        Self((tracing * Self::MOST_CHAINS + chain) as u32)
+    }
+
+    /// The chain and its points.
+    #[inline(always)]
+    pub fn find(self, tracings: &[Tracing]) -> (&Chain, &[DVec2]) {
+        let tracing = &tracings[self.0 as usize / Self::MOST_CHAINS];
+        let chain = &tracing.chains[self.0 as usize % Self::MOST_CHAINS];
+        (chain, &tracing.points[chain.points.start as usize..chain.points.end as usize])
     }
 }
 
-fn winding_along_bottom([entry, exit]: [Side; 2]) -> i32 {
-    i32::from(exit == Side::Bottom) - i32::from(entry == Side::Bottom)
+/// The outlines, and where they are.
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub outlines: &'a [BodyOutline],
+    pub poses: &'a [Pose],
+    pub spacing: DVec2,
 }
 
+impl Scene<'_> {
+    pub fn effort(&self) -> usize {
+        self.outlines.iter().flat_map(|outline| &outline.loops).map(|ring| ring.effort).sum()
+    }
+}
+
+/// One thread's share of the outlines.
 #[derive(Debug, Default)]
+#[repr(align(128))]
 pub struct Tracing {
     /// In the order of the outlines.
     pub chains: Vec<Chain>,
-    pub points: Vec<DVec2>,
+    points: Vec<DVec2>,
     /// Each adds to the winding number at the lower left corner of a row.
     pub row_windings: Vec<(u32, i32)>,
-    spare: [Vec<DVec2>; 2],
+    spare: [Vec<DVec2>; 3],
 }
 
 impl Tracing {
-    pub fn clear(&mut self) {
+    /// Traces the arcs that make up a share of the scene's effort. A chain belongs to the arc that it starts on.
+    pub fn trace(&mut self, lattice: &Lattice, scene: Scene, share: Range<usize>) {
         self.chains.clear();
         self.points.clear();
         self.row_windings.clear();
-    }
-
-    pub fn append(&mut self, other: &Self) {
-        let base = self.points.len() as u32;
-        self.points.extend_from_slice(&other.points);
-        self.row_windings.extend_from_slice(&other.row_windings);
-        self.chains.extend(
-            other
-                .chains
-                .iter()
-                .map(|chain| Chain { points: chain.points.start + base..chain.points.end + base, ..chain.clone() }),
-        );
-    }
-
-    /// Adds one closed loop, given in cell units. `vertices` is used up.
-    pub fn add_loop(&mut self, lattice: &Lattice, body: u32, ring: u32, vertices: &mut Vec<DVec2>) {
-        self.trim_to_domain(lattice, vertices);
-        if vertices.len() < 3 {
-            return;
-        }
-        let mut pen = Pen {
-            start: self.points.len(),
-            tracing: self,
-            lattice,
-            body,
-            ring,
-            cell: cell_of(vertices[0]),
-            entry: None,
-            first_exit: None,
-        };
-        // The first chain is only whole once the loop closes, so start just before a crossing.
-        match vertices.iter().position(|&vertex| cell_of(vertex) != pen.cell) {
-            Some(beyond) => vertices.rotate_left(beyond - 1),
-            None => {
-                let corner = pen.cell.as_dvec2();
-                let closed = vertices.iter().chain(&vertices[..1]);
-                pen.tracing.points.extend(closed.map(|&vertex| vertex - corner));
-                return pen.end_chain(None);
-            }
-        }
-        vertices.push(vertices[0]);
-        for edge in vertices.windows(2) {
-            pen.draw(edge[0], edge[1]);
-        }
-        if let Some((side, point)) = pen.first_exit {
-            pen.cross(side, point);
-        }
-    }
-
-    /// Cuts off what lies more than half a cell beyond a side that is not periodic.
-    fn trim_to_domain(&mut self, lattice: &Lattice, vertices: &mut Vec<DVec2>) {
-        let (low, high) = bounds(vertices);
-        let [below, above] = &mut self.spare;
-        for axis in (0..2).filter(|&axis| !lattice.periodic[axis]) {
-            if low[axis] < -0.5 {
-                split(vertices, axis, -0.5, below, above);
-                std::mem::swap(vertices, above);
-            }
-            let limit = lattice.cells[axis] as f64 + 0.5;
-            if high[axis] > limit {
-                split(vertices, axis, limit, below, above);
-                std::mem::swap(vertices, below);
+        let mut passed = 0;
+        for (body, outline) in scene.outlines.iter().enumerate() {
+            for (number, ring) in outline.loops.iter().enumerate() {
+                let [from, to] = [share.start, share.end].map(|at| at.saturating_sub(passed).min(ring.effort));
+                passed += ring.effort;
+                if from < to {
+                    let placement = Placement::new(scene.poses[body], scene.spacing);
+                    let reach = outline.radius / scene.spacing;
+                    let may_leave = (0..2).any(|axis| {
+                        let middle = 0.5 * lattice.cells[axis] as f64;
+                        !lattice.periodic[axis] && (placement.center[axis] - middle).abs() + reach[axis] > middle
+                    });
+                    let arc = Arc { body: body as u32, ring: number as u32, share: from..to, of: ring.effort };
+                    self.add_arc(lattice, &arc, &ring.vertices, placement, may_leave);
+                }
             }
         }
     }
+
+    fn add_arc(&mut self, lattice: &Lattice, arc: &Arc, vertices: &[DVec2], placement: Placement, may_leave: bool) {
+        if !may_leave {
+            return vectorized!(_ => Pen { tracing: self, lattice, arc }.draw(vertices, #[inline(always)] |at| placement.place(at)));
+        }
+        let mut spare = std::mem::take(&mut self.spare);
+        spare[0].clear();
+        spare[0].extend(vertices.iter().map(|&vertex| placement.place(vertex)));
+        trim_to_domain(lattice, &mut spare);
+        vectorized!(_ => Pen { tracing: self, lattice, arc }.draw(&spare[0], #[inline(always)] |at| at));
+        self.spare = spare;
+    }
+}
+
+/// Cuts off what lies more than half a cell beyond a side that is not periodic.
+fn trim_to_domain(lattice: &Lattice, [vertices, below, above]: &mut [Vec<DVec2>; 3]) {
+    let (low, high) = bounds(vertices);
+    for axis in (0..2).filter(|&axis| !lattice.periodic[axis]) {
+        if low[axis] < -0.5 {
+            split(vertices, axis, -0.5, below, above);
+            std::mem::swap(vertices, above);
+        }
+        let limit = lattice.cells[axis] as f64 + 0.5;
+        if high[axis] > limit {
+            split(vertices, axis, limit, below, above);
+            std::mem::swap(vertices, below);
+        }
+    }
+}
+
+/// A share of a loop's edges, out of so many parts.
+struct Arc {
+    body: u32,
+    ring: u32,
+    share: Range<usize>,
+    of: usize,
 }
 
 struct Pen<'a> {
     tracing: &'a mut Tracing,
     lattice: &'a Lattice,
-    body: u32,
-    ring: u32,
-    cell: IVec2,
-    /// Where the present chain's points start.
-    start: usize,
-    entry: Option<Side>,
-    first_exit: Option<(Side, DVec2)>,
+    arc: &'a Arc,
 }
 
 impl Pen<'_> {
-    #[inline]
-    fn draw(&mut self, from: DVec2, to: DVec2) {
-        let target = cell_of(to);
-        while self.cell != target {
-            let corner = self.cell.as_dvec2();
-            let (start, run) = (from - corner, to - from);
-            let reach = |axis: usize| {
-                let end = usize::from(target[axis] > self.cell[axis]);
-                let fraction = if target[axis] == self.cell[axis] {
-                    f64::INFINITY
-                } else {
-                    (end as f64 - start[axis]) / run[axis]
-                };
-                (fraction, Side::new(axis, end))
-            };
-            let (across, along) = (reach(0), reach(1));
-            let (fraction, side) = if across.0 <= along.0 { across } else { along };
-            let mut point = (start + run * fraction).clamp(DVec2::ZERO, DVec2::ONE);
-            point[side.axis()] = side.end() as f64;
-            self.cross(side, point);
+    #[inline(always)]
+    fn draw(&mut self, vertices: &[DVec2], place: impl Fn(DVec2) -> DVec2) {
+        let count = vertices.len();
+        let edges = count * self.arc.share.start / self.arc.of..count * self.arc.share.end / self.arc.of;
+        if count < 3 {
+            return;
         }
-        self.tracing.points.push(to - target.as_dvec2());
-    }
-
-    fn cross(&mut self, side: Side, mut point: DVec2) {
-        match self.entry {
-            Some(entry) => {
-                self.tracing.points.push(point);
-                self.end_chain(Some([entry, side]));
+        let mut cell = cell_of(place(vertices[edges.start]));
+        let leaves = |&edge: &usize| cell_of(place(vertices[if edge + 1 < count { edge + 1 } else { 0 }])) != cell;
+        let Some(first) = edges.clone().find(leaves) else {
+            if self.arc.share.start == 0 && (edges.end..count).find(leaves).is_none() {
+                let (start, closed) = (self.tracing.points.len(), vertices.iter().chain(&vertices[..1]));
+                self.tracing.points.extend(closed.map(|&vertex| place(vertex) - cell.as_dvec2()));
+                self.end_chain(cell, start, None);
             }
-            None => self.first_exit = Some((side, point)),
-        }
-        self.cell += side.step();
-        self.entry = Some(side.opposite());
-        self.start = self.tracing.points.len();
-        point[side.axis()] = side.opposite().end() as f64;
-        self.tracing.points.push(point);
-    }
-
-    fn end_chain(&mut self, ends: Option<[Side; 2]>) {
-        let Some(row) = self.lattice.wrap_along(1, self.cell.y) else {
             return;
         };
-        let column = self.lattice.wrap_along(0, self.cell.x);
-        // A row's count starts at its left end: crossings further left, or in other periods, shift it.
-        let periods = match column {
-            Some(column) if column as i32 == self.cell.x => 0,
-            Some(_) => self.cell.x.div_euclid(self.lattice.cells[0] as i32),
-            None => -i32::from(self.cell.x < 0),
-        };
-        if periods != 0 {
-            let winding = -periods * ends.map_or(0, winding_along_bottom);
-            self.tracing.row_windings.push((row as u32, winding));
-        }
-        if let Some(column) = column {
-            self.tracing.chains.push(Chain {
-                cell: self.lattice.id([column, row]),
-                image: self.cell,
-                body: self.body,
-                ring: self.ring,
-                points: self.start as u32..self.tracing.points.len() as u32,
-                ends,
-            });
+        let (mut from, mut corner) = (place(vertices[first]), cell.as_dvec2());
+        let (mut entry, mut start, mut next) = (None, 0, first);
+        for edge in first.. {
+            next = if next + 1 < count { next + 1 } else { 0 };
+            let to = place(vertices[next]);
+            while let Some((side, point)) = exit_of(corner, from, to) {
+                if let Some(entry) = entry {
+                    self.tracing.points.push(point);
+                    self.end_chain(cell, start, Some([entry, side]));
+                }
+                if edge >= edges.end {
+                    return;
+                }
+                let step = [DVec2::NEG_X, DVec2::X, DVec2::NEG_Y, DVec2::Y][side.index()];
+                (cell, corner) = (cell + side.step(), corner + step);
+                (entry, start) = (Some(side.opposite()), self.tracing.points.len());
+                self.tracing.points.push(point - step);
+            }
+            self.tracing.points.push(to - corner);
+            from = to;
         }
     }
+
+    #[inline(always)]
+    fn end_chain(&mut self, image: IVec2, start: usize, ends: Option<[Side; 2]>) {
+        let mut index = [image.x as usize, image.y as usize];
+        if !self.lattice.is_inner(index) {
+            let Some(wrapped) = self.wrap(image, ends) else { return };
+            index = wrapped;
+        }
+        let points = &self.tracing.points;
+        let corners = match ends {
+            Some(ends) if self.lattice.is_inner(index) => Corners::of(ends, &points[start..]),
+            _ => Corners::NONE,
+        };
+        let (&Arc { body, ring, .. }, points) = (self.arc, start as u32..points.len() as u32);
+        self.tracing.chains.push(Chain { cell: self.lattice.id(index), image, body, ring, points, ends, corners });
+    }
+
+    /// The domain's cell for a chain, if it has one.
+    #[inline]
+    fn wrap(&mut self, image: IVec2, ends: Option<[Side; 2]>) -> Option<[usize; 2]> {
+        let (row, column) = (self.lattice.wrap_along(1, image.y)?, self.lattice.wrap_along(0, image.x));
+        // A row's count starts at its left end: crossings further left, or in other periods, shift it.
+        let periods = match column {
+            Some(column) if column as i32 == image.x => 0,
+            Some(_) => image.x.div_euclid(self.lattice.cells[0] as i32),
+            None => -i32::from(image.x < 0),
+        };
+        if periods != 0 {
+            self.tracing.row_windings.push((row as u32, -periods * winding_along_bottom(ends)));
+        }
+        Some([column?, row])
+    }
+}
+
+/// Where an edge leaves the cell with this corner, unless it ends there.
+#[inline(always)]
+fn exit_of(corner: DVec2, from: DVec2, to: DVec2) -> Option<(Side, DVec2)> {
+    let above = to.cmpge(corner + 1.0);
+    let beyond = to.cmplt(corner) | above;
+    if !(beyond.x | beyond.y) {
+        return None;
+    }
+    let (start, run, sides) = (from - corner, to - from, DVec2::select(above, DVec2::ONE, DVec2::ZERO));
+    let fractions = DVec2::select(beyond, (sides - start) / run, DVec2::INFINITY);
+    let axis = usize::from(fractions.x > fractions.y);
+    let mut point = (start + run * fractions.to_array()[axis]).max(DVec2::ZERO).min(DVec2::ONE).to_array();
+    point[axis] = sides.to_array()[axis];
+    Some((Side::new(axis, usize::from([above.x, above.y][axis])), point.into()))
 }

@@ -1,26 +1,17 @@
 //! What the host tells a device of the walls at one time. `shaders/band.wgsl` reads these layouts.
-//!
-//! Points are in cells, from the centre of their piece's cell. Volumes and widths are multiplied by
-//! their [`Depth`](crate::cut::Depth).
 
-use crate::cut::{CellId, Lattice, Side, VolumeId};
-use crate::grid::HALO;
-use bytemuck::{Pod, Zeroable};
+use crate::cut::{Pieces, VolumeId};
+use bytemuck::{Pod, Zeroable, cast_slice};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
-use std::ops::Range;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
 
 /// The cut cells, as small records from which a device lays out its own tapes and sums.
 #[derive(Debug, Clone, Default)]
 pub struct Band {
-    /// One more than there are pieces, to end the last one's ports and facets.
-    pub pieces: Vec<PieceLinks>,
-    pub shapes: Vec<PieceShape>,
-    pub ports: Vec<PortLink>,
-    pub widths: Vec<f64>,
+    pub pieces: Arc<Pieces>,
     pub facets: Vec<FacetLinks>,
-    /// Each facet's first and last point. The solid is on its left.
-    pub ends: Vec<[DVec2; 2]>,
     pub motions: Vec<WallMotion>,
     /// For each axis, in the order of its tape.
     pub runs: [Vec<Run>; 2],
@@ -30,94 +21,12 @@ pub struct Band {
     pub probes: Vec<VolumeId>,
 }
 
-#[derive(Debug, Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct PieceLinks {
-    /// With [`Self::LARGEST`] set if the field shows this piece in its cell.
-    pub cell: u32,
-    pub first_port: u32,
-    pub first_facet: u32,
-}
+impl Deref for Band {
+    type Target = Pieces;
 
-impl PieceLinks {
-    pub const LARGEST: u32 = 1 << 31;
-}
-
-#[derive(Debug, Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct PieceShape {
-    pub volume: f64,
-    pub centroid: DVec2,
-}
-
-/// What lies along the grid line through a port: `gap` whole cells, and then `far`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
-#[repr(transparent)]
-pub struct PortLink(u32);
-
-impl PortLink {
-    /// No stencil looks further, so longer gaps count as this.
-    pub const LONGEST_GAP: usize = 2 * HALO;
-    /// Values of `far` past all pieces: a side of the domain, and a wall of it right at the port.
-    pub const OUTSIDE: usize = (1 << 23) - 1;
-    pub const SHUT: usize = Self::OUTSIDE - 1;
-    const ON_STENCIL: u32 = 1 << 4;
-
-    /// `corners` says whether the port reaches the low and the high end of its side.
-    #[inline]
-    pub fn new(side: Side, corners: [bool; 2], gap: usize, far: usize) -> Self {
-        Self(side.index() as u32 | u32::from(corners[0]) << 2 | u32::from(corners[1]) << 3).leading_to(gap, far)
-    }
-
-    #[inline]
-    pub fn leading_to(self, gap: usize, far: usize) -> Self {
-        Self(self.0 & 31 | (gap.min(Self::LONGEST_GAP) as u32) << 5 | (far as u32) << 9)
-    }
-
-    /// The same port, as the one through which its piece's stencil goes on.
-    #[inline]
-    pub fn on_stencil(self) -> Self {
-        Self(self.0 | Self::ON_STENCIL)
-    }
-
-    #[inline]
-    pub fn is_on_stencil(self) -> bool {
-        self.0 & Self::ON_STENCIL != 0
-    }
-
-    #[inline]
-    pub fn side(self) -> Side {
-        Side::ALL[self.0 as usize & 3]
-    }
-
-    /// How far the port's middle is from that of its side. A slot that reaches no corner is not
-    /// resolved, and counts as centred.
-    #[inline]
-    fn offset(self, width: f64) -> f64 {
-        0.5 * (1.0 - width) * (f64::from(self.0 >> 3 & 1) - f64::from(self.0 >> 2 & 1))
-    }
-
-    #[inline]
-    pub fn gap(self) -> usize {
-        self.0 as usize >> 5 & 15
-    }
-
-    #[inline]
-    pub fn far(self) -> usize {
-        self.0 as usize >> 9
-    }
-
-    /// The piece right behind the port, if there is one.
-    #[inline]
-    pub fn neighbour(self) -> Option<usize> {
-        (self.gap() == 0 && self.far() < Self::SHUT).then_some(self.far())
-    }
-
-    /// How many of the whole cells its run updates: those whose stencils hold the piece, shared
-    /// with the run at the gap's other end.
-    #[inline]
-    pub fn claim(self) -> usize {
-        if self.far() < Self::SHUT { (self.gap() + self.side().end()) / 2 } else { self.gap().min(HALO) }
+    #[inline(always)]
+    fn deref(&self) -> &Pieces {
+        &self.pieces
     }
 }
 
@@ -142,8 +51,8 @@ impl FacetLinks {
     }
 
     #[inline]
-    pub fn join(&mut self, end: usize, joint: usize) {
-        self.0 |= (joint as u32) << (6 * end);
+    pub fn joined(self, end: usize, joint: usize) -> Self {
+        Self(self.0 & !(63 << (6 * end)) | (joint as u32) << (6 * end))
     }
 
     #[inline]
@@ -177,23 +86,23 @@ pub struct Run {
 }
 
 impl Run {
-    /// Longer rows of pieces are broken up, so that no thread has a long walk.
-    pub const MOST_PIECES: usize = 31;
+    /// Runs are broken at each multiple of so many cells, so that no thread has a long walk.
+    pub const MOST_PIECES: usize = 32;
 
     /// With no pieces, `first` is a port that no stencil goes through, and the run is its stencil.
     #[inline]
     pub fn new(first: usize, pieces: usize, start: u32) -> Self {
-        Self { first_and_count: (first << 5 | pieces) as u32, start }
+        Self { first_and_count: (first << 6 | pieces) as u32, start }
     }
 
     #[inline]
     pub fn first(self) -> usize {
-        self.first_and_count as usize >> 5
+        self.first_and_count as usize >> 6
     }
 
     #[inline]
     pub fn pieces(self) -> usize {
-        self.first_and_count as usize & 31
+        self.first_and_count as usize & 63
     }
 }
 
@@ -238,11 +147,7 @@ impl Band {
     /// A clone that reuses its storage.
     pub fn copy_from(&mut self, other: &Self) {
         self.pieces.clone_from(&other.pieces);
-        self.shapes.clone_from(&other.shapes);
-        self.ports.clone_from(&other.ports);
-        self.widths.clone_from(&other.widths);
         self.facets.clone_from(&other.facets);
-        self.ends.clone_from(&other.ends);
         self.motions.clone_from(&other.motions);
         self.runs.clone_from(&other.runs);
         self.tape_lengths = other.tape_lengths;
@@ -251,56 +156,19 @@ impl Band {
         self.probes.clone_from(&other.probes);
     }
 
-    pub fn regular_count(&self) -> usize {
-        0
+    pub fn piece_count(&self) -> usize {
+        self.pieces.count()
     }
 
     pub fn port_count(&self) -> usize {
         self.ports.len()
     }
 
-    pub fn piece_count(&self) -> usize {
-        self.shapes.len()
-    }
-
-    #[inline]
-    pub fn cell(&self, piece: usize) -> CellId {
-        self.pieces[piece].cell & !PieceLinks::LARGEST
-    }
-
-    #[inline]
-    pub fn is_largest(&self, piece: usize) -> bool {
-        self.pieces[piece].cell & PieceLinks::LARGEST != 0
-    }
-
-    #[inline]
-    pub fn ports_of(&self, piece: usize) -> Range<usize> {
-        self.pieces[piece].first_port as usize..self.pieces[piece + 1].first_port as usize
-    }
-
-    #[inline]
-    pub fn facets_of(&self, piece: usize) -> Range<usize> {
-        self.pieces[piece].first_facet as usize..self.pieces[piece + 1].first_facet as usize
-    }
-
-    /// The port through which a piece's stencil goes on, unless a wall closes that side.
-    #[inline]
-    pub fn stencil_port(&self, piece: usize, side: Side) -> Option<usize> {
-        self.ports_of(piece).find(|&port| self.ports[port].is_on_stencil() && self.ports[port].side() == side)
-    }
-
-    /// How far a port's middle is from that of its side.
-    #[inline(always)]
-    pub fn port_offset(&self, lattice: &Lattice, piece: usize, port: usize) -> f64 {
-        let link = self.ports[port];
-        link.offset(self.widths[port] / lattice.depth_on(self.cell(piece), link.side()).max(1e-30))
-    }
-
     /// Its arrays of 32-bit words, in the order of `shaders/band.wgsl`.
-    pub fn words(&self) -> [&[u32]; 8] {
-        use bytemuck::cast_slice;
+    pub fn words(&self) -> [&[u32]; 9] {
         [
-            cast_slice(&self.pieces),
+            &self.cells,
+            cast_slice(&self.lists),
             cast_slice(&self.ports),
             cast_slice(&self.facets),
             cast_slice(&self.runs[0]),
@@ -312,8 +180,8 @@ impl Band {
     }
 
     /// The same for its numbers.
-    pub fn numbers(&self) -> [&[f64]; 4] {
-        use bytemuck::cast_slice;
-        [cast_slice(&self.shapes), &self.widths, cast_slice(&self.ends), cast_slice(&self.motions)]
+    pub fn numbers(&self) -> [&[f64]; 5] {
+        let Pieces { shapes, widths, spans, ends, .. } = &*self.pieces;
+        [cast_slice(shapes), cast_slice(widths), cast_slice(spans), cast_slice(ends), cast_slice(&self.motions)]
     }
 }

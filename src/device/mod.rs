@@ -11,7 +11,7 @@ mod survey;
 mod update;
 mod wall;
 
-pub use band::{Band, FacetLinks, Groups, PieceLinks, PieceShape, PortLink, Run, WallMotion};
+pub use band::{Band, FacetLinks, Groups, Run, WallMotion};
 pub use ghosts::{GhostKind, GhostRecord, GhostTable};
 pub use memory::{check_fit, describe_bytes, free_host_memory};
 pub use scale::{Scale, signal_rate};

@@ -65,22 +65,22 @@ impl Wall {
     /// `height` is that of a cell.
     #[inline(always)]
     pub fn of(band: &Band, lattice: &Lattice, height: f64, piece: usize, facet: usize) -> Self {
-        let (links, ends, size) = (band.facets[facet], band.ends[facet], DVec2::new(1.0, height));
+        let (links, ends, size) = (band.facets[facet], band.ends(facet), DVec2::new(1.0, height));
         let WallMotion { cell, center, velocity } = band.motions[links.motion()];
-        let [column, row] = lattice.index(band.cell(piece));
+        let [column, row] = lattice.index(band.cells[piece]);
         let origin = DVec2::new(f64::from(column as u32), f64::from(row as u32)) - cell - center;
         let area = -((ends[1] - ends[0]) * size).perp();
-        let depth = lattice.depth_in(band.cell(piece), 0.5 * (ends[0].y + ends[1].y));
+        let depth = lattice.depth_in(band.cells[piece], 0.5 * (ends[0].y + ends[1].y));
         Self { ends, area, depth, arms: [(origin + ends[0]) * size, (origin + ends[1]) * size], velocity, links }
     }
 
     /// The domain's wall at a port that it shuts.
     #[inline(always)]
     pub fn shutting(band: &Band, lattice: &Lattice, height: f64, piece: usize, port: usize) -> Self {
-        let (link, depth) = (band.ports[port], lattice.depth_on(band.cell(piece), band.ports[port].side()));
-        let width = band.widths[port] / depth.max(1e-30);
+        let (link, depth) = (band.ports[port], lattice.depth_on(band.cells[piece], band.ports[port].side()));
+        let width = band.width(port);
         let outwards = link.side().step().as_dvec2();
-        let middle = 0.5 * outwards + band.port_offset(lattice, piece, port) * DVec2::AXES[1 - link.side().axis()];
+        let middle = 0.5 * outwards + link.offset(width) * DVec2::AXES[1 - link.side().axis()];
         let area = -width * outwards * DVec2::new(height, 1.0);
         Self {
             ends: [middle; 2],

@@ -8,7 +8,7 @@ use super::*;
 use crate::Case;
 use crate::body::WorldState;
 use crate::bonded::{Solids, SolidsState};
-use crate::cut::Content;
+use crate::cut::{Content, Volume, VolumeId};
 use crate::device::{Cell, Cover, Groups, Slope};
 use std::io::{Read, Write};
 
@@ -30,12 +30,21 @@ struct Header {
     /// For each group.
     #[serde(default)]
     slopes: Vec<Slope>,
-    /// Each piece's column and row, and its state.
+    /// Each piece's column and row, and its state. They go row by row, and `groups` numbers them so.
     pieces: Vec<([usize; 2], Conserved)>,
 }
 
 fn damaged(reason: impl std::fmt::Display) -> Error {
     Error::Input(format!("the saved state cannot be read: {reason}"))
+}
+
+/// The groups with another number for each piece. A piece that has none is left to be refused.
+fn renumbered(groups: &Groups, numbers: &[usize]) -> Groups {
+    let renumber = |member: &VolumeId| match member.volume() {
+        Volume::Piece(piece) => numbers.get(piece).map_or(*member, |&number| VolumeId::piece(number)),
+        Volume::Whole(_) => *member,
+    };
+    Groups { starts: groups.starts.clone(), members: groups.members.iter().map(renumber).collect() }
 }
 
 fn push_numbers(bytes: &mut Vec<u8>, precision: Precision, numbers: &[f64]) {
@@ -59,7 +68,8 @@ impl Simulation {
     pub(crate) fn save_state(&mut self, writer: &mut dyn Write) -> Result<()> {
         let failed = |error: std::io::Error| Error::Disk(error.to_string());
         let (mesh, precision) = (&self.coupling.mesh, self.options.precision);
-        let places = mesh.pieces.iter().map(|piece| mesh.lattice.index(piece.cell));
+        let (states, mut numbers) = (self.device.read_pieces()?, vec![0; mesh.pieces.count()]);
+        mesh.pieces_by_row().enumerate().for_each(|(number, piece)| numbers[piece] = number);
         let header = Header {
             version: VERSION,
             precision,
@@ -68,9 +78,12 @@ impl Simulation {
             progress: self.progress.clone(),
             world: self.world.save(),
             solids: self.coupling.skins.solids.as_ref().map(Solids::state),
-            groups: self.coupling.band.groups.clone(),
+            groups: renumbered(&self.coupling.band.groups, &numbers),
             slopes: self.device.read_slopes()?,
-            pieces: places.zip(self.device.read_pieces()?).collect(),
+            pieces: mesh
+                .pieces_by_row()
+                .map(|piece| (mesh.lattice.index(mesh.pieces.cells[piece]), states[piece]))
+                .collect(),
         };
         let mut bytes = serde_json::to_vec(&header).map_err(|error| failed(error.into()))?;
         writer.write_all(&(bytes.len() as u64).to_le_bytes()).map_err(failed)?;
@@ -114,7 +127,8 @@ impl Simulation {
             world.restore(&header.world)
         })?;
         simulation.load_gas(&header, reader)?;
-        if header.slopes.len() == header.groups.count() && simulation.coupling.adopt_groups(&header.groups) {
+        let groups = renumbered(&header.groups, &Vec::from_iter(simulation.coupling.mesh.pieces_by_row()));
+        if header.slopes.len() == groups.count() && simulation.coupling.adopt_groups(&groups) {
             simulation.device.set_walls(&simulation.coupling.update, &simulation.coupling.band)?;
             simulation.device.write_slopes(&header.slopes)?;
         } else {
@@ -130,7 +144,7 @@ impl Simulation {
     fn load_gas(&mut self, header: &Header, reader: &mut dyn Read) -> Result<()> {
         let (mesh, number) = (&self.coupling.mesh, header.precision.bytes());
         let record = 4 * number + 2 + if header.has_blast_maps { 3 * number } else { 0 };
-        let mut pieces = Vec::new();
+        let mut pieces = vec![Conserved::ZERO; mesh.pieces.count()];
         for rows in self.row_batches() {
             let mut bytes = vec![0; rows.len() * header.cells[0] * record];
             reader.read_exact(&mut bytes).map_err(damaged)?;
@@ -151,7 +165,8 @@ impl Simulation {
                             .iter()
                             .take_while(|(place, _)| *place == index)
                             .map(|(_, state)| *state);
-                        pieces.extend(saved.chain(std::iter::repeat(state)).take(mesh.pieces_in(cut).len()));
+                        let states = saved.chain(std::iter::repeat(state));
+                        mesh.pieces_in(cut).zip(states).for_each(|(piece, state)| pieces[piece] = state);
                         Cover::Cut
                     }
                 };

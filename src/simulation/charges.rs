@@ -29,7 +29,7 @@ impl Simulation {
                     Volume::Whole(_) => cells[column].state += gain,
                     Volume::Piece(piece) => {
                         pieces[piece] += gain;
-                        if mesh.is_largest(piece) {
+                        if mesh.pieces.is_largest(piece) {
                             cells[column].state = pieces[piece];
                         }
                     }
@@ -90,14 +90,12 @@ impl Simulation {
         if mesh.content(cell) == Content::Gas {
             return Some((VolumeId::whole(cell), outside));
         }
-        let edges =
-            mesh.facets.iter().flat_map(|facet| mesh.points_of(facet).windows(2).map(move |ends| (facet, ends)));
+        let edges = mesh.facets().flat_map(|(_, facet)| facet.points.windows(2).map(move |ends| (facet, ends)));
         let distances = edges.map(|(facet, ends)| {
-            let corner =
-                DVec2::from(mesh.lattice.index(mesh.pieces[facet.piece as usize].cell).map(|index| index as f64));
+            let corner = DVec2::from(mesh.lattice.index(mesh.pieces.cells[facet.piece]).map(|index| index as f64));
             let (start, run) = ((corner + ends[0] - place) * grid.spacing(), (ends[1] - ends[0]) * grid.spacing());
             let along = (-start.dot(run) / run.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-            (VolumeId::piece(facet.piece as usize), outside + (start + along * run).length())
+            (VolumeId::piece(facet.piece), outside + (start + along * run).length())
         });
         let (volume_id, distance) = distances.min_by(|first, second| first.1.total_cmp(&second.1))?;
         Some((volume_id, if mesh.cell_of(volume_id) == cell { outside } else { distance }))
@@ -108,7 +106,7 @@ impl Simulation {
         let center = grid.center(mesh.lattice.index(mesh.cell_of(volume_id)).map(|index| index as i64));
         match volume_id.volume() {
             Volume::Whole(_) => center,
-            Volume::Piece(piece) => center + (mesh.pieces[piece].centroid - 0.5) * grid.spacing(),
+            Volume::Piece(piece) => center + mesh.pieces.shapes[piece].centroid * grid.spacing(),
         }
     }
 

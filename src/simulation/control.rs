@@ -187,7 +187,7 @@ impl Simulation {
                     Content::Cut(cut) if change.touches(index) && is_usable() => {
                         for piece in mesh.pieces_in(cut) {
                             pieces[piece] = changed(index, pieces[piece]);
-                            if mesh.is_largest(piece) {
+                            if mesh.pieces.is_largest(piece) {
                                 (cell.state, cell.shock) = (pieces[piece], [0; 2]);
                             }
                         }

@@ -44,7 +44,9 @@ impl Simulation {
                 Content::Gas => (initial.cell(*gas, grid, index.map(|index| index as i64))? / unit, Cover::Open),
                 Content::Solid => (FILLER, Cover::Solid),
                 Content::Cut(cut) => (
-                    mesh.pieces_in(cut).find(|&piece| mesh.is_largest(piece)).map_or(FILLER, |piece| pieces[piece]),
+                    mesh.pieces_in(cut)
+                        .find(|&piece| mesh.pieces.is_largest(piece))
+                        .map_or(FILLER, |piece| pieces[piece]),
                     Cover::Cut,
                 ),
             };
@@ -75,10 +77,10 @@ impl Simulation {
     /// Each piece mixes only the layers that cover it, so a layer can end inside a thin wall.
     fn initial_pieces(&self) -> Result<Vec<Conserved>> {
         let (Setup { gas, grid, initial, .. }, mesh) = (&self.setup, &self.coupling.mesh);
-        let index_of = |piece: usize| mesh.lattice.index(mesh.pieces[piece].cell).map(|index| index as i64);
+        let index_of = |piece: usize| mesh.lattice.index(mesh.pieces.cells[piece]).map(|index| index as i64);
         let mut parts = Vec::new();
-        self.coupling.dissect(|piece, area, corners| parts.push((piece, area, corners)));
-        let mut means: Vec<Option<(Conserved, f64)>> = vec![None; mesh.pieces.len()];
+        self.coupling.mesh.dissect(|piece, area, corners| parts.push((piece, area, corners)));
+        let mut means: Vec<Option<(Conserved, f64)>> = vec![None; mesh.pieces.count()];
         for (piece, area, corners) in parts.into_iter().filter(|part| part.1 > 1e-9) {
             let center = grid.center(index_of(piece));
             let corners = corners.map(|corner| center + (corner - DVec2::splat(0.5)) * grid.spacing());
@@ -92,7 +94,7 @@ impl Simulation {
             let mean = mean.map_or_else(|| initial.cell(*gas, grid, index_of(piece)), |(mean, _)| Ok(mean))?;
             // Layers are sampled at the cell's centre, and a piece within one of them needs its centroid's value.
             let center = grid.center(index_of(piece));
-            let centroid = center + (mesh.pieces[piece].centroid - DVec2::splat(0.5)) * grid.spacing();
+            let centroid = center + mesh.pieces.shapes[piece].centroid * grid.spacing();
             let sample = |point| initial.field_at(centroid)?.conserved(*gas, point, 0.0).ok();
             Ok::<_, Error>(sample(centroid).filter(|_| sample(center) == Some(mean)).unwrap_or(mean))
         };

@@ -48,7 +48,7 @@ impl Simulation {
         for rows in self.row_batches() {
             let cells = self.device.read_rows(rows.clone())?;
             for (row, cells) in rows.zip(cells.chunks(mesh.lattice.cells[0])) {
-                let mut cursor = mesh.row_cursor(row);
+                let mut cursor = mesh.cells.row_cursor(row);
                 for (column, cell) in cells.iter().enumerate() {
                     let (mut mean, mut volume) = (Conserved::ZERO, 0.0);
                     match cursor.at(column).0 {
@@ -56,8 +56,8 @@ impl Simulation {
                         Content::Solid => {}
                         Content::Cut(cut) => {
                             for piece in mesh.pieces_in(cut) {
-                                volume += mesh.pieces[piece].volume;
-                                mean += (pieces[piece] - mean) * (mesh.pieces[piece].volume / volume);
+                                volume += mesh.volumes[piece];
+                                mean += (pieces[piece] - mean) * (mesh.volumes[piece] / volume);
                             }
                         }
                     }
@@ -93,18 +93,19 @@ impl Simulation {
         let pressures = self.facet_pressures()?;
         let (mesh, grid) = (&self.coupling.mesh, self.setup.grid);
         let mut walls = vec![Vec::new(); self.setup.bodies.len()];
-        for (facet, pressure) in
-            mesh.outline_order.iter().map(|&index| (&mesh.facets[index as usize], pressures[index as usize]))
-        {
+        let mut stretches = Vec::new();
+        mesh.list_stretches(&mut stretches);
+        for number in stretches.into_iter().flat_map(|stretch| stretch.facets) {
+            let (facet, pressure) = (mesh.facet(number), pressures[number]);
             // What the outline's growth by round-off cuts from the next cell is no wall.
             if facet.chord().length() > 1e-6 {
-                let (area, piece) = (facet.normal(grid.spacing()), facet.piece as usize);
-                let center = grid.center(mesh.lattice.index(mesh.pieces[piece].cell).map(|index| index as i64));
-                walls[facet.body as usize].push(WallSample {
-                    point: center + (facet.ends[0].midpoint(facet.ends[1]) - DVec2::splat(0.5)) * grid.spacing(),
+                let (area, piece) = (facet.normal(grid.spacing()), facet.piece);
+                let center = grid.center(mesh.lattice.index(mesh.pieces.cells[piece]).map(|index| index as i64));
+                walls[facet.body].push(WallSample {
+                    point: center + (facet.middle() - DVec2::splat(0.5)) * grid.spacing(),
                     normal: area.normalize(),
                     length: area.length(),
-                    outline_loop: mesh.loop_of(facet).1 as usize,
+                    outline_loop: facet.ring as usize,
                     pressure: pressure * self.progress.scale.pressure(),
                 });
             }
@@ -133,7 +134,7 @@ impl Simulation {
             for member in band.groups.members_of(group) {
                 let Volume::Piece(piece) = member.volume() else { continue };
                 for facet in band.facets_of(piece) {
-                    let [from, to] = band.ends[facet];
+                    let [from, to] = band.ends(facet);
                     let change = slope.over(from.midpoint(to) - band.shapes[piece].centroid);
                     pressures[facet] = gas.state(gas.extrapolated(pieces[piece], change)).pressure;
                 }

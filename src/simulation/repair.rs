@@ -135,7 +135,7 @@ impl Simulation {
     pub(super) fn store(&mut self, patch: &mut Patch, volume_id: VolumeId, state: Conserved) -> Result<()> {
         let state = state.map(|value| self.options.precision.rounded(value));
         *self.entry(patch, volume_id)? = state;
-        if !matches!(volume_id.volume(), Volume::Piece(piece) if !self.coupling.mesh.is_largest(piece)) {
+        if !matches!(volume_id.volume(), Volume::Piece(piece) if !self.coupling.mesh.pieces.is_largest(piece)) {
             let cell = self.coupling.mesh.cell_of(volume_id);
             *self.entry(patch, VolumeId::whole(cell))? = state;
             patch.changed_rows.insert(self.coupling.mesh.lattice.index(cell)[1]);

@@ -16,8 +16,8 @@ impl Simulation {
                 cells.push(if content == Content::Gas { cell.state } else { Conserved::ZERO });
             }
         }
-        self.coupling.dissect(|piece, area, corners| {
-            let [column, row] = mesh.lattice.index(mesh.pieces[piece].cell);
+        self.coupling.mesh.dissect(|piece, area, corners| {
+            let [column, row] = mesh.lattice.index(mesh.pieces.cells[piece]);
             parts.extend((area > 0.0).then_some(Part {
                 cell: row * grid.cells[0] + column,
                 corners,

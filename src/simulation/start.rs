@@ -109,7 +109,7 @@ fn frame_of(setup: &Setup, world: &World, lattice: Lattice, scale: Scale, ghosts
         scale,
         depth_unit: setup.symmetry.depth(setup.grid.origin.y + setup.grid.size.y),
         cfl: setup.cfl,
-        boundaries: ghosts.faces.iter().map(|face| face.0).collect(),
+        is_wall: ghosts.faces.iter().map(|face| face.0 == crate::device::GhostKind::Wall).collect(),
         moving: motions().map(|motion| !matches!(motion, Motion::Fixed)).collect(),
         dynamic: world.bodies().iter().map(|body| body.is_movable()).collect(),
         thinnest_films,

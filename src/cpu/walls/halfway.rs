@@ -2,8 +2,7 @@
 
 use super::{Budget, Fold, Walls, in_stretches};
 use crate::cpu::field::Field;
-use crate::cut::{Volume, VolumeId};
-use crate::device::PortLink;
+use crate::cut::{PortLink, Volume, VolumeId};
 use crate::gas::Conserved;
 use crate::lanes::Lanes;
 use glam::DVec2;
@@ -36,14 +35,14 @@ impl Walls {
     fn through_ports<P: Lanes>(&self, folds: &[Fold<P>], piece: usize, axis: usize, sigma: f64) -> [Conserved; 2] {
         let (band, budget, mut passed) = (&self.band, &self.budgets[piece], [Conserved::ZERO; 2]);
         for port in band.ports_of(piece) {
-            let (link, width) = (band.ports[port], band.widths[port]);
-            if link.side().axis() != axis || width == 0.0 || link.far() == PortLink::SHUT {
+            let (link, width) = (band.ports[port], band.area(&self.constants.lattice, piece, port));
+            if link.side().axis() != axis || link.far() == PortLink::SHUT {
                 continue;
             }
             // The tape's flux is that at the middle of the cell's side, and not of the port.
             let tilt = budget.tilt[axis] + link.neighbour().map_or(budget, |other| &self.budgets[other]).tilt[axis];
             let flux = Fold::flux(folds, axis, self.layout.flux_entry(band, piece, port))
-                + 0.5 * band.port_offset(&self.constants.lattice, piece, port) * tilt;
+                + 0.5 * link.offset(band.width(port)) * tilt;
             let inwards = -link.side().sign() * width;
             passed[0] += inwards * (flux - sigma * budget.pressure * Conserved::AXES[1 + axis]);
             if link.gap() == 0 && link.far() == PortLink::OUTSIDE {
@@ -100,7 +99,7 @@ impl Walls {
     #[inline(always)]
     pub(super) fn reach_of(&self, piece: usize) -> DVec2 {
         let shape = &self.layout.shapes[self.layout.group_of(piece)];
-        shape.reach(&self.constants.lattice, self.band.cell(piece)) + self.band.shapes[piece].centroid
+        shape.reach(&self.constants.lattice, self.band.cells[piece]) + self.band.shapes[piece].centroid
     }
 
     /// The group's mean, and the amount that it could not take and still be physical.

@@ -3,11 +3,11 @@
 //! A ghost cell belongs to a stencil and not to the grid. So each side of a thin wall has its own,
 //! and no stencil reaches through a wall.
 
-use super::{ITEMS_PER_TASK, by_owner};
-use crate::cut::{CellId, Lattice, Side, Volume, VolumeId};
-use crate::device::{Band, Constants, GhostKind, PortLink, Run, Wall, length_of};
+use super::ITEMS_PER_TASK;
+use crate::cut::{CellId, Lattice, PortLink, Side, Volume, VolumeId};
+use crate::device::{Band, Constants, GhostKind, Run, Wall, length_of};
 use crate::grid::HALO;
-use crate::workers::Workers;
+use crate::workers::{Workers, by_owner};
 use glam::{DVec2, DVec3};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -81,7 +81,6 @@ impl Layout {
         shapes.resize(band.groups.count(), GroupShape::default());
         let (tasks, port_entries) = (workers.tasks(band.piece_count(), ITEMS_PER_TASK), &port_entries[..]);
         let mut jobs: Vec<_> = by_owner(tasks, band.groups.count(), shapes, |group| group)
-            .into_iter()
             .map(|(groups, shapes)| (groups, shapes, Vec::new()))
             .collect();
         for (axis, (tape, mirrors)) in tapes.iter_mut().zip(mirrors).enumerate() {
@@ -91,7 +90,7 @@ impl Layout {
             let entries =
                 by_owner(tasks, runs.len(), tape, |run| runs.get(run).map_or(length, |run| run.start) as usize);
             let mirrors = by_owner(tasks, runs.len(), mirrors, |run| run);
-            for (job, (entries, mirrors)) in jobs.iter_mut().zip(entries.into_iter().zip(mirrors)) {
+            for (job, (entries, mirrors)) in jobs.iter_mut().zip(entries.zip(mirrors)) {
                 job.2.push((axis, entries, mirrors.1));
             }
         }
@@ -163,7 +162,7 @@ fn survey_group(band: &Band, constants: &Constants, group: usize, piece_groups: 
                 for port in band.ports_of(piece).filter(|&port| confines(band.ports[port])) {
                     sums.add_wall(Wall::shutting(band, lattice, height, piece, port));
                 }
-                (band.cell(piece), band.shapes[piece].volume, band.shapes[piece].centroid)
+                (band.cells[piece], band.shapes[piece].volume, band.shapes[piece].centroid)
             }
         };
         sums.anchor = if index == 0 { cell } else { sums.anchor };
@@ -216,7 +215,7 @@ impl RunWriter<'_> {
         let (mut pieces, mut links) = ([run.first(); 2], [None; 2]);
         if run.pieces() == 0 {
             let (port, link) = (run.first(), band.ports[run.first()]);
-            pieces = [band.pieces.partition_point(|piece| piece.first_port as usize <= port) - 1; 2];
+            pieces = [band.piece_of_port(port); 2];
             links = [Some(link.leading_to(0, pieces[0])); 2];
             links[link.side().end()] = Some(link);
             self.port_entries[port].store(run.start + HALO as u32, Relaxed);
@@ -257,7 +256,7 @@ impl RunWriter<'_> {
     ) -> Margin {
         let side = Side::new(self.axis, end);
         while let Some(port) = link {
-            let mut cell = self.band.cell(piece);
+            let mut cell = self.band.cells[piece];
             for _ in 0..port.gap() {
                 let action = if entries.len() > HALO { Action::Own } else { Action::Read };
                 let Some(entry) = entries.next() else { break };
@@ -286,7 +285,7 @@ impl RunWriter<'_> {
             if mirror.is_none() {
                 let cell = match edge.volume() {
                     Volume::Whole(cell) => cell,
-                    Volume::Piece(piece) => self.band.cell(piece),
+                    Volume::Piece(piece) => self.band.cells[piece],
                 };
                 face = self.constants.lattice.face_of(cell, side);
                 match (self.faces[face].0, margins[1 - end].wall) {

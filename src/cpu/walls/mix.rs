@@ -4,12 +4,13 @@
 //!
 //! Only a group's content is divided by a volume, so a sliver's may be zero.
 
-use super::{ITEMS_PER_TASK, Walls, by_owner, in_stretches, measure};
+use super::{ITEMS_PER_TASK, Walls, in_stretches, measure};
 use crate::cpu::field::{Field, Role};
 use crate::cpu::march::Tally;
 use crate::cut::{Volume, VolumeId};
 use crate::gas::Conserved;
 use crate::lanes::{Lanes, Real};
+use crate::workers::by_owner;
 
 impl Walls {
     /// Ends the step. Returns what the groups took in through the domain's sides.
@@ -30,7 +31,7 @@ impl Walls {
         self.means = means;
         for piece in 0..self.band.piece_count() {
             // The slopes must not take a cell that a wall has entered for a whole one.
-            field.lend(self.constants.lattice.index(self.band.cell(piece)));
+            field.lend(self.constants.lattice.index(self.band.cells[piece]));
         }
         self.spread_groups(zero, field, tally);
         self.store_members(field);
@@ -115,7 +116,7 @@ impl Walls {
         let start_of = |group| if group < groups.count() { groups.range(group).start } else { groups.members.len() };
         let parts = by_owner(tasks, groups.count(), &mut slopes, |group| group);
         let members = by_owner(tasks, groups.count(), &mut results, start_of);
-        let mut jobs: Vec<_> = parts.into_iter().zip(members).map(|job| (job, Tally::default())).collect();
+        let mut jobs: Vec<_> = parts.zip(members).map(|job| (job, Tally::default())).collect();
         self.workers.each(&mut jobs, |_, (((numbers, slopes), (_, results)), tally)| {
             zero.vectorize(
                 #[inline(always)]

@@ -109,7 +109,7 @@ impl Walls {
     fn cell_of(&self, volume_id: VolumeId) -> CellId {
         match volume_id.volume() {
             Volume::Whole(cell) => cell,
-            Volume::Piece(piece) => self.band.cell(piece),
+            Volume::Piece(piece) => self.band.cells[piece],
         }
     }
 
@@ -144,24 +144,6 @@ fn in_stretches<P: Lanes, T: Send>(zero: P, workers: &Workers, items: &mut [T], 
             || work(task * length, stretch),
         );
     });
-}
-
-/// Splits `count` owners into `tasks` ranges, each with its items. An owner's items go from
-/// `start_of` it up to the next one's.
-fn by_owner<T>(
-    tasks: usize,
-    count: usize,
-    items: &mut [T],
-    start_of: impl Fn(usize) -> usize,
-) -> Vec<(Range<usize>, &mut [T])> {
-    let mut rest = items;
-    let part = |task: usize| {
-        let owners = count * task / tasks..count * (task + 1) / tasks;
-        let (own, others) = std::mem::take(&mut rest).split_at_mut(start_of(owners.end) - start_of(owners.start));
-        rest = others;
-        (owners, own)
-    };
-    (0..tasks).map(part).collect()
 }
 
 #[inline(always)]

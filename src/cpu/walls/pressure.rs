@@ -2,10 +2,12 @@
 //! piece's budget with it.
 
 use super::lay::GroupShape;
-use super::{Budget, FacetLoad, ITEMS_PER_TASK, Walls, by_owner};
-use crate::device::{FacetLinks, PortLink, Wall, WallPressure, length_of, velocity_at};
+use super::{Budget, FacetLoad, ITEMS_PER_TASK, Walls};
+use crate::cut::PortLink;
+use crate::device::{FacetLinks, Wall, WallPressure, length_of, velocity_at};
 use crate::gas::{Conserved, State};
 use crate::lanes::Lanes;
+use crate::workers::by_owner;
 use glam::DVec2;
 
 /// A wall shorter than this, in cells, gets only its share of the gas's impedance. The grid does not
@@ -30,8 +32,8 @@ impl Walls {
         budgets.resize(count, Budget::default());
         loads.resize(band.facets.len(), FacetLoad::default());
         let tasks = self.workers.tasks(count, ITEMS_PER_TASK);
-        let facets = by_owner(tasks, count, &mut loads, |piece| band.pieces[piece].first_facet as usize);
-        let mut jobs: Vec<_> = by_owner(tasks, count, &mut budgets, |piece| piece).into_iter().zip(facets).collect();
+        let facets = by_owner(tasks, count, &mut loads, |piece| band.first_facet(piece));
+        let mut jobs: Vec<_> = by_owner(tasks, count, &mut budgets, |piece| piece).zip(facets).collect();
         self.workers.each(&mut jobs, |_, ((pieces, budgets), (_, loads))| {
             zero.vectorize(
                 #[inline(always)]
@@ -70,7 +72,8 @@ impl Walls {
             let through = |change: Conserved, axis: usize| gas.flux_change(mean, state, change, axis);
             let mut drifts = [-sigmas[0] * through(slope.0[0], 0), -sigmas[1] * through(slope.0[1], 1)];
             // In rings, gas that moves outwards also spreads.
-            let depth = lattice.depth_in(band.cell(piece), band.shapes[piece].centroid.y).max(0.5 * lattice.depth.rise);
+            let depth =
+                lattice.depth_in(band.cells[piece], band.shapes[piece].centroid.y).max(0.5 * lattice.depth.rise);
             drifts[1] -=
                 sigmas[1] * state.velocity.y * lattice.depth.rise / depth * (mean + state.pressure * Conserved::W);
             let drifts = [drifts[first], drifts[second]];
@@ -117,7 +120,7 @@ impl Walls {
         sample.impedance *= share;
         // In rings, the area's change and the push at a joint are both radial. Taken at one depth,
         // they cancel in uniform gas.
-        let change = self.constants.lattice.depth_in(self.band.cell(piece), 0.0) * (area - wall.area);
+        let change = self.constants.lattice.depth_in(self.band.cells[piece], 0.0) * (area - wall.area);
         let push = (sample.pressure - budget.pressure) * wall.depth * wall.area + sample.pressure * change;
         budget.gain += dt * aspect * Conserved::new(0.0, push.x, push.y, 0.0);
 
@@ -151,12 +154,12 @@ impl Walls {
         let (here, there) = (self.gas().state(own), self.gas().state(other));
         let sense = if end == 0 { -0.5 } else { 0.5 };
         let opening = velocity_at(wall.velocity, wall.arms[end]).perp() * (sense * dt * dt * self.constants.aspect);
-        let depth = self.constants.lattice.depth_in(self.band.cell(piece), wall.ends[end].y);
+        let depth = self.constants.lattice.depth_in(self.band.cells[piece], wall.ends[end].y);
         let volume = 0.5 * depth * (here.velocity + there.velocity).dot(opening);
         // The lower pressure is as accurate as the mean, and cannot kick a near vacuum.
         let pressure = here.pressure.min(there.pressure);
         let carried = volume * if volume > 0.0 { other } else { own };
-        let push = self.constants.lattice.depth_in(self.band.cell(piece), 0.0) * opening;
+        let push = self.constants.lattice.depth_in(self.band.cells[piece], 0.0) * opening;
         let passed = carried + pressure * Conserved::new(0.0, push.x, push.y, volume);
         budget.gain += passed;
         if port.neighbour().is_none() {

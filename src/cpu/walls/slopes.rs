@@ -121,7 +121,7 @@ impl<P: Lanes> Search<'_, P> {
                 let (other, group) = link.neighbour().map(|other| (other, walls.layout.group_of(other)))?;
                 if group != self.group {
                     let centroid =
-                        reach - walls.layout.shapes[group].reach(&walls.constants.lattice, walls.band.cell(other));
+                        reach - walls.layout.shapes[group].reach(&walls.constants.lattice, walls.band.cells[other]);
                     self.add(centroid, walls.means[group][0]);
                     let [ours, theirs] = [self.group, group].map(|group| walls.layout.shapes[group].area);
                     let turn = (ours.normalize_or_zero() - theirs.normalize_or_zero()).dot(centroid);
