@@ -5,13 +5,13 @@
 //! Sjögreen (J. Comput. Phys. 245, 2013). So a body may be far lighter than the gas.
 
 use super::Frame;
+use super::sums::{Summer, Sums};
 use crate::body::{Body, GasLoad, Stride};
-use crate::cut::{CutMesh, PIECES_PER_TASK};
-use crate::device::{Band, Wall, WallPressure, WallStride, length_of};
+use crate::cut::CutMesh;
+use crate::device::{Band, Wall, WallPressure, WallStride};
 use crate::gas::Conserved;
-use crate::workers::{Workers, scratch, share};
+use crate::workers::Workers;
 use glam::{DMat3, DVec2, DVec3, IVec2};
-use std::ops::Range;
 
 /// A body starts to count as light, and fully does, when sound carries off these multiples of its
 /// momentum in a step. The trapezoidal rule would ring beyond 2.
@@ -20,8 +20,6 @@ const LIGHT: [f64; 2] = [0.25, 1.0];
 /// against its spin: nothing else would keep the noise in the torque from spinning a disc.
 const WEIGHTLESS: [f64; 2] = [10.0, 100.0];
 const SPIN_DRAG: f64 = 0.01;
-/// Facets are summed in blocks of this many, so that round-off does not depend on the threads.
-const BLOCK: usize = 64;
 
 /// 0 at `from`, 1 at `to`, and level beyond.
 pub fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
@@ -48,57 +46,6 @@ impl Situation<'_> {
     }
 }
 
-/// The sums over one body's facets, in the device's units.
-#[derive(Debug, Clone, Copy, Default)]
-struct Sums {
-    force: DVec3,
-    /// The damping matrix's diagonal, and its entries xy, yz and zx.
-    damping: [DVec3; 2],
-    /// Of impedance times length, and of that times the squared arm.
-    resistance: f64,
-    spin_resistance: f64,
-}
-
-impl Sums {
-    #[inline(always)]
-    fn of(wall: Wall, sample: WallPressure, dt: f64) -> Self {
-        let lever = wall.lever(dt) * wall.depth;
-        let length = length_of(lever.truncate());
-        let (scaled, resistance) = (lever * (sample.impedance / length), sample.impedance * length);
-        Self {
-            force: -sample.pressure * lever,
-            damping: [scaled * lever, scaled * DVec3::new(lever.y, lever.z, lever.x)],
-            resistance,
-            spin_resistance: resistance * wall.arms[0].dot(wall.arms[1]).abs(),
-        }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, other: Self) {
-        self.force += other.force;
-        self.damping = [self.damping[0] + other.damping[0], self.damping[1] + other.damping[1]];
-        self.resistance += other.resistance;
-        self.spin_resistance += other.spin_resistance;
-    }
-}
-
-/// Sums the loads on a block of facets, body by body.
-#[inline(always)]
-fn sum_block(situation: Situation, facets: Range<usize>, parts: &mut Vec<(usize, Sums)>) {
-    let Situation { frame, mesh, band, samples, dt, .. } = situation;
-    let of = |piece, facet| Sums::of(Wall::of(band, &frame.lattice, frame.height(), piece, facet), samples[facet], dt);
-    let mut facet = facets.start;
-    while let Some(first) = mesh.regulars.get(facet).filter(|_| facet < facets.end) {
-        let mut sums = Sums::default();
-        while facet < facets.end && mesh.regulars.get(facet).is_some_and(|regular| regular.body == first.body) {
-            sums.add(of(facet, facet));
-            facet += 1;
-        }
-        parts.push((first.body as usize, sums));
-    }
-    parts.extend((facet..facets.end).map(|facet| (mesh.facet(facet).body, of(mesh.facet(facet).piece, facet))));
-}
-
 /// What is kept of a body's load until it has moved, in the user's units.
 #[derive(Debug, Clone, Copy, Default)]
 struct Terms {
@@ -115,37 +62,24 @@ pub struct Loads {
     pub on_bodies: Vec<GasLoad>,
     /// The whole load that each body felt, once settled.
     pub felt: Vec<DVec3>,
-    sums: Vec<Sums>,
-    /// For each task, the sums over stretches of one body's facets.
-    parts: Vec<Vec<(usize, Sums)>>,
+    summer: Summer,
     terms: Vec<Terms>,
 }
 
 impl Loads {
     /// The paper's step 2. `dry` has the facets before and after each dry stretch of an outline.
     pub fn gather(&mut self, situation: Situation, dry: &[[usize; 2]], workers: &Workers) {
-        let (Situation { frame, bodies, .. }, count) = (situation, situation.band.facets.len());
-        let tasks = workers.tasks(count, PIECES_PER_TASK);
-        workers.each(scratch(&mut self.parts, tasks), |task, parts| {
-            parts.clear();
-            for block in share(count.div_ceil(BLOCK), task, tasks) {
-                sum_block(situation, block * BLOCK..count.min((block + 1) * BLOCK), parts);
-            }
-        });
-        self.sums.clear();
-        self.sums.resize(bodies.len(), Sums::default());
-        for &(body, part) in self.parts[..tasks].iter().flatten() {
-            self.sums[body].add(if frame.moving[body] { part } else { Sums { force: part.force, ..Sums::default() } });
-        }
+        self.summer.sum(situation, workers);
         self.on_bodies.clear();
         self.terms.clear();
-        (0..bodies.len()).for_each(|body| self.weigh(situation, body));
+        (0..situation.bodies.len()).for_each(|body| self.weigh(situation, body));
         self.close_dry_stretches(situation, dry);
     }
 
     /// Finds how light a body is, and puts its load in the user's units.
     fn weigh(&mut self, Situation { frame, band, bodies, dt, .. }: Situation, body: usize) {
-        let (Sums { force, damping: [main, cross], spin_resistance, .. }, scale) = (self.sums[body], frame.scale);
+        let (Sums { force, damping: [main, cross], spin_resistance, .. }, scale) =
+            (self.summer.sums[body], frame.scale);
         let to_load = frame.lever_unit() * scale.pressure();
         let columns = [main.x, cross.x, cross.z, cross.x, main.y, cross.y, cross.z, cross.y, main.z];
         let damping = DMat3::from_diagonal(to_load)
@@ -201,7 +135,9 @@ impl Loads {
         let energy_unit = frame.scale.pressure() * frame.volume_unit();
         self.felt.clear();
         answers.clear();
-        for (((load, terms), sums), stride) in self.on_bodies.iter().zip(&self.terms).zip(&self.sums).zip(strides) {
+        for (((load, terms), sums), stride) in
+            self.on_bodies.iter().zip(&self.terms).zip(&self.summer.sums).zip(strides)
+        {
             self.felt.push(load.force - load.damping * stride.drag_velocity);
             external += dt * Conserved::new(0.0, terms.dry.x, terms.dry.y, terms.dry.dot(stride.travel));
             let heat = stride.heat + dt * terms.spin_drag * stride.drag_velocity.z * stride.travel.z;

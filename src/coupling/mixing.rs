@@ -10,6 +10,7 @@ use crate::cut::{CutMesh, PIECES_PER_TASK, Port, PortLink, VolumeId};
 use crate::workers::{Workers, scratch, share};
 use crate::{Error, Result};
 use glam::IVec2;
+use std::hint::select_unpredictable;
 
 /// A group's volume must exceed this share of its widest side. For a lone wall that is the
 /// paper's rule, half a cell; it is a hair over so that exact halves all fall on one side.
@@ -153,19 +154,20 @@ impl Mixer {
     /// sets in `unsettled`.
     fn pair_up(&mut self, nodes: &mut Nodes, setting: Setting) {
         let tasks = self.round(nodes, (nodes.count(), setting.workers), |chooser, nodes, own| {
-            let mut roots = std::mem::take(&mut chooser.roots);
-            nodes.list_roots(own, &mut roots, |totals| may_ring(totals) | is_starved(totals));
-            for root in roots.iter().map(|&root| root as usize) {
-                chooser.noted.extend(is_starved(&nodes.totals[root]).then_some(root));
-                if may_ring(&nodes.totals[root]) {
-                    chooser.pair_up(nodes, root, setting.meshes);
-                }
-            }
-            chooser.roots = roots;
+            chooser.find_suspects(nodes, setting.meshes[OLD], own);
+        });
+        let mut starved = Vec::new();
+        for chooser in &mut self.choosers[..tasks] {
+            self.unsettled.extend(chooser.roots.iter().map(|&root| root as usize));
+            starved.append(&mut chooser.noted);
+        }
+        self.settle(nodes, may_ring);
+        let roots = std::mem::take(&mut self.unsettled);
+        self.round(nodes, (roots.len(), setting.workers), |chooser, nodes, own| {
+            roots[own].iter().for_each(|&root| chooser.pair_up(nodes, root, setting.meshes));
         });
         // Sets that are not starved do not become so by joining.
-        self.unsettled.clear();
-        self.choosers[..tasks].iter_mut().for_each(|chooser| self.unsettled.append(&mut chooser.noted));
+        self.unsettled = starved;
         self.settle(nodes, is_starved);
     }
 
@@ -239,11 +241,18 @@ impl Chooser {
     fn widen(&mut self, nodes: &Nodes, root: usize, Setting { meshes, frame, .. }: Setting) {
         let (totals, mesh) = (&nodes.totals[root], meshes[OLD]);
         if let Some((port, width)) = lone_widest_port(nodes, mesh, root) {
-            let gas = mesh.beyond(root, port).filter(|_| totals.least_volume() < LEAST_DEPTH * width);
+            let gas = mesh.beside_regular(root, port.side()).filter(|_| totals.least_volume() < LEAST_DEPTH * width);
             return self.choices.extend(gas.map(|gas| Choice { root, time: OLD, gas }));
         }
+        if !is_plainly_deep(nodes, mesh, root) {
+            self.widen_by_exits(nodes, root, meshes, frame);
+        }
+    }
+
+    #[inline(never)]
+    fn widen_by_exits(&mut self, nodes: &Nodes, root: usize, meshes: [&CutMesh; 2], frame: &Frame) {
+        let (totals, mesh, mut widths) = (&nodes.totals[root], meshes[OLD], [0.0; 4]);
         self.exits.list(nodes, meshes, root, &[OLD]);
-        let mut widths = [0.0; 4];
         let is_open = self.exits.iter().any(|(_, port)| port.beyond.is_none())
             && touches_open_side(nodes, mesh, frame, root, OLD);
         for (_, port) in self.exits.iter().filter(|(_, port)| is_open || port.beyond.is_some()) {
@@ -262,7 +271,53 @@ impl Chooser {
         self.noted.extend((self.choices.len() == chosen).then_some(root));
     }
 
-    #[inline]
+    /// Notes the starved sets among some nodes, and lists in `roots` those that may be too stiff a pair with another.
+    fn find_suspects(&mut self, nodes: &Nodes, mesh: &CutMesh, among: std::ops::Range<usize>) {
+        let regular = among.start.min(mesh.regulars.len())..among.end.min(mesh.regulars.len());
+        let (ports, widths) =
+            (&mesh.pieces.ports.as_chunks::<4>().0[regular.clone()], &mesh.pieces.widths[regular.clone()]);
+        self.roots.clear();
+        for (node, totals) in among.clone().zip(&nodes.totals[among.clone()]) {
+            if nodes.is_root(node) & is_starved(totals) {
+                self.noted.push(node);
+            }
+        }
+        for ((piece, ports), widths) in regular.clone().zip(ports).zip(widths) {
+            let (root, next) = (nodes.sets.find(piece), ports[1].far());
+            let touches = |port: PortLink| port.passes_at_once();
+            if next != piece + 1
+                || (ports[0].far() + 1 != piece) | touches(ports[2]) | touches(ports[3])
+                || next >= mesh.regulars.len()
+            {
+                self.roots.push(root as u32);
+                self.roots.extend(
+                    ports
+                        .iter()
+                        .filter(|port| !port.is_absent())
+                        .filter_map(|port| Some(nodes.sets.find(port.neighbour()?) as u32)),
+                );
+                continue;
+            }
+            // On one side, two sets share no more ports than either has members.
+            let other = nodes.sets.find(next);
+            let (own, theirs) = (&nodes.totals[root], &nodes.totals[other]);
+            let width = widths[1] * f64::from(own.members[OLD].min(theirs.members[OLD]));
+            if (root != other)
+                & !own.sound
+                & !theirs.sound
+                & is_too_stiff(width, own.least_volume(), theirs.least_volume())
+            {
+                self.roots.extend([root as u32, other as u32]);
+            }
+        }
+        for node in among.start.max(regular.end)..among.end {
+            let root = nodes.sets.find(node);
+            if (nodes.gas[node][OLD] != VolumeId::NOWHERE) & may_ring(&nodes.totals[root]) {
+                self.roots.push(root as u32);
+            }
+        }
+    }
+
     fn pair_up(&mut self, nodes: &Nodes, root: usize, meshes: [&CutMesh; 2]) {
         self.exits.list(nodes, meshes, root, &[OLD]);
         let facing = |port: &Port| port.beyond.filter(|gas| !gas.is_whole()).and_then(|gas| nodes.root_of(OLD, gas));
@@ -274,7 +329,7 @@ impl Chooser {
             };
             let alike = self.exits.iter().filter(|(_, next)| next.side == port.side && facing(next) == Some(other));
             let (width, theirs) = (alike.map(|(_, next)| next.width).sum::<f64>(), nodes.totals[other].least_volume());
-            if width * (own + theirs) > STIFFEST_PAIR * own * theirs {
+            if is_too_stiff(width, own, theirs) {
                 self.choices.push(Choice { root, time: OLD, gas });
             }
         }
@@ -287,8 +342,29 @@ fn lone_widest_port(nodes: &Nodes, mesh: &CutMesh, root: usize) -> Option<(PortL
     let [first, last] = *mesh.pieces.widths.get(root).filter(|_| nodes.totals[root].members[OLD] == 1)?;
     let ports = mesh.pieces.regular_ports(root);
     let (end, is_full) = (usize::from(last > first), ports[2] != PortLink::ABSENT);
-    let widest = std::hint::select_unpredictable(is_full, (ports[2], 1.0), (ports[end], [first, last][end]));
+    let widest = select_unpredictable(is_full, (ports[2], 1.0), (ports[end], [first, last][end]));
     ((ports[3] == PortLink::ABSENT) & (is_full | ((first - last).abs() > 4.0 * TIE))).then_some(widest)
+}
+
+/// Whether a set of regular pieces is deep enough, even if all its sides that are fully open lead out of it.
+#[inline(always)]
+fn is_plainly_deep(nodes: &Nodes, mesh: &CutMesh, root: usize) -> bool {
+    let mut widths = [0.0; 4];
+    for node in nodes.sets.members(root).filter(|&node| nodes.gas[node][OLD] != VolumeId::NOWHERE) {
+        let Some(ends) = mesh.pieces.widths.get(node) else { return false };
+        let ports = mesh.pieces.regular_ports(node);
+        for end in 0..2 {
+            let is_inner = nodes.sets.find(ports[end].far().min(nodes.count() - 1)) == root;
+            widths[ports[end].side().index()] += select_unpredictable(is_inner, 0.0, ends[end]);
+            widths[ports[2 + end].side().index()] += select_unpredictable(ports[2 + end].is_absent(), 0.0, 1.0);
+        }
+    }
+    nodes.totals[root].least_volume() >= LEAST_DEPTH * widths[0].max(widths[1]).max(widths[2].max(widths[3]))
+}
+
+#[inline(always)]
+fn is_too_stiff(width: f64, volume: f64, other_volume: f64) -> bool {
+    width * (volume + other_volume) > STIFFEST_PAIR * volume * other_volume
 }
 
 #[inline(always)]

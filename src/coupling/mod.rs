@@ -15,6 +15,7 @@ mod runs;
 mod shift;
 mod skins;
 mod succession;
+mod sums;
 mod swept;
 #[cfg(test)]
 pub mod tests;

@@ -48,42 +48,54 @@ impl Planner {
     /// A run goes on from one piece to the next if each is the other's next.
     fn find_runs<const AXIS: usize>(&mut self, mesh: &CutMesh, pieces: Range<usize>) {
         let (stencils, cells, lattice) = (&mesh.stencils[..], &mesh.pieces.cells[..], mesh.lattice);
-        let goes_on = |piece: usize, end: usize| {
-            let link = stencils[piece][2 * AXIS + end];
-            let back = stencils[link.far().min(stencils.len() - 1)][2 * AXIS + 1 - end];
-            link.passes_into(link.far()) & (link.far() < PortLink::SHUT) & back.passes_into(piece)
+        let Some(last_piece) = stencils.len().checked_sub(1) else { return };
+        let goes_on = |piece: usize, link: PortLink, end: usize| {
+            link.passes_at_once() & stencils[link.far().min(last_piece)][2 * AXIS + 1 - end].passes_into(piece)
         };
         self.heads.resize(pieces.len(), 0);
         let (heads, mut count) = (&mut self.heads[..], 0);
         // No branch, since it could not be foreseen.
-        for piece in pieces {
+        for ((piece, stencil), &cell) in pieces.clone().zip(&stencils[pieces.clone()]).zip(&cells[pieces]) {
             heads[count] = piece as u32;
-            count += usize::from(!goes_on(piece, 0) | (lattice.index(cells[piece])[AXIS] % Run::MOST_PIECES == 0));
+            count += usize::from(
+                !goes_on(piece, stencil[2 * AXIS], 0) | (lattice.index(cell)[AXIS] % Run::MOST_PIECES == 0),
+            );
         }
         self.runs[AXIS].extend(heads[..count].iter().map(|&first| {
             let (first, mut last, mut length) = (first as usize, first as usize, 1);
             let index = lattice.index(cells[first])[AXIS];
             let most = (Run::MOST_PIECES - index % Run::MOST_PIECES).min(lattice.cells[AXIS] - index);
-            while goes_on(last, 1) & (length < most) {
-                (last, length) = (stencils[last][2 * AXIS + 1].far(), length + 1);
+            let (low, mut high) = (stencils[first][2 * AXIS], stencils[first][2 * AXIS + 1]);
+            while goes_on(last, high, 1) & (length < most) {
+                (last, length) = (high.far().min(last_piece), length + 1);
+                high = stencils[last][2 * AXIS + 1];
             }
-            let claims = stencils[first][2 * AXIS].claim() + stencils[last][2 * AXIS + 1].claim();
+            let claims = low.claim() + high.claim();
             Run::new(first, length, (claims + length + 2 * HALO) as u32)
         }));
     }
 
     fn find_ports_passed_by(&mut self, mesh: &CutMesh, pieces: Range<usize>) {
-        let ports = mesh.pieces.first_port(pieces.start)..mesh.pieces.first_port(pieces.end);
-        let regular_ports = 4 * mesh.regulars.len();
-        for (port, &link) in ports.clone().zip(&mesh.pieces.ports[ports]) {
-            if !link.is_on_stencil() & ((link != PortLink::ABSENT) | (port >= regular_ports))
+        let regular = pieces.start..mesh.regulars.len().clamp(pieces.start, pieces.end);
+        let mut check = |piece: usize, port: usize| {
+            let link = mesh.pieces.ports[port];
+            let back = link.neighbour().map(|other| mesh.stencils[other][link.side().opposite().index()]);
+            if !link.is_on_stencil()
                 && link.far() != PortLink::SHUT
+                && !back.is_some_and(|back| back.passes_into(piece))
             {
-                let back = link.neighbour().map(|other| mesh.stencils[other][link.side().opposite().index()]);
-                if !back.is_some_and(|back| back.passes_into(mesh.pieces.piece_of_port(port))) {
-                    self.passed_by[link.side().axis()].push(port);
-                }
+                self.passed_by[link.side().axis()].push(port);
             }
+        };
+        for (piece, [first, last, ..]) in
+            regular.clone().zip(&mesh.pieces.ports.as_chunks::<4>().0[regular.start.min(mesh.regulars.len())..])
+        {
+            if !(first.is_on_stencil() & last.is_on_stencil()) {
+                (0..2).for_each(|end| check(piece, 4 * piece + end));
+            }
+        }
+        for piece in regular.end..pieces.end {
+            mesh.pieces.ports_of(piece).for_each(|port| check(piece, port));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::bonded::{Solids, Time};
 use crate::cut::{Facet, Pose};
-use glam::{DMat2, DVec2, IVec2};
+use glam::{DMat2, DVec2};
 
 #[derive(Clone, Copy)]
 pub enum Shift<'a> {
@@ -21,7 +21,9 @@ impl Shift<'_> {
     #[inline]
     pub fn moved(&self, facet: &Facet, point: DVec2) -> DVec2 {
         match *self {
-            Self::Rigid(ref shift) => point + (shift.at(facet.image) + shift.turn * point),
+            Self::Rigid(ref shift) => {
+                point + (shift.translation + shift.turn * (facet.image.as_dvec2() - shift.center + point))
+            }
             Self::Skin { solids, solid, time, spacing } => {
                 let place = (facet.image.as_dvec2() + point) * spacing;
                 point + solids.displacement(solid, time, place, facet.chord() * spacing) / spacing
@@ -35,7 +37,7 @@ pub struct RigidShift {
     center: DVec2,
     translation: DVec2,
     /// The rotation less the identity.
-    pub turn: DMat2,
+    turn: DMat2,
 }
 
 impl RigidShift {
@@ -54,10 +56,10 @@ impl RigidShift {
         self.translation == DVec2::ZERO && self.turn == DMat2::ZERO
     }
 
-    /// How far the lower left corner of a cell moves.
+    /// Its centre, its translation, and the columns of its turn.
     #[inline(always)]
-    pub fn at(&self, cell: IVec2) -> DVec2 {
-        self.translation + self.turn * (cell.as_dvec2() - self.center)
+    pub fn numbers(&self) -> [f64; 8] {
+        bytemuck::cast([self.center, self.translation, self.turn.x_axis, self.turn.y_axis])
     }
 
     /// The furthest that a point moves along each axis, if it is within `reach` of the centre.

@@ -6,7 +6,7 @@
 use super::nodes::{NEW, Nodes, OLD, Totals};
 use super::regroup::Move;
 use super::shift::Shift;
-use crate::cut::{CellId, Content, CutMesh, Facet, PIECES_PER_TASK, Side, Volume, VolumeId, cell_of};
+use crate::cut::{CellId, Content, CutCell, CutMesh, Facet, PIECES_PER_TASK, Side, Volume, VolumeId, cell_of};
 use crate::lanes::vectorized;
 use crate::workers::{evenly, scratch, share};
 use glam::{DVec2, I8Vec2, IVec2};
@@ -53,6 +53,7 @@ pub struct Succession {
 struct Tracer {
     /// The regular pieces that are not plainly the same at the other time.
     changed: Vec<u32>,
+    heirs: Vec<u32>,
     /// Cells that are whole at one time, with which.
     cells: Vec<(CellId, [bool; 2])>,
     covered: Vec<CellId>,
@@ -107,18 +108,18 @@ impl Succession {
         walls.workers.run(jobs, |((task, tracers), (((own, totals), (_, gas)), ((_, guides), (new, heirs))))| {
             vectorized!(_ => {
                 tracers[OLD].find_heirs(walls, own, totals, gas, guides);
-                tracers[NEW].find_forebears(meshes, new, heirs);
-                for time in [OLD, NEW] {
-                    for index in 0..tracers[time].changed.len() {
-                        let place = meshes[time].regulars[tracers[time].changed[index] as usize].place;
-                        tracers[time].compare_cell(walls, time, place as usize);
-                    }
-                    let irregulars = &meshes[time].irregulars;
-                    for irregular in &irregulars[share(irregulars.len(), task, tasks)] {
-                        tracers[2 + time].compare_cell(walls, time, irregular.place as usize);
-                    }
+                match_pieces(meshes, NEW, new, heirs, &mut tracers[NEW].changed);
+            });
+            for time in [OLD, NEW] {
+                for index in 0..tracers[time].changed.len() {
+                    let place = meshes[time].regulars[tracers[time].changed[index] as usize].place;
+                    tracers[time].compare_cell(walls, time, place as usize);
                 }
-            })
+                let irregulars = &meshes[time].irregulars;
+                for irregular in &irregulars[share(irregulars.len(), task, tasks)] {
+                    tracers[2 + time].compare_cell(walls, time, irregular.place as usize);
+                }
+            }
         });
         tasks
     }
@@ -217,12 +218,23 @@ impl Succession {
     }
 }
 
-/// The regular piece at the other time that is plainly the same gas as one at this.
+/// Finds, for some regular pieces of one time, those of the other that are plainly the same gas.
+/// Lists the rest in `changed`.
 #[inline(always)]
-fn counterpart(meshes: [&CutMesh; 2], time: usize, piece: usize) -> Option<usize> {
+fn match_pieces(meshes: [&CutMesh; 2], time: usize, pieces: Range<usize>, matches: &mut [u32], changed: &mut Vec<u32>) {
     let (mesh, other) = (meshes[time], &meshes[1 - time].cells);
-    let cut = &other.list[other.find(mesh.pieces.cells[piece])?];
-    cut.corners.is_like(mesh.regulars[piece].corners).then_some(cut.first_piece as usize)
+    let (index, list, none) = (other.index.view(), &other.list[..], CutCell::default());
+    changed.resize(pieces.len(), 0);
+    let (own, mut count) = (mesh.pieces.cells[pieces.clone()].iter().zip(&mesh.regulars[pieces.clone()]), 0);
+    let rest = &mut changed[..];
+    // No branch, since it could not be foreseen.
+    for ((piece, (&cell, regular)), found) in pieces.zip(own).zip(matches) {
+        let cut = list.get(index.place_of(cell)).unwrap_or(&none);
+        let is_same = (cut.cell == cell) & cut.corners.is_like(regular.corners);
+        (*found, rest[count]) = (cut.first_piece, piece as u32);
+        count += usize::from(!is_same);
+    }
+    changed.truncate(count);
 }
 
 #[inline(always)]
@@ -241,32 +253,30 @@ impl Tracer {
         gas: &mut [[VolumeId; 2]],
         guides: &mut [Guide],
     ) {
-        self.changed.clear();
-        for (((piece, totals), gas), guide) in pieces.zip(totals).zip(gas).zip(guides) {
-            let heir = counterpart(walls.meshes, OLD, piece);
-            *totals = Totals::of_pieces([Some(piece), heir], walls.meshes, &walls.frame.thinnest_films);
-            *gas = [VolumeId::piece(piece), heir.map_or(VolumeId::NOWHERE, VolumeId::piece)];
-            *guide = Guide { gas: gas[NEW], offset: I8Vec2::ZERO };
-            if heir.is_none() {
-                self.changed.push(piece as u32);
-            }
+        let ([old, new], films) = (walls.meshes, &walls.frame.thinnest_films[..]);
+        self.heirs.resize(pieces.len(), 0);
+        match_pieces(walls.meshes, OLD, pieces.clone(), &mut self.heirs, &mut self.changed);
+        let (regulars, count) = (&new.regulars[..], pieces.len());
+        let (volumes, lengths) = (&new.volumes[..regulars.len()], &new.lengths[..regulars.len()]);
+        let (old_volumes, totals, gas, guides) =
+            (&old.volumes[pieces.clone()], &mut totals[..count], &mut gas[..count], &mut guides[..count]);
+        // All are given heirs, and those that have changed then lose them.
+        for (index, &heir) in (0..count).zip(&self.heirs).take_while(|_| !regulars.is_empty()) {
+            let heir = (heir as usize).min(regulars.len() - 1);
+            let film = films[regulars[heir].body as usize] as f32 * lengths[heir];
+            totals[index] =
+                Totals { volumes: [old_volumes[index], volumes[heir]], members: [1; 2], film, ..Totals::default() };
+            gas[index] = [VolumeId::piece(pieces.start + index), VolumeId::piece(heir)];
+            guides[index] = Guide { gas: VolumeId::piece(heir), offset: I8Vec2::ZERO };
         }
-    }
-
-    /// Finds the nodes of some new regular pieces.
-    #[inline(always)]
-    fn find_forebears(&mut self, meshes: [&CutMesh; 2], pieces: Range<usize>, nodes: &mut [u32]) {
-        self.changed.clear();
-        for (piece, node) in pieces.zip(nodes) {
-            match counterpart(meshes, NEW, piece) {
-                Some(old) => *node = old as u32,
-                None => self.changed.push(piece as u32),
-            }
+        for &piece in &self.changed {
+            let index = piece as usize - pieces.start;
+            totals[index] = Totals { volumes: [old_volumes[index], 0.0], members: [1, 0], ..Totals::default() };
+            (gas[index], guides[index]) = ([VolumeId::piece(piece as usize), VolumeId::NOWHERE], Guide::NONE);
         }
     }
 
     /// Notes how a cut cell differs at the other time, and pairs its gas where there is no doubt.
-    #[inline(always)]
     fn compare_cell(&mut self, walls: Move, time: usize, place: usize) {
         let (mesh, other_mesh) = (walls.meshes[time], walls.meshes[1 - time]);
         let (cell, pieces) = (mesh.cells.list[place].cell, mesh.pieces_in(place));

@@ -8,11 +8,9 @@ use super::nodes::{NEW, Nodes, OLD};
 use super::regroup::Move;
 use super::shift::Shift;
 use super::succession::{Guide, LONGEST_REACH};
-use crate::cut::{AreaSharer, Bundle, CutMesh, Facet, PIECES_PER_TASK, Side, Spill, Volume, VolumeId, moments};
+use crate::cut::{AreaSharer, Bundle, CutMesh, Side, Spill, Volume, VolumeId, moments};
 use crate::lanes::{BUNDLE, Lanes, vectorized};
-use crate::workers::{evenly, scratch};
-use glam::{DVec2, DVec3, I8Vec2, IVec2};
-use std::ops::Range;
+use glam::{DVec2, DVec3, IVec2};
 
 /// Volume that other gas gives to an old piece, or takes from it if negative.
 #[derive(Debug, Clone, Copy)]
@@ -25,24 +23,17 @@ pub struct Transfer {
 
 #[derive(Default)]
 pub struct Swept {
-    /// For each old facet, the volume that it swept; positive where the solid advances.
-    pub areas: Vec<f64>,
-    sweepers: Vec<Sweeper>,
-}
-
-/// The part of a facet's quad that lies in another cell.
-#[derive(Debug, Clone, Copy, Default)]
-struct Part {
-    facet: u32,
-    offset: I8Vec2,
-    area: f64,
+    /// For each task, one for the regular facets and one for the others.
+    sweepers: Vec<[Sweeper; 2]>,
 }
 
 /// One thread's share of the facets.
 #[derive(Default)]
 #[repr(align(128))]
-struct Sweeper {
-    transfers: Vec<Transfer>,
+pub struct Sweeper {
+    /// For each facet, the volume that it swept; positive where the solid advances.
+    pub areas: Vec<f64>,
+    pub transfers: Vec<Transfer>,
     /// The whole cells among their other gas.
     cells: Vec<VolumeId>,
     lost: u64,
@@ -53,86 +44,102 @@ struct Sweeper {
 impl Swept {
     /// Returns how many quads reached too far to be followed. Their gas stays where it was.
     pub fn sweep(&mut self, walls: Move, guides: &[Guide]) -> u64 {
-        let count = walls.meshes[OLD].pieces.facet_count();
-        let tasks = walls.workers.tasks(count, PIECES_PER_TASK / 2);
-        self.areas.resize(count, 0.0);
-        self.sweepers.iter_mut().for_each(|sweeper| sweeper.transfers.clear());
-        let jobs = scratch(&mut self.sweepers, tasks).iter_mut().zip(evenly(tasks, &mut self.areas));
-        walls.workers.run(jobs, |(sweeper, (facets, areas))| {
-            vectorized!(zero => sweeper.sweep(zero, walls, guides, facets, areas));
-            // A cell that a wall's quad only passes through has no node yet.
-            let is_whole_throughout = |gas: &VolumeId| {
-                gas.is_whole() && walls.meshes.iter().all(|mesh| mesh.cells.find(mesh.cell_of(*gas)).is_none())
-            };
-            sweeper.cells.extend(sweeper.transfers.iter().map(|transfer| transfer.other.0).filter(is_whole_throughout));
+        let bundles = &walls.meshes[OLD].bundles;
+        self.sweepers.resize_with(bundles[0].len(), Default::default);
+        walls.workers.each(&mut self.sweepers, |task, sweepers| {
+            for (sweeper, bundles) in sweepers.iter_mut().zip(bundles) {
+                sweeper.areas.clear();
+                sweeper.transfers.clear();
+                vectorized!(zero => for bundle in bundles[task].iter() {
+                    sweeper.sweep(zero, walls, guides, bundle);
+                });
+            }
         });
-        self.sweepers.iter_mut().map(|sweeper| std::mem::take(&mut sweeper.lost)).sum()
+        self.sweepers.iter_mut().flatten().map(|sweeper| std::mem::take(&mut sweeper.lost)).sum()
     }
 
     /// Gives a node to each cell that trades swept gas.
     pub fn add_nodes(&mut self, nodes: &mut Nodes) {
-        for cell in self.sweepers.iter_mut().flat_map(|sweeper| sweeper.cells.drain(..)) {
-            nodes.of(OLD, cell);
+        for kind in 0..2 {
+            for cell in self.sweepers.iter_mut().flat_map(|sweepers| sweepers[kind].cells.drain(..)) {
+                nodes.of(OLD, cell);
+            }
         }
     }
 
     /// In the order of the facets.
-    pub fn transfers(&self) -> impl Iterator<Item = &[Transfer]> + Clone {
-        self.sweepers.iter().map(|sweeper| &sweeper.transfers[..])
+    pub fn shares(&self) -> impl Iterator<Item = &Sweeper> {
+        (0..2).flat_map(|kind| self.sweepers.iter().map(move |sweepers| &sweepers[kind]))
     }
 }
 
 impl Sweeper {
     #[inline(always)]
-    fn sweep<P: Lanes>(&mut self, zero: P, walls: Move, guides: &[Guide], facets: Range<usize>, areas: &mut [f64]) {
-        let (mesh, mut parts) = (walls.meshes[OLD], [Part::default(); 3 * BUNDLE]);
-        for (first, areas) in facets.step_by(BUNDLE).zip(areas.chunks_mut(BUNDLE)) {
-            let (mut bundle, mut numbers, mut is_bent) = (Bundle::default(), [[0.0; BUNDLE]; 6], 0);
-            for lane in 0..areas.len().min(BUNDLE) {
-                let facet = mesh.facet(first + lane);
-                match &walls.shifts[facet.body][OLD] {
-                    Shift::Rigid(shift) if shift.is_still() => {}
-                    Shift::Rigid(shift) if !mesh.lattice.depth.has_rings() => {
-                        let ([x, y], [a, b, c, d]) = (shift.at(facet.image).to_array(), shift.turn.to_cols_array());
-                        numbers.iter_mut().zip([x, y, a, b, c, d]).for_each(|(lanes, number)| lanes[lane] = number);
-                        bundle.set(lane, facet.points);
-                    }
-                    _ => is_bent |= 1 << lane,
-                }
-            }
-            let mut vectors = [zero; 6];
-            for (vector, lanes) in vectors.iter_mut().zip(&numbers) {
-                *vector = zero.each(|lane| lanes[lane]);
-            }
-            let [x, y, a, b, c, d] = vectors;
-            let (spill, mut count) = (Spill::of(&bundle, [x, y], [[a, b], [c, d]]), 0);
-            for (lane, area) in (0..BUNDLE).zip(areas) {
-                if (spill.has_failed | is_bent) >> lane & 1 == 1 {
-                    parts[..std::mem::take(&mut count)]
-                        .iter()
-                        .for_each(|&part| self.hand_over(walls.meshes, guides, part));
-                    *area = self.clip(walls, guides, first + lane);
-                    continue;
-                }
-                *area = spill.whole.lane(lane);
-                let [x, y] = [0, 1].map(|axis| 1 - 2 * (spill.is_low[axis] >> lane & 1) as i8);
-                for (offset, areas) in
-                    [I8Vec2::new(x, 0), I8Vec2::new(0, y), I8Vec2::new(x, y)].into_iter().zip(&spill.parts)
+    fn sweep<P: Lanes>(&mut self, zero: P, walls: Move, guides: &[Guide], bundle: Bundle) {
+        let (mesh, [x, y]) = (walls.meshes[OLD], bundle.images(zero));
+        // What cannot spill is given a move that fails.
+        let [center_x, center_y, shift_x, shift_y, a, b, c, d] =
+            bundle.of_bodies(zero, |body| match &walls.shifts[body][OLD] {
+                Shift::Rigid(shift) if !mesh.lattice.depth.has_rings() => shift.numbers(),
+                _ => [0.0, 0.0, f64::from(LONGEST_REACH), 0.0, 0.0, 0.0, 0.0, 0.0],
+            });
+        let arm = [x - center_x, y - center_y];
+        let shift = [shift_x + (a * arm[0] + c * arm[1]), shift_y + (b * arm[0] + d * arm[1])];
+        let (spill, lanes) = (Spill::of(&bundle, shift, [[a, b], [c, d]]), (1 << bundle.count) - 1);
+        let first = self.areas.len();
+        self.areas.extend(std::array::from_fn::<_, BUNDLE, _>(|lane| spill.whole.lane(lane)));
+        self.areas.truncate(first + bundle.count);
+        for lane in set_bits(spill.has_failed & lanes) {
+            self.areas[first + lane] = self.clip(walls, guides, bundle.first + lane);
+        }
+        let side = |axis: usize, lane: usize| Side::new(axis, (!spill.is_low[axis] >> lane & 1) as usize);
+        for (part, areas) in spill.parts.iter().enumerate() {
+            for lane in set_bits(!P::bits(areas.equals(zero)) & !spill.has_failed & lanes) {
+                let (facet, volume) = (bundle.first + lane, areas.lane(lane));
+                match (part < 2 && facet < mesh.regulars.len())
+                    .then(|| mesh.beside_regular(facet, side(part, lane)))
+                    .flatten()
                 {
-                    // No branch, since it could not be foreseen.
-                    parts[count] = Part { facet: (first + lane) as u32, offset, area: areas.lane(lane) };
-                    count += usize::from(areas.lane(lane) != 0.0);
+                    Some(gas) => {
+                        self.add(walls.meshes, Transfer { piece: facet as u32, other: (gas, OLD as u8), volume })
+                    }
+                    None => {
+                        let offset =
+                            [IVec2::X, IVec2::Y, IVec2::ONE][part] * (side(0, lane).step() + side(1, lane).step());
+                        self.hand_over(walls.meshes, guides, facet, offset, volume);
+                    }
                 }
-            }
-            for &part in &parts[..count] {
-                self.hand_over(walls.meshes, guides, part);
             }
         }
     }
 
+    #[inline(always)]
+    fn add(&mut self, meshes: [&CutMesh; 2], transfer: Transfer) {
+        self.transfers.push(transfer);
+        // A cell that a quad only passes through has no node yet.
+        if let (Volume::Whole(cell), time) = (transfer.other.0.volume(), usize::from(transfer.other.1))
+            && !meshes[1 - time].cells.index.view().is_cut(cell)
+        {
+            self.cells.push(transfer.other.0);
+        }
+    }
+
+    /// Notes that a part of a facet's quad lies in the cell `offset` away.
+    #[inline(never)]
+    fn hand_over(&mut self, meshes: [&CutMesh; 2], guides: &[Guide], facet: usize, offset: IVec2, volume: f64) {
+        let piece = if facet < meshes[OLD].regulars.len() { facet } else { meshes[OLD].facet(facet).piece };
+        if let Some(other) = owner(meshes, (piece, facet), offset, guides[piece]) {
+            self.add(meshes, Transfer { piece: piece as u32, other, volume });
+        }
+    }
+
     /// Shares a quad out by clipping, and returns its volume.
+    #[inline(never)]
     fn clip(&mut self, walls: Move, guides: &[Guide], number: usize) -> f64 {
         let (facet, depth) = (walls.meshes[OLD].facet(number), walls.frame.lattice.depth);
+        if matches!(walls.shifts[facet.body][OLD], Shift::Rigid(shift) if shift.is_still()) {
+            return 0.0;
+        }
         self.quad.clear();
         self.quad.extend(facet.points.iter().map(|&point| walls.shifts[facet.body][OLD].moved(&facet, point)));
         if !self.quad.iter().all(|point| point.abs().max_element() <= f64::from(LONGEST_REACH)) {
@@ -142,43 +149,37 @@ impl Sweeper {
         self.quad.extend(facet.points.iter().rev());
         // Pappus's theorem gives the volume of a ring.
         let (weights, mut whole) = (DVec3::new(0.0, depth.rise, depth.at(f64::from(facet.image.y))), 0.0);
-        self.sharer.split(&self.quad, |offset, part| {
+        let mut sharer = std::mem::take(&mut self.sharer);
+        let quad = std::mem::take(&mut self.quad);
+        sharer.split(&quad, |offset, part| {
             let volume = moments(part).dot(weights);
             whole += volume;
             if offset != IVec2::ZERO && volume != 0.0 {
-                let other = owner(walls.meshes, &facet, offset, guides[facet.piece]);
-                self.transfers.extend(other.map(|other| Transfer { piece: facet.piece as u32, other, volume }));
+                self.hand_over(walls.meshes, guides, number, offset, volume);
             }
         });
+        (self.sharer, self.quad) = (sharer, quad);
         whole
-    }
-
-    #[inline(always)]
-    fn hand_over(&mut self, meshes: [&CutMesh; 2], guides: &[Guide], Part { facet, offset, area }: Part) {
-        if let Some(gas) = plain_neighbour(meshes[OLD], facet as usize, offset) {
-            return self.transfers.push(Transfer { piece: facet, other: (gas, OLD as u8), volume: area });
-        }
-        let facet = meshes[OLD].facet(facet as usize);
-        let other = owner(meshes, &facet, offset.as_ivec2(), guides[facet.piece]);
-        self.transfers.extend(other.map(|other| Transfer { piece: facet.piece as u32, other, volume: area }));
     }
 }
 
-/// The gas next to a regular piece along one axis, if a port leads there.
 #[inline(always)]
-fn plain_neighbour(mesh: &CutMesh, piece: usize, offset: I8Vec2) -> Option<VolumeId> {
-    let side = Side::new(usize::from(offset.x == 0), usize::from(offset.x + offset.y > 0));
-    let link = mesh.stencils[..mesh.regulars.len()].get(piece)?[side.index()];
-    (link.is_on_stencil() & (offset.x * offset.y == 0)).then(|| mesh.beyond(piece, link))?
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
 }
 
 /// The gas on the facet's side of the wall in the cell `offset` away, and its time.
-fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Guide) -> Option<(VolumeId, u8)> {
+fn owner(meshes: [&CutMesh; 2], (piece, facet): (usize, usize), offset: IVec2, guide: Guide) -> Option<(VolumeId, u8)> {
     let find = |time: usize, start: VolumeId, offset: IVec2| {
         // Past the tip of a thin body there are two ways on: take the one along the same face.
         let likeness = |volume_id: VolumeId| match volume_id.volume() {
             Volume::Whole(_) => 0.0,
             Volume::Piece(piece) => {
+                let facet = meshes[OLD].facet(facet);
                 let same_body = meshes[time].facets_of(piece).filter(|other| other.body == facet.body);
                 same_body.map(|other| other.chord().dot(facet.chord())).sum::<f64>()
             }
@@ -192,5 +193,5 @@ fn owner(meshes: [&CutMesh; 2], facet: &Facet, offset: IVec2, guide: Guide) -> O
         best.map(|volume_id| (volume_id, time as u8))
     };
     let guided = || (guide.gas != VolumeId::NOWHERE).then(|| find(NEW, guide.gas, offset - guide.offset.as_ivec2()))?;
-    find(OLD, VolumeId::piece(facet.piece), offset).or_else(guided)
+    find(OLD, VolumeId::piece(piece), offset).or_else(guided)
 }

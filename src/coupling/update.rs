@@ -170,13 +170,14 @@ impl Market {
         self.shortfalls.clear();
         self.shortfalls
             .extend(numbering.roots.iter().map(|&root| weigh(root as usize, NEW) - weigh(root as usize, OLD)));
-        let (mesh, shortfalls) = (setting.meshes[OLD], &mut self.shortfalls[..]);
-        let (regular, others) = swept.areas.split_at(mesh.regulars.len().min(swept.areas.len()));
-        for (area, &group) in regular.iter().zip(&numbering.groups) {
-            shortfalls[group as usize] += area;
-        }
-        for (facet, area) in (regular.len()..).zip(others) {
-            shortfalls[numbering.groups[mesh.facet(facet).piece] as usize] += area;
+        let (mesh, groups, shortfalls) = (setting.meshes[OLD], &numbering.groups[..], &mut self.shortfalls[..]);
+        let mut first = 0;
+        for areas in swept.shares().map(|share| &share.areas) {
+            for (facet, area) in (first..).zip(areas) {
+                let piece = if facet < mesh.regulars.len() { facet } else { mesh.facet(facet).piece };
+                shortfalls[groups[piece] as usize] += area;
+            }
+            first += areas.len();
         }
     }
 
@@ -186,10 +187,10 @@ impl Market {
         Ingredients { nodes, swept, .. }: Ingredients,
     ) {
         let blank = Trade { groups: [0; 2], gas: VolumeId::NOWHERE, volume: 0.0 };
-        self.trades.resize(swept.transfers().map(<[_]>::len).sum(), blank);
+        self.trades.resize(swept.shares().map(|share| share.transfers.len()).sum(), blank);
         let (trades, mut count) = (&mut self.trades[..], 0);
-        for transfers in swept.transfers() {
-            for transfer in transfers {
+        for share in swept.shares() {
+            for transfer in &share.transfers {
                 let (other, time) = transfer.other;
                 let node = nodes.find(time.into(), other).unwrap_or(transfer.piece as usize);
                 let (own, upwind) = (VolumeId::piece(transfer.piece as usize), nodes.gas[node][OLD]);

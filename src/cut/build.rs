@@ -1,6 +1,7 @@
 //! Builds a [`CutMesh`] from placed outlines. The work follows their length, and the outcome does
 //! not depend on how it is shared out among the threads.
 
+use super::bundle::share_of;
 use super::census::Census;
 use super::connect::Connector;
 use super::irregular::Divider;
@@ -50,23 +51,35 @@ impl Cutter {
         volumes.resize(count, 0.0);
         pieces.shapes.resize(count, PieceShape::default());
         pieces.widths.resize(count, [0.0; 2]);
-        let outputs = evenly(tasks, &mut volumes).zip(evenly(tasks, &mut lengths));
-        let outputs = outputs.zip(evenly(tasks, &mut pieces.shapes).zip(evenly(tasks, &mut pieces.widths)));
-        let measures = outputs.map(|(((own, volumes), (_, lengths)), ((_, shapes), (_, widths)))| Measures {
-            regulars: &mesh.regulars[own.clone()],
-            cells: &pieces.cells[own],
-            volumes,
-            lengths,
-            shapes,
-            widths,
+        let (mut bundles, start_of) =
+            (std::mem::take(&mut mesh.bundles[0]), |task| share_of(0..count, task, tasks).start.min(count));
+        bundles.resize_with(tasks, Default::default);
+        let outputs =
+            by_owner(tasks, tasks, &mut volumes, start_of).zip(by_owner(tasks, tasks, &mut lengths, start_of));
+        let shared = by_owner(tasks, tasks, &mut pieces.shapes, start_of).zip(by_owner(
+            tasks,
+            tasks,
+            &mut pieces.widths,
+            start_of,
+        ));
+        let measures = outputs.zip(shared).map(|(((task, volumes), (_, lengths)), ((_, shapes), (_, widths)))| {
+            Measures { cells: &pieces.cells[start_of(task.start)..], volumes, lengths, shapes, widths }
         });
         let dividers = scratch(&mut self.dividers, tasks);
-        workers.run(measures.zip(dividers.iter_mut()).enumerate(), |(task, (measures, divider))| {
-            vectorized!(zero => measures.take(zero, &mesh.lattice, &mesh.tracings));
-            for irregular in &mesh.irregulars[share(mesh.irregulars.len(), task, tasks)] {
-                divider.divide(mesh, irregular);
-            }
-        });
+        workers.run(
+            measures.zip(dividers.iter_mut().zip(&mut bundles)).enumerate(),
+            |(task, (measures, (divider, bundles)))| {
+                let (regulars, tracings) = (&mesh.regulars[..], &mesh.tracings[..]);
+                vectorized!(zero => {
+                    bundles.gather(share_of(0..count, task, tasks), |piece| regulars[piece].facet(piece, tracings));
+                    measures.take(zero, mesh.lattice, bundles);
+                });
+                for irregular in &mesh.irregulars[share(mesh.irregulars.len(), task, tasks)] {
+                    divider.divide(mesh, irregular);
+                }
+            },
+        );
+        mesh.bundles[0] = bundles;
         (mesh.volumes, mesh.lengths) = (volumes, lengths);
 
         mesh.forget_irregular_pieces();
@@ -82,15 +95,27 @@ impl Cutter {
 }
 
 fn connect(mesh: &mut CutMesh, mut pieces: Pieces, is_wall: &[bool], workers: &Workers) {
-    let (count, tasks) = (pieces.count(), workers.tasks(pieces.count(), PIECES_PER_TASK));
+    let (count, tasks, listed) = (pieces.count(), mesh.bundles[0].len(), pieces.regular_count()..pieces.facet_count());
     let (mut ports, mut stencils) = (std::mem::take(&mut pieces.ports), std::mem::take(&mut mesh.stencils));
+    let mut bundles = std::mem::take(&mut mesh.bundles[1]);
     ports.resize(pieces.first_port(count), PortLink::ABSENT);
     stencils.resize(count, [PortLink::ABSENT; 4]);
+    bundles.resize_with(tasks, Default::default);
     *Arc::make_mut(&mut mesh.pieces) = pieces;
-    let jobs =
-        by_owner(tasks, count, &mut ports, |piece| mesh.pieces.first_port(piece)).zip(evenly(tasks, &mut stencils));
-    workers.run(jobs, |((own, ports), (_, stencils))| Connector { mesh, is_wall }.connect(own, ports, stencils));
-    (Arc::make_mut(&mut mesh.pieces).ports, mesh.stencils) = (ports, stencils);
+    let first = listed.start;
+    let ((regular_ports, other_ports), (regular, others)) =
+        (ports.split_at_mut(4 * first), stencils.split_at_mut(first));
+    let regular = evenly(tasks, regular_ports.as_chunks_mut().0).zip(evenly(tasks, regular));
+    let others = by_owner(tasks, count - first, other_ports, |other| mesh.pieces.first_port(first + other))
+        .zip(evenly(tasks, others));
+    workers.run(regular.zip(others).zip(bundles.iter_mut().enumerate()), |((regular, others), (task, bundles))| {
+        let (connector, ((own, ports), (_, stencils))) = (Connector { mesh, is_wall }, regular);
+        connector.connect_regular(own, ports, stencils);
+        let ((own, ports), (_, stencils)) = others;
+        connector.connect_irregular(first + own.start, ports, stencils);
+        bundles.gather(share_of(listed.clone(), task, tasks), |facet| mesh.facet(facet));
+    });
+    (Arc::make_mut(&mut mesh.pieces).ports, mesh.stencils, mesh.bundles[1]) = (ports, stencils, bundles);
 }
 
 fn check_count(count: usize, limit: usize) -> Result<()> {

@@ -1,42 +1,140 @@
-//! Polylines side by side, one in each lane of a vector.
+//! Facets side by side, one in each lane of a vector, for the sums that go over all of them.
 
+use super::mesh::Facet;
 use crate::lanes::{BUNDLE, Lanes};
-use glam::DVec2;
+use crate::workers::share;
+use std::ops::Range;
 
-/// A polyline that has ended repeats its last point, so its further edges add nothing to a sum.
+/// The x and the y of a point in each lane.
+type Row = [[f64; BUNDLE]; 2];
+
+/// Threads take whole blocks of so many bundles, so that round-off does not depend on their number.
+pub const BLOCK: usize = 8;
+
+/// One task's share of some facets, in whole blocks.
+pub fn share_of(facets: Range<usize>, task: usize, tasks: usize) -> Range<usize> {
+    let blocks = share(facets.len().div_ceil(BLOCK * BUNDLE), task, tasks);
+    let facet = |block: usize| facets.end.min(facets.start + block * BLOCK * BUNDLE);
+    facet(blocks.start)..facet(blocks.end)
+}
+
+/// One task's share of the facets.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+pub struct Bundles {
+    pub facets: Range<usize>,
+    /// For each bundle, its bodies and the end of its rows.
+    heads: Vec<([u32; BUNDLE], usize)>,
+    /// For each bundle, its cells before they were wrapped, and then its points.
+    rows: Vec<Row>,
+}
+
+/// A facet that has ended repeats its last point, so its further edges add nothing to a sum.
+/// Lanes that are left over repeat the last facet.
+#[derive(Clone, Copy)]
 pub struct Bundle<'a> {
-    /// Each with its last point apart.
-    lines: [(&'a [DVec2], &'a DVec2); BUNDLE],
-    longest: usize,
+    pub first: usize,
+    pub count: usize,
+    pub bodies: &'a [u32; BUNDLE],
+    rows: &'a [Row],
 }
 
-impl Default for Bundle<'_> {
+impl Bundles {
     #[inline(always)]
-    fn default() -> Self {
-        Self { lines: [(&[], &DVec2::ZERO); BUNDLE], longest: 0 }
+    pub fn gather<'a>(&mut self, facets: Range<usize>, facet: impl Fn(usize) -> Facet<'a>) {
+        let mut end = 0;
+        self.heads.clear();
+        for first in facets.clone().step_by(BUNDLE) {
+            let (mut lines, mut bodies, mut images, mut longest) =
+                ([&[][..]; BUNDLE], [0; BUNDLE], [[0; BUNDLE]; 2], 0);
+            for lane in 0..BUNDLE {
+                let Facet { body, image, points, .. } = facet((first + lane).min(facets.end - 1));
+                (lines[lane], bodies[lane], images[0][lane], images[1][lane]) = (points, body as u32, image.x, image.y);
+                longest = longest.max(points.len());
+            }
+            let start = end;
+            end += 1 + longest;
+            self.heads.push((bodies, end));
+            if self.rows.len() < end {
+                self.rows.resize(end, Row::default());
+            }
+            let (cells, rows) = self.rows[start..end].split_at_mut(1);
+            cells[0] = images.map(|lanes| lanes.map(f64::from));
+            let lasts = lines.map(|line| &line[line.len() - 1]);
+            for (index, [x, y]) in rows.iter_mut().enumerate() {
+                for lane in 0..BUNDLE {
+                    let point = lines[lane].get(index).unwrap_or(lasts[lane]);
+                    (x[lane], y[lane]) = (point.x, point.y);
+                }
+            }
+        }
+        self.facets = facets;
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = Bundle<'_>> {
+        let mut start = 0;
+        self.heads.iter().enumerate().map(move |(number, (bodies, end))| {
+            let (first, rows) =
+                (self.facets.start + number * BUNDLE, &self.rows[std::mem::replace(&mut start, *end)..*end]);
+            Bundle { first, count: BUNDLE.min(self.facets.end - first), bodies, rows }
+        })
     }
 }
 
-impl<'a> Bundle<'a> {
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, points: &'a [DVec2]) {
-        self.lines[lane] = (points, &points[points.len() - 1]);
-        self.longest = self.longest.max(points.len());
-    }
-
-    /// The most points that a polyline has.
+impl Bundle<'_> {
+    /// The most points that a facet has.
     #[inline(always)]
     pub fn longest(&self) -> usize {
-        self.longest
+        self.rows.len() - 1
     }
 
-    /// The x and y of a point of each polyline.
+    /// Their cells, before those were wrapped into a periodic domain.
+    #[inline(always)]
+    pub fn images<P: Lanes>(&self, zero: P) -> [P; 2] {
+        load(zero, &self.rows[0])
+    }
+
     #[inline(always)]
     pub fn point<P: Lanes>(&self, zero: P, index: usize) -> [P; 2] {
-        let mut points = [DVec2::ZERO; BUNDLE];
-        for (point, (line, last)) in points.iter_mut().zip(self.lines) {
-            *point = *line.get(index).unwrap_or(last);
-        }
-        [zero.each(|lane| points[lane].x), zero.each(|lane| points[lane].y)]
+        load(zero, &self.rows[1 + index])
     }
+
+    #[inline(always)]
+    pub fn ends<P: Lanes>(&self, zero: P) -> [[P; 2]; 2] {
+        [self.point(zero, 0), self.point(zero, self.longest() - 1)]
+    }
+
+    #[inline(always)]
+    pub fn is_of_one_body(&self) -> bool {
+        *self.bodies == [self.bodies[0]; BUNDLE]
+    }
+
+    /// Some numbers of each facet's body.
+    #[inline(always)]
+    pub fn of_bodies<P: Lanes, const COUNT: usize>(
+        &self,
+        zero: P,
+        numbers: impl Fn(usize) -> [f64; COUNT],
+    ) -> [P; COUNT] {
+        let mut vectors = [zero; COUNT];
+        if self.is_of_one_body() {
+            for (vector, number) in vectors.iter_mut().zip(numbers(self.bodies[0] as usize)) {
+                *vector = zero.all(number);
+            }
+        } else {
+            for (lane, &body) in self.bodies.iter().enumerate() {
+                vectors
+                    .iter_mut()
+                    .zip(numbers(body as usize))
+                    .for_each(|(vector, number)| vector.set_lane(lane, number));
+            }
+        }
+        vectors
+    }
+}
+
+#[inline(always)]
+fn load<P: Lanes>(zero: P, [x, y]: &Row) -> [P; 2] {
+    [zero.each(|lane| x[lane]), zero.each(|lane| y[lane])]
 }

@@ -1,10 +1,9 @@
-//! Finds the cut cells in constant time: a bit for each cell, and a count of the bits before each
-//! word of them (Jacobson's rank, 1989). The work follows the number of cut cells.
+//! The cut cells, and what lies between them.
 
+use super::index::Index;
 use super::lattice::{CellId, Lattice, Side};
 use super::link::PortLink;
 use super::regular::Corners;
-use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
 /// A cell that an outline passes through. It has no pieces if another solid covers it.
@@ -36,14 +35,6 @@ pub enum Content {
     Cut(usize),
 }
 
-#[derive(Debug, Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Word {
-    bits: u64,
-    /// Only right if a bit is set.
-    before: u64,
-}
-
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Row {
     /// Its part of the list.
@@ -57,59 +48,26 @@ pub struct CutCells {
     /// Row by row.
     pub list: Vec<CutCell>,
     pub(super) rows: Vec<Row>,
+    pub index: Index,
     lattice: Lattice,
-    words: Vec<Word>,
-    /// A bit for each word that has any.
-    summary: Vec<u64>,
-}
-
-/// The places of the bits that are set.
-#[inline(always)]
-fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
-    for (first, mut bits) in (0..).step_by(64).zip(words.iter().copied()) {
-        while bits != 0 {
-            visit(first + bits.trailing_zeros() as usize);
-            bits &= bits - 1;
-        }
-    }
 }
 
 impl CutCells {
     pub(super) fn new(lattice: Lattice) -> Self {
-        let words = (lattice.cells[1] << lattice.shift).div_ceil(64);
-        let (rows, summary) = (vec![Row::default(); lattice.cells[1]], vec![0; words.div_ceil(64)]);
-        Self { list: Vec::new(), rows, lattice, words: bytemuck::zeroed_vec(words), summary }
+        Self { list: Vec::new(), rows: vec![Row::default(); lattice.cells[1]], index: Index::new(&lattice), lattice }
     }
 
-    /// Starts again with these cells, which may repeat. Their entries are left to be filled.
+    /// Starts again with the cells of these lists, which may repeat. Their entries are left to be filled.
     #[inline(always)]
-    pub(super) fn reset(&mut self, cells: impl Iterator<Item = CellId>) {
-        let (words, summary, mut count) = (&mut self.words[..], &mut self.summary[..], 0);
-        for_each_bit(summary, |word| words[word].bits = 0);
-        summary.fill(0);
-        cells.for_each(|cell| {
-            words[cell as usize / 64].bits |= 1 << (cell % 64);
-            summary[cell as usize / 4096] |= 1 << (cell / 64 % 64);
-        });
-        for_each_bit(summary, |word| {
-            words[word].before = count;
-            count += u64::from(words[word].bits.count_ones());
-        });
-        self.list.resize(count as usize, CutCell::default());
+    pub(super) fn reset(&mut self, lists: impl Iterator<Item = impl Iterator<Item = CellId>>) {
+        self.list.resize(self.index.reset(lists), CutCell::default());
         self.rows.fill(Row::default());
     }
 
     /// A cell's place in the list, if it is cut.
     #[inline(always)]
     pub fn find(&self, cell: CellId) -> Option<usize> {
-        (self.words[cell as usize / 64].bits >> (cell % 64) & 1 == 1).then(|| self.place_of(cell))
-    }
-
-    /// How many cut cells come before a cell. Right only if its word has any.
-    #[inline(always)]
-    pub(super) fn place_of(&self, cell: CellId) -> usize {
-        let Word { bits, before } = self.words[cell as usize / 64];
-        before as usize + (bits & ((1 << (cell % 64)) - 1)).count_ones() as usize
+        self.index.view().is_cut(cell).then(|| self.index.view().place_of(cell))
     }
 
     #[inline(always)]
@@ -119,9 +77,9 @@ impl CutCells {
         }
         let row = self.rows[self.lattice.index(cell)[1]];
         let [start, end] = row.cells.map(|place| place as usize);
-        let passed = match self.words[cell as usize / 64].bits {
-            0 => start + self.list[start..end].partition_point(|cut| cut.cell < cell),
-            _ => self.place_of(cell).min(end),
+        let passed = match self.index.view().is_near(cell) {
+            false => start + self.list[start..end].partition_point(|cut| cut.cell < cell),
+            true => self.index.view().place_of(cell).min(end),
         };
         let is_solid = if passed > start { self.list[passed - 1].solid_beyond } else { row.winding > 0 };
         if is_solid { Content::Solid } else { Content::Gas }

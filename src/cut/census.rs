@@ -1,11 +1,12 @@
 //! Sorts the chains into their cells, carries the winding number along the rows, and tells the
 //! regular cells from the others.
 
-use super::cells::CutCells;
+use super::cells::{CutCell, CutCells, Row};
+use super::lattice::{CellId, Lattice};
 use super::mesh::{CutMesh, Irregular, Regular};
 use super::regular::Corners;
-use super::trace::{ChainId, Tracing, winding_along_bottom};
-use crate::cut::{CellId, Lattice};
+use super::trace::{ChainId, Tracing};
+use std::hint::select_unpredictable;
 
 /// What the chains in a cut cell add up to.
 #[derive(Debug, Clone, Copy, Default)]
@@ -31,93 +32,97 @@ impl Census {
     /// Lists the mesh's cut cells and its regular pieces, whose cells go to `piece_cells`.
     #[inline(always)]
     pub fn take(&mut self, mesh: &mut CutMesh, piece_cells: &mut Vec<CellId>) {
-        self.count_chains(&mesh.lattice, &mut mesh.cells, &mesh.tracings);
-        let (regulars, visits) = self.wind_rows(&mesh.lattice, &mut mesh.cells, &mut mesh.irregulars);
-        mesh.regulars.resize(regulars, Regular::default());
+        self.count_chains(mesh.lattice, &mut mesh.cells, &mesh.tracings);
+        let CutCells { list, rows, .. } = &mut mesh.cells;
+        let visits = self.wind_rows(mesh.lattice, list, rows, &mut mesh.irregulars);
+        mesh.regulars.resize(list.len() - mesh.irregulars.len(), Regular::default());
         mesh.visits.resize(visits, ChainId::default());
-        piece_cells.resize(regulars, 0);
+        piece_cells.resize(mesh.regulars.len(), 0);
         self.number_pieces(mesh, piece_cells);
     }
 
     #[inline(always)]
-    fn count_chains(&mut self, lattice: &Lattice, cells: &mut CutCells, tracings: &[Tracing]) {
-        cells.reset(tracings.iter().flat_map(|tracing| &tracing.chains).map(|chain| chain.cell));
+    fn count_chains(&mut self, lattice: Lattice, cells: &mut CutCells, tracings: &[Tracing]) {
+        cells.reset(tracings.iter().map(|tracing| tracing.chains.iter().map(|chain| chain.cell)));
         self.tops.resize(lattice.cells[0], 0);
         self.tallies.clear();
         self.tallies.resize(cells.list.len(), Tally::default());
         self.places.resize(tracings.iter().map(|tracing| tracing.chains.len()).sum(), 0);
-        let (tallies, tops, mut places) = (&mut self.tallies[..], &mut self.tops[..], self.places.iter_mut());
+        let (index, list, tops) = (cells.index.view(), &mut cells.list[..], &mut self.tops[..]);
+        let (tallies, mut places) = (&mut self.tallies[..list.len()], &mut self.places[..]);
         for tracing in tracings {
-            for (chain, chain_place) in tracing.chains.iter().zip(&mut places) {
-                let place = cells.place_of(chain.cell);
-                (cells.list[place].cell, cells.list[place].corners) = (chain.cell, chain.corners);
+            let (own, others) = places.split_at_mut(tracing.chains.len());
+            for (chain, chain_place) in tracing.chains.iter().zip(own) {
+                let place = index.place_of(chain.cell);
+                (list[place].cell, list[place].corners) = (chain.cell, chain.corners);
                 tallies[place].chains += 1;
-                tallies[place].gain += winding_along_bottom(chain.ends);
+                tallies[place].gain += i32::from(chain.gain);
                 tops[lattice.index(chain.cell)[0]] = u32::MAX;
                 *chain_place = place as u32;
             }
+            places = others;
             for &(row, winding) in &tracing.row_windings {
                 cells.rows[row as usize].winding += winding;
             }
         }
     }
 
-    /// Returns how many cells are regular, and how many chains the others have.
+    /// Returns how many chains the irregular cells have.
     #[inline(always)]
     fn wind_rows(
         &mut self,
-        lattice: &Lattice,
-        cells: &mut CutCells,
+        lattice: Lattice,
+        list: &mut [CutCell],
+        rows: &mut [Row],
         irregulars: &mut Vec<Irregular>,
-    ) -> (usize, usize) {
-        let (list, rows, tops) = (&mut cells.list[..], &mut cells.rows[..], &mut self.tops[..]);
+    ) -> usize {
+        let (tallies, tops, lone) = (&mut self.tallies[..list.len()], &mut self.tops[..], u32::from(!self.is_general));
         let (mut last_row, mut row_start, mut winding, mut visits) = (usize::MAX, 0, 0, 0);
         irregulars.clear();
-        for (place, tally) in (0..list.len() as u32).zip(&mut self.tallies) {
-            let cut = &mut list[place as usize];
+        for index in 0..list.len() {
+            let (place, cut, tally) = (index as u32, &mut list[index], &mut tallies[index]);
             let [column, row] = lattice.index(cut.cell);
             let goes_on = std::mem::replace(&mut last_row, row) == row;
-            (row_start, winding) =
-                std::hint::select_unpredictable(goes_on, (row_start, winding), (place, rows[row].winding));
+            row_start = select_unpredictable(goes_on, row_start, place);
+            winding = select_unpredictable(goes_on, winding, rows[row].winding);
             rows[row].cells = [row_start, place + 1];
-            if (tally.chains != 1)
-                | (cut.corners == Corners::NONE)
-                | (winding != cut.corners.winding())
-                | self.is_general
-            {
+            if tally.chains != lone || cut.corners == Corners::NONE || winding != cut.corners.winding() {
                 irregulars.push(Irregular { place, winding, visits: visits..visits + tally.chains });
-                (cut.corners, tally.chains, visits) = (Corners::NONE, visits, visits + tally.chains);
+                (cut.corners, cut.piece_count) = (Corners::NONE, 0);
+                (tally.chains, visits) = (visits, visits + tally.chains);
             }
             winding += tally.gain;
             let below = std::mem::replace(&mut tops[column], place).min(place);
             (cut.solid_beyond, cut.in_column) = (winding > 0, [below, place]);
             list[below as usize].in_column[1] = place;
         }
-        (list.len() - irregulars.len(), visits as usize)
+        visits as usize
     }
 
     #[inline(always)]
-    fn number_pieces(&mut self, mesh: &mut CutMesh, piece_cells: &mut [CellId]) {
-        let (list, regulars) = (&mut mesh.cells.list[..], &mut mesh.regulars[..]);
-        let (mut places, mut piece, mut last_loop) = (self.places.iter(), 0, None);
+    fn number_pieces(&mut self, mesh: &mut CutMesh, cells: &mut [CellId]) {
+        let (list, regulars) = (&mut mesh.cells.list[..], &mut mesh.regulars[..cells.len()]);
+        let (mut places, mut piece, mut last_loop) = (&self.places[..], 0, u64::MAX);
         mesh.stretch_starts.clear();
         for (number, tracing) in mesh.tracings.iter().enumerate() {
-            for (index, (chain, &place)) in tracing.chains.iter().zip(&mut places).enumerate() {
+            for (index, (chain, &place)) in tracing.chains.iter().zip(places).enumerate() {
                 let (id, cut) = (ChainId::new(number, index), &mut list[place as usize]);
                 if cut.corners == Corners::NONE {
                     let next = &mut self.tallies[place as usize].chains;
                     mesh.visits[*next as usize] = id;
-                    (*next, last_loop) = (*next + 1, None);
+                    (*next, last_loop) = (*next + 1, u64::MAX);
                     continue;
                 }
-                if last_loop.replace([chain.body, chain.ring]) != Some([chain.body, chain.ring]) {
+                let own_loop = u64::from(chain.ring) << 32 | u64::from(chain.body);
+                if std::mem::replace(&mut last_loop, own_loop) != own_loop {
                     mesh.stretch_starts.push(piece as u32);
                 }
                 (cut.first_piece, cut.piece_count) = (piece as u32, 1);
-                regulars[piece] = Regular { chain: id, place, body: chain.body, corners: cut.corners };
-                piece_cells[piece] = cut.cell;
+                regulars[piece] = Regular { chain: id, place, body: chain.body, corners: chain.corners };
+                cells[piece] = chain.cell;
                 piece += 1;
             }
+            places = &places[tracing.chains.len()..];
         }
         mesh.stretch_starts.push(piece as u32);
     }

@@ -2,6 +2,9 @@
 
 use glam::{DVec2, DVec3, IVec2};
 
+/// A stretch of outline is one facet while no edge turns further from its chord than this tangent.
+pub const FLATNESS: f64 = 0.25;
+
 /// Splits `polygon` at `coordinate[axis] = at` (Sutherland and Hodgman).
 pub fn split(polygon: &[DVec2], axis: usize, at: f64, below: &mut Vec<DVec2>, above: &mut Vec<DVec2>) {
     below.clear();
@@ -30,11 +33,9 @@ pub fn moments_left_of(from: DVec2, to: DVec2) -> DVec3 {
     moments * ((to.y - from.y) * (1.0 / 6.0))
 }
 
-/// Whether no edge of a polyline turns further from its chord than a facet's may.
+/// Whether a polyline makes one facet.
 #[inline(always)]
 pub fn is_flat(points: &[DVec2]) -> bool {
-    /// The tangent of that angle.
-    const FLATNESS: f64 = 0.25;
     let chord = points[points.len() - 1] - points[0];
     let follows_chord =
         |[from, to]: &[DVec2; 2]| (to - from).perp_dot(chord).abs() <= FLATNESS * (to - from).dot(chord);

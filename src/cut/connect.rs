@@ -1,7 +1,9 @@
 //! Finds what lies beyond each port, and through which ports the stencils go on.
 
 use super::link::PortLink;
-use super::mesh::CutMesh;
+use super::mesh::{CutMesh, Regular};
+use super::regular::Corners;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// A stencil takes a side for a wall when less than this share of the gas on either side can pass.
@@ -21,48 +23,91 @@ pub struct Connector<'a> {
 }
 
 impl Connector<'_> {
-    /// `ports` and `stencils` are those of the pieces.
-    #[inline(always)]
-    pub fn connect(self, pieces: Range<usize>, ports: &mut [PortLink], stencils: &mut [Stencil]) {
-        let regular = pieces.start..self.mesh.regulars.len().clamp(pieces.start, pieces.end);
-        let (regular_ports, mut rest) = ports.split_at_mut(4 * regular.len());
-        let mut stencils = stencils.iter_mut();
-        for ((piece, ports), stencil) in regular.clone().zip(regular_ports.as_chunks_mut().0).zip(&mut stencils) {
-            self.connect_regular(piece, ports, stencil);
+    /// Takes some regular pieces, with their ports and stencils.
+    pub fn connect_regular(self, pieces: Range<usize>, ports: &mut [[PortLink; 4]], stencils: &mut [Stencil]) {
+        let mesh = self.mesh;
+        let (regulars, widths) = (&mesh.regulars[pieces.clone()], &mesh.pieces.widths[pieces.clone()]);
+        let (count, volumes) = (pieces.len(), &mesh.volumes[..]);
+        let (ports, stencils) = (&mut ports[..count], &mut stencils[..count]);
+        // Within a stretch, the outline goes on from each piece to the next.
+        for (index, piece) in (0..count).zip(pieces.clone()) {
+            (ports[index], stencils[index]) = (regulars[index].corners.ports(), [PortLink::ABSENT; 4]);
+            for (end, far) in [piece.wrapping_sub(1), piece + 1].into_iter().enumerate() {
+                let gas = (volumes[piece], volumes.get(far));
+                link_end(&mut ports[index], &mut stencils[index], widths[index], end, far, gas);
+            }
         }
-        for (piece, stencil) in (regular.end..pieces.end).zip(stencils) {
-            let (ports, others) = rest.split_at_mut(self.mesh.pieces.ports_of(piece).len());
-            self.connect_irregular(piece, ports, stencil);
-            rest = others;
+        let starts =
+            &mesh.stretch_starts[mesh.stretch_starts.partition_point(|&start| (start as usize) < pieces.start)..];
+        for start in starts.iter().map(|&start| start as usize).take_while(|&start| start <= pieces.end) {
+            for (end, piece) in
+                [start, start.wrapping_sub(1)].into_iter().enumerate().filter(|(_, piece)| pieces.contains(piece))
+            {
+                let index = piece - pieces.start;
+                let (bare, width) = (regulars[index].corners.ports()[end], widths[index][end]);
+                let far = self.lead(regulars[index].place as usize, bare, 0.5 + bare.offset(width), width).far();
+                ports[index][end] = bare;
+                link_end(
+                    &mut ports[index],
+                    &mut stencils[index],
+                    widths[index],
+                    end,
+                    far,
+                    (volumes[piece], volumes.get(far)),
+                );
+            }
+        }
+        self.connect_open_sides(regulars, ports, stencils);
+    }
+
+    /// The sides of regular pieces that no facet ends on.
+    fn connect_open_sides(self, regulars: &[Regular], ports: &mut [[PortLink; 4]], stencils: &mut [Stencil]) {
+        const BATCH: usize = 64;
+        let (list, lattice) = (&self.mesh.cells.list[..], self.mesh.lattice);
+        let reach = PortLink::LONGEST_GAP;
+        let clear = lattice.cells.map(|count| count.saturating_sub(2 * reach));
+        for ((regulars, ports), stencils) in
+            regulars.chunks(BATCH).zip(ports.chunks_mut(BATCH)).zip(stencils.chunks_mut(BATCH))
+        {
+            for slot in 2..4 {
+                // A bit for each piece saves a branch that could not be foreseen.
+                let mut pending =
+                    ports.iter().rev().fold(0, |bits, ports| bits << 1 | u64::from(!ports[slot].is_absent()));
+                while pending != 0 {
+                    let index = pending.trailing_zeros() as usize;
+                    pending &= pending - 1;
+                    let (place, bare) = (regulars[index].place, ports[index][slot]);
+                    let (cut, side) = (&list[place as usize], bare.side());
+                    let next = [place.wrapping_sub(1), place + 1, cut.in_column[0], cut.in_column[1]][side.index()];
+                    let (next, shift) = (list.get(next as usize).unwrap_or(cut), side.axis() as u32 * lattice.shift);
+                    let gap = ((next.cell.abs_diff(cut.cell) >> shift) as usize).wrapping_sub(1);
+                    let is_clear = lattice.index(cut.cell)[side.axis()].wrapping_sub(reach) < clear[side.axis()];
+                    let link = if is_clear && (gap >= reach) | (next.corners != Corners::NONE) {
+                        bare.leading_to(
+                            gap,
+                            select_unpredictable(gap < reach, next.first_piece as usize, PortLink::OUTSIDE),
+                        )
+                    } else {
+                        self.lead(place as usize, bare, 0.5, 1.0)
+                    };
+                    ports[index][slot] = link.on_stencil(true);
+                    stencils[index][side.index()] = link.on_stencil(true);
+                }
+            }
         }
     }
 
-    #[inline(always)]
-    fn connect_regular(self, piece: usize, ports: &mut [PortLink; 4], stencil: &mut Stencil) {
-        let (mesh, regular, widths) = (self.mesh, self.mesh.regulars[piece], self.mesh.pieces.widths[piece]);
-        let (place, bare) = (regular.place as usize, regular.corners.ports());
-        let [below, above] = mesh.cells.list[place].in_column.map(|place| place as usize);
-        let full_sides = usize::from(bare[2] != PortLink::ABSENT) + usize::from(bare[3] != PortLink::ABSENT);
-        (*ports, *stencil) = (bare, [PortLink::ABSENT; 4]);
-        for end in 0..2 {
-            // The outline goes on into the next cell, so that is cut.
-            let (side, width) = (bare[end].side(), widths[end]);
-            let next = [place.wrapping_sub(1), place + 1, below, above][side.index()];
-            let far =
-                self.mesh.piece_behind(next, side, 0.5 + bare[end].offset(width), width).unwrap_or(PortLink::SHUT);
-            let opposite = [0.0, widths[1 - end], 1.0][full_sides];
-            let is_open = is_open(width, mesh.volumes[piece], opposite, mesh.volumes.get(far));
-            ports[end] = bare[end].leading_to(0, far).on_stencil(is_open);
-            stencil[side.index()] = std::hint::select_unpredictable(is_open, ports[end], PortLink::ABSENT);
-        }
-        for port in &mut ports[2..2 + full_sides] {
-            *port = self.lead(place, *port, 0.5, 1.0).on_stencil(true);
-            stencil[port.side().index()] = *port;
+    /// Takes the irregular pieces from `first` on, with their ports and stencils.
+    pub fn connect_irregular(self, first: usize, mut ports: &mut [PortLink], stencils: &mut [Stencil]) {
+        for (piece, stencil) in (first..).zip(stencils) {
+            let (own, others) = ports.split_at_mut(self.mesh.pieces.ports_of(piece).len());
+            self.connect_listed(piece, own, stencil);
+            ports = others;
         }
     }
 
     /// Stencils go on through the widest port on each side.
-    fn connect_irregular(self, piece: usize, ports: &mut [PortLink], stencil: &mut Stencil) {
+    fn connect_listed(self, piece: usize, ports: &mut [PortLink], stencil: &mut Stencil) {
         let (mesh, pieces) = (self.mesh, &*self.mesh.pieces);
         let first = pieces.first_port(piece) - 4 * pieces.regular_count();
         let (place, spans) = (mesh.places[piece - pieces.regular_count()] as usize, &pieces.spans[first..]);
@@ -89,7 +134,7 @@ impl Connector<'_> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn lead(self, place: usize, port: PortLink, middle: f64, width: f64) -> PortLink {
         let (gap, next) = self.mesh.cells.look_along(place, port.side());
         let far = match next {
@@ -103,6 +148,22 @@ impl Connector<'_> {
         // A port that leads only to a speck is shut too.
         port.leading_to(gap, far.unwrap_or(if gap == 0 { PortLink::SHUT } else { PortLink::OUTSIDE }))
     }
+}
+
+/// Links the port at one end of a regular piece's facet. `gas` is its volume, and that behind the port.
+#[inline(always)]
+fn link_end(
+    ports: &mut [PortLink; 4],
+    stencil: &mut Stencil,
+    widths: [f64; 2],
+    end: usize,
+    far: usize,
+    gas: (f64, Option<&f64>),
+) {
+    let opposite = [0.0, widths[1 - end], 1.0][usize::from(!ports[2].is_absent()) + usize::from(!ports[3].is_absent())];
+    let is_open = is_open(widths[end], gas.0, opposite, gas.1);
+    ports[end] = ports[end].leading_to(0, far).on_stencil(is_open);
+    stencil[ports[end].side().index()] = select_unpredictable(is_open, ports[end], PortLink::ABSENT);
 }
 
 #[inline(always)]

@@ -38,12 +38,17 @@ impl PortLink {
     }
 
     #[inline]
+    pub const fn is_absent(self) -> bool {
+        self.0 == Self::ABSENT.0
+    }
+
+    #[inline]
     pub fn is_on_stencil(self) -> bool {
         self.0 & Self::ON_STENCIL != 0
     }
 
     #[inline]
-    pub fn side(self) -> Side {
+    pub const fn side(self) -> Side {
         Side::ALL[self.0 as usize & 3]
     }
 
@@ -102,6 +107,12 @@ impl PortLink {
         self.0 >> 4 == (piece as u32) << 5 | 1
     }
 
+    /// Whether a stencil goes on through it, and no whole cell is behind it.
+    #[inline(always)]
+    pub fn passes_at_once(self) -> bool {
+        self.0 & 31 << 4 == Self::ON_STENCIL
+    }
+
     /// The piece right behind the port, if there is one.
     #[inline]
     pub fn neighbour(self) -> Option<usize> {
@@ -112,6 +123,7 @@ impl PortLink {
     /// with the run at the gap's other end.
     #[inline]
     pub fn claim(self) -> usize {
-        if self.far() < Self::SHUT { (self.gap() + self.side().end()) / 2 } else { self.gap().min(HALO) }
+        let shared = (self.gap() + self.side().end()) / 2;
+        std::hint::select_unpredictable(self.far() < Self::SHUT, shared, self.gap().min(HALO))
     }
 }

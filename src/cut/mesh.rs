@@ -1,12 +1,13 @@
 //! The control volumes next to bodies, and how they connect.
 
+use super::bundle::Bundles;
 use super::cells::{Content, CutCells};
 use super::connect::Stencil;
 use super::lattice::{CellId, Lattice, Side, Volume, VolumeId};
 use super::link::PortLink;
 use super::pieces::Pieces;
 use super::regular::Corners;
-use super::trace::{ChainId, Tracing};
+use super::trace::{Chain, ChainId, Tracing};
 use glam::{DVec2, IVec2};
 use std::ops::Range;
 use std::sync::Arc;
@@ -33,7 +34,12 @@ pub struct Facet<'a> {
     pub points: &'a [DVec2],
 }
 
-impl Facet<'_> {
+impl<'a> Facet<'a> {
+    #[inline(always)]
+    fn on(chain: &Chain, piece: usize, points: &'a [DVec2]) -> Self {
+        Self { piece, body: chain.body as usize, ring: chain.ring, image: chain.image, points }
+    }
+
     #[inline(always)]
     pub fn ends(&self) -> [DVec2; 2] {
         [self.points[0], self.points[self.points.len() - 1]]
@@ -69,6 +75,14 @@ pub struct Regular {
     pub place: u32,
     pub body: u32,
     pub corners: Corners,
+}
+
+impl Regular {
+    #[inline(always)]
+    pub(super) fn facet<'a>(&self, piece: usize, tracings: &'a [Tracing]) -> Facet<'a> {
+        let (chain, points) = self.chain.find(tracings);
+        Facet::on(chain, piece, points)
+    }
 }
 
 /// A cut cell that is not regular.
@@ -110,6 +124,8 @@ pub struct CutMesh {
     /// Of their facets.
     pub lengths: Vec<f32>,
     pub irregulars: Vec<Irregular>,
+    /// The regular facets and the others, each in as many shares.
+    pub bundles: [Vec<Bundles>; 2],
     pub(super) tracings: Vec<Tracing>,
     /// Where each stretch of regular facets starts, and where the last one ends.
     pub(super) stretch_starts: Vec<u32>,
@@ -139,6 +155,7 @@ impl CutMesh {
             regulars: Vec::new(),
             lengths: Vec::new(),
             irregulars: Vec::new(),
+            bundles: Default::default(),
             tracings: Vec::new(),
             stretch_starts: Vec::new(),
             visits: Vec::new(),
@@ -150,7 +167,6 @@ impl CutMesh {
     }
 
     pub(super) fn forget_irregular_pieces(&mut self) {
-        self.irregulars.iter().for_each(|irregular| self.cells.list[irregular.place as usize].piece_count = 0);
         self.places.clear();
         self.sides.clear();
         self.facets.clear();
@@ -196,17 +212,11 @@ impl CutMesh {
 
     #[inline(always)]
     pub fn facet(&self, facet: usize) -> Facet<'_> {
-        let (piece, chain, points) = match self.regulars.get(facet) {
-            Some(regular) => {
-                let (chain, points) = regular.chain.find(&self.tracings);
-                (facet, chain, points)
-            }
-            None => {
-                let ListedFacet { piece, chain, points } = &self.facets[facet - self.regulars.len()];
-                (*piece as usize, chain.find(&self.tracings).0, &self.points[indices(points)])
-            }
-        };
-        Facet { piece, body: chain.body as usize, ring: chain.ring, image: chain.image, points }
+        if let Some(regular) = self.regulars.get(facet) {
+            return regular.facet(facet, &self.tracings);
+        }
+        let ListedFacet { piece, chain, points } = &self.facets[facet - self.regulars.len()];
+        Facet::on(chain.find(&self.tracings).0, *piece as usize, &self.points[indices(points)])
     }
 
     /// Each with its number.
@@ -304,11 +314,24 @@ impl CutMesh {
         }
     }
 
+    /// The gas behind one side of a regular piece.
+    #[inline(always)]
+    pub fn beside_regular(&self, piece: usize, side: Side) -> Option<VolumeId> {
+        let link = *self.pieces.ports.as_chunks::<4>().0[piece].get(self.regulars[piece].corners.port_on(side))?;
+        // Its cell is an inner one.
+        let step = [u32::MAX, 1, u32::MAX << self.lattice.shift, 1 << self.lattice.shift][side.index()];
+        let (whole, next) = (VolumeId::whole(self.pieces.cells[piece].wrapping_add(step)), VolumeId::piece(link.far()));
+        (link.far() != PortLink::SHUT).then_some(std::hint::select_unpredictable(link.gap() == 0, next, whole))
+    }
+
     /// Calls `visit` with the gas behind each port on one side of any control volume.
     #[inline(always)]
     pub fn for_each_neighbour(&self, volume_id: VolumeId, side: Side, visit: impl FnMut(VolumeId)) {
         match volume_id.volume() {
             Volume::Whole(cell) => self.whole_port(cell, side).and_then(|port| port.beyond).into_iter().for_each(visit),
+            Volume::Piece(piece) if piece < self.regulars.len() => {
+                self.beside_regular(piece, side).into_iter().for_each(visit)
+            }
             Volume::Piece(piece) => {
                 let links = self.pieces.ports[self.pieces.ports_of(piece)].iter().filter(|link| link.side() == side);
                 links.filter_map(|&link| self.beyond(piece, link)).for_each(visit);

@@ -6,6 +6,7 @@ mod cells;
 mod census;
 mod clip;
 mod connect;
+mod index;
 mod irregular;
 mod lattice;
 mod link;
@@ -22,8 +23,8 @@ pub mod tests;
 mod trace;
 
 pub use build::{Cutter, PIECES_PER_TASK};
-pub use bundle::Bundle;
-pub use cells::Content;
+pub use bundle::{BLOCK, Bundle, Bundles};
+pub use cells::{Content, CutCell};
 pub use clip::{AreaSharer, cell_of, moments};
 pub use connect::SAME_POINT;
 pub use lattice::{CellId, Depth, Lattice, Side, Volume, VolumeId};

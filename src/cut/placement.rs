@@ -1,5 +1,6 @@
 //! Puts a body's outline on the grid.
 
+use super::clip::FLATNESS;
 use crate::geometry::Outline;
 use crate::grid::Grid;
 use glam::DVec2;
@@ -24,6 +25,8 @@ pub struct Loop {
     pub vertices: Vec<DVec2>,
     /// What tracing it takes: its vertices, and about as many cells as it crosses.
     pub effort: usize,
+    /// So many of its vertices in a row are sure to make one facet.
+    pub flat_vertices: usize,
 }
 
 /// Takes points of a body into cell units.
@@ -34,6 +37,8 @@ pub struct Placement {
 }
 
 impl Placement {
+    pub const IDENTITY: Self = Self { center: DVec2::ZERO, axes: DVec2::AXES };
+
     pub fn new(pose: Pose, spacing: DVec2) -> Self {
         let turn = DVec2::from_angle(pose.angle);
         Self { center: pose.position / spacing, axes: [turn / spacing, turn.perp() / spacing] }
@@ -60,7 +65,19 @@ impl BodyOutline {
             };
             let run = |edge: usize| ((ring[edge] - ring[(edge + 1) % count]).abs()).min(grid.size);
             let cells = (0..count).map(run).sum::<DVec2>() / grid.spacing();
-            Loop { vertices: (0..count).map(vertex).collect(), effort: count + cells.element_sum() as usize }
+            // The tangent of a turn is more than the turn, and cells that are not square widen it.
+            let turn = |vertex: usize| {
+                let (before, after) =
+                    (ring[(vertex + count - 1) % count] - ring[vertex], ring[vertex] - ring[(vertex + 1) % count]);
+                before.perp_dot(after).abs() / before.dot(after).max(0.0) * grid.spacing().max_element()
+                    / grid.spacing().min_element()
+            };
+            let sharpest = (0..count).map(turn).fold(0.0, |most, turn| if turn <= most { most } else { turn.min(1.0) });
+            Loop {
+                vertices: (0..count).map(vertex).collect(),
+                effort: count + cells.element_sum() as usize,
+                flat_vertices: (0.9 * FLATNESS / sharpest).min(1e6) as usize,
+            }
         };
         let loops: Vec<_> = outline.loops.iter().map(grow).collect();
         let farthest = loops.iter().flat_map(|ring| &ring.vertices).fold(0.0, |most, at| at.length_squared().max(most));

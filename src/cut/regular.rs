@@ -2,13 +2,10 @@
 //! one side to another. They are the cases of marching squares (Lorensen and Cline, 1987), so
 //! tables give their ports.
 
-use super::bundle::Bundle;
-use super::clip::is_flat;
+use super::bundle::Bundles;
 use super::lattice::{CellId, Lattice, Side};
 use super::link::PortLink;
-use super::mesh::Regular;
 use super::pieces::PieceShape;
-use super::trace::Tracing;
 use crate::lanes::{BUNDLE, Lanes};
 use glam::DVec2;
 
@@ -58,10 +55,11 @@ impl Corners {
     /// Of what is not regular.
     pub const NONE: Self = Self(0);
 
+    /// For a chain that makes one facet.
     #[inline(always)]
     pub fn of([entry, exit]: [Side; 2], points: &[DVec2]) -> Self {
         let is_clear = |side: Side, point: &DVec2| (along(side, point) - 0.5).abs() < 0.5 - CLEARANCE;
-        let is_regular = is_clear(entry, &points[0]) & is_clear(exit, &points[points.len() - 1]) && is_flat(points);
+        let is_regular = is_clear(entry, &points[0]) & is_clear(exit, &points[points.len() - 1]);
         if is_regular { CORNERS[entry.index()][exit.index()] } else { Self::NONE }
     }
 
@@ -78,6 +76,22 @@ impl Corners {
         (self != Self::NONE) & (other != Self::NONE) & (passed & passed.wrapping_sub(1) == 0)
     }
 
+    /// Which of its ports is on a side: 4 if none is.
+    #[inline(always)]
+    pub fn port_on(self, side: Side) -> usize {
+        const PLACES: [[u8; 4]; 16] = {
+            let (mut table, mut case) = ([[4; 4]; 16], 0);
+            while case < 64 {
+                if !PORTS[case / 4][case % 4].is_absent() {
+                    table[case / 4][PORTS[case / 4][case % 4].side().index()] = (case % 4) as u8;
+                }
+                case += 1;
+            }
+            table
+        };
+        PLACES[self.0 as usize % 16][side.index()].into()
+    }
+
     /// They lead nowhere yet.
     #[inline(always)]
     pub fn ports(self) -> [PortLink; 4] {
@@ -92,7 +106,6 @@ fn along(side: Side, point: &DVec2) -> f64 {
 
 /// One thread's share of the regular pieces.
 pub struct Measures<'a> {
-    pub regulars: &'a [Regular],
     pub cells: &'a [CellId],
     pub volumes: &'a mut [f64],
     pub lengths: &'a mut [f32],
@@ -103,24 +116,10 @@ pub struct Measures<'a> {
 impl Measures<'_> {
     /// Green's theorem gives the moments: from the cell's right side, less those left of the facet.
     #[inline(always)]
-    pub fn take<P: Lanes>(self, zero: P, lattice: &Lattice, tracings: &[Tracing]) {
-        let one = zero.all(1.0);
-        for (first, regulars) in (0..).step_by(BUNDLE).zip(self.regulars.chunks(BUNDLE)) {
-            let (mut bundle, mut right_sides) = (Bundle::default(), [[0.0; BUNDLE]; 2]);
-            for ((lane, regular), widths) in (0..BUNDLE).zip(regulars).zip(&mut self.widths[first..]) {
-                let (points, ports) = (regular.chain.find(tracings).1, regular.corners.ports());
-                let ends = [&points[0], &points[points.len() - 1]];
-                for end in 0..2 {
-                    let lean = ports[end].lean();
-                    widths[end] = 0.5 * (1.0 + lean) - lean * along(ports[end].side(), ends[end]);
-                }
-                // The right side is open from its low end up, as far as its corners are in the gas.
-                let ([entry, exit], corners) = (ends.map(|end| end.y), regular.corners.0 as usize >> 1 & 3);
-                right_sides[0][lane] = [0.0, 0.0, entry, 0.0][corners];
-                right_sides[1][lane] = [0.0, exit, 1.0, 1.0][corners];
-                bundle.set(lane, points);
-            }
-            let start = bundle.point(zero, 0);
+    pub fn take<P: Lanes>(self, zero: P, lattice: Lattice, bundles: &Bundles) {
+        let (one, half) = (zero.all(1.0), zero.all(0.5));
+        for (first, bundle) in (0..).step_by(BUNDLE).zip(bundles.iter()) {
+            let [start, end] = bundle.ends(zero);
             let (mut moments, mut from) = ([zero; 3], start);
             for index in 1..bundle.longest() {
                 let to = bundle.point(zero, index);
@@ -130,19 +129,34 @@ impl Measures<'_> {
                 moments[2] = moments[2] + sum[0] * rise;
                 from = to;
             }
-            let (low, high) = (zero.each(|lane| right_sides[0][lane]), zero.each(|lane| right_sides[1][lane]));
-            let volume = (high - low - moments[2] * 0.5).max(zero.all(PieceShape::LEAST_VOLUME)).min(one);
-            let x = (((high - low) * 0.5 - moments[0] * (1.0 / 6.0)) / volume).max(zero).min(one) - one * 0.5;
-            let y = (((high - low) * (high + low) * 0.5 - moments[1] * (1.0 / 6.0)) / volume).max(zero).min(one)
-                - one * 0.5;
-            let chord = [from[0] - start[0], from[1] - start[1]];
-            let lengths = (chord[0] * chord[0] + chord[1] * chord[1]).sqrt();
-            (0..BUNDLE).zip(&mut self.lengths[first..]).for_each(|(lane, length)| *length = lengths.lane(lane) as f32);
-            let outputs = self.volumes[first..].iter_mut().zip(&mut self.shapes[first..]).zip(&self.cells[first..]);
-            for (lane, ((area, shape), &cell)) in (0..BUNDLE).zip(outputs) {
-                *area = volume.lane(lane);
-                *shape = PieceShape::new(lattice, cell, *area, DVec2::new(x.lane(lane), y.lane(lane)));
+            let (chord, starts_right) = ([end[0] - start[0], end[1] - start[1]], start[0].equals(one));
+            // The open part of the right side.
+            let low = P::choose(starts_right, start[1], zero);
+            let high = P::choose(end[0].equals(one), end[1], P::choose(starts_right | chord[1].above(zero), one, zero));
+            let area = (high - low - moments[2] * 0.5).max(zero.all(PieceShape::LEAST_VOLUME)).min(one);
+            let x = (((high - low) * 0.5 - moments[0] * (1.0 / 6.0)) / area).max(zero).min(one) - half;
+            let y = (((high - low) * (high + low) * 0.5 - moments[1] * (1.0 / 6.0)) / area).max(zero).min(one) - half;
+            let (widths, length) =
+                ([around(start)[1], around(end)[0]], (chord[0] * chord[0] + chord[1] * chord[1]).sqrt());
+            let own = first..first + bundle.count;
+            let (volumes, lengths) = (&mut self.volumes[own.clone()], &mut self.lengths[own.clone()]);
+            let (shapes, own_widths) = (&mut self.shapes[own.clone()], &mut self.widths[own]);
+            for lane in 0..bundle.count.min(BUNDLE) {
+                (volumes[lane], lengths[lane]) = (area.lane(lane), length.lane(lane) as f32);
+                shapes[lane] = PieceShape { volume: area.lane(lane), centroid: DVec2::new(x.lane(lane), y.lane(lane)) };
+                own_widths[lane] = [widths[0].lane(lane), widths[1].lane(lane)];
             }
         }
+        for (shape, &cell) in self.shapes.iter_mut().zip(self.cells).take_while(|_| lattice.depth.has_rings()) {
+            *shape = PieceShape::new(&lattice, cell, shape.volume, shape.centroid);
+        }
     }
+}
+
+/// How much of its side lies before a point of the rim, and after it, going counter-clockwise.
+#[inline(always)]
+fn around<P: Lanes>([x, y]: [P; 2]) -> [P; 2] {
+    let (zero, one) = (x.zero(), x.all(1.0));
+    let (along, rises) = (P::choose(x.equals(zero) | x.equals(one), y, x), x.equals(one) | y.equals(zero));
+    [P::choose(rises, along, one - along), P::choose(rises, one - along, along)]
 }

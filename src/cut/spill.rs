@@ -22,7 +22,7 @@ impl<P: Lanes> Spill<P> {
     #[inline(always)]
     pub fn of(walls: &Bundle, shift: [P; 2], turn: [[P; 2]; 2]) -> Self {
         let (zero, one) = (shift[0].zero(), shift[0].all(1.0));
-        let ends = [walls.point(zero, 0), walls.point(zero, usize::MAX)];
+        let ends = walls.ends(zero);
         let [first, last] = [moved(ends[0], shift, turn), moved(ends[1], shift, turn)];
         // The bulges of the old wall and the new cancel, which leaves the quad of their chords.
         let whole =
@@ -36,11 +36,10 @@ impl<P: Lanes> Spill<P> {
         }
         let (mut sums, mut from, mut farthest) = ([zero; 3], frame.depth(ends[0]), zero);
         for index in 0..=walls.longest() {
-            let to = frame.depth(match index {
-                0 => first,
-                _ if index + 1 == walls.longest() => last,
-                _ if index == walls.longest() => ends[1],
-                _ => moved(walls.point(zero, index), shift, turn),
+            let to = frame.depth(if index < walls.longest() {
+                moved(walls.point(zero, index), shift, turn)
+            } else {
+                ends[1]
             });
             farthest = farthest.max(to[0].abs()).max(to[1].abs());
             sums[0] = sums[0] + mean_depth(from[0], to[0]) * (to[1] - from[1]);
@@ -88,7 +87,7 @@ fn mean_depth<P: Lanes>(from: P, to: P) -> P {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cut::{AreaSharer, moments};
+    use crate::cut::{AreaSharer, Bundles, Facet, moments};
     use crate::lanes::{BUNDLE, vectorized};
     use glam::{DMat2, DVec2, IVec2};
 
@@ -101,8 +100,15 @@ mod tests {
             let mut point = || DVec2::new(random.f64(), random.f64());
             let shifts = [0; BUNDLE].map(|_| 2.0 * point() - 1.0);
             let mut wall = |count| (0..count).map(|_| (1.4 * point() - 0.2).clamp(DVec2::ZERO, DVec2::ONE)).collect();
-            let (walls, mut bundle): ([Vec<_>; BUNDLE], _) = (counts.map(&mut wall), Bundle::default());
-            walls.iter().enumerate().for_each(|(lane, wall)| bundle.set(lane, wall));
+            let (walls, mut bundles): ([Vec<_>; BUNDLE], _) = (counts.map(&mut wall), Bundles::default());
+            bundles.gather(0..BUNDLE, |piece| Facet {
+                piece,
+                body: 0,
+                ring: 0,
+                image: IVec2::ZERO,
+                points: &walls[piece],
+            });
+            let bundle = bundles.iter().next().unwrap();
             let (areas, is_low, has_failed) = vectorized!(zero => {
                 let shift = [0, 1].map(|axis| zero.each(|lane| shifts[lane][axis]));
                 let spill = Spill::of(&bundle, shift, turn.to_cols_array_2d().map(|column| column.map(|entry| zero.all(entry))));

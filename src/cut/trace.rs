@@ -3,7 +3,7 @@
 //! Which cell a point is in is decided once, by rounding down, and all else follows from that by
 //! counting. So neighbouring cells agree on their crossings, however degenerate the input.
 
-use super::clip::{bounds, cell_of, split};
+use super::clip::{bounds, cell_of, is_flat, split};
 use super::lattice::{CellId, Lattice, Side};
 use super::placement::{BodyOutline, Placement, Pose};
 use super::regular::Corners;
@@ -13,6 +13,7 @@ use std::ops::Range;
 
 /// A stretch of outline within one cell, with the solid on its left.
 #[derive(Debug, Clone)]
+#[repr(C)]
 pub struct Chain {
     pub cell: CellId,
     /// The cell before it was wrapped into a periodic domain.
@@ -26,12 +27,8 @@ pub struct Chain {
     pub ends: Option<[Side; 2]>,
     /// Those of the regular piece that it makes if nothing else is in its cell.
     pub corners: Corners,
-}
-
-/// How much a chain makes the winding number grow from its cell's lower left corner to the lower right.
-#[inline(always)]
-pub fn winding_along_bottom(ends: Option<[Side; 2]>) -> i32 {
-    ends.map_or(0, |[entry, exit]| i32::from(exit == Side::Bottom) - i32::from(entry == Side::Bottom))
+    /// How much it makes the winding number grow from its cell's lower left corner to the lower right.
+    pub gain: i8,
 }
 
 /// A tracing, and a chain of it. They sort in the order of the outlines.
@@ -100,23 +97,36 @@ impl Tracing {
                         let middle = 0.5 * lattice.cells[axis] as f64;
                         !lattice.periodic[axis] && (placement.center[axis] - middle).abs() + reach[axis] > middle
                     });
-                    let arc = Arc { body: body as u32, ring: number as u32, share: from..to, of: ring.effort };
-                    self.add_arc(lattice, &arc, &ring.vertices, placement, may_leave);
+                    let arc = Arc {
+                        body: body as u32,
+                        ring: number as u32,
+                        share: from..to,
+                        of: ring.effort,
+                        flat_vertices: ring.flat_vertices,
+                    };
+                    self.add_arc(lattice, arc, &ring.vertices, placement, may_leave);
                 }
             }
         }
     }
 
-    fn add_arc(&mut self, lattice: &Lattice, arc: &Arc, vertices: &[DVec2], placement: Placement, may_leave: bool) {
-        if !may_leave {
-            return vectorized!(_ => Pen { tracing: self, lattice, arc }.draw(vertices, #[inline(always)] |at| placement.place(at)));
-        }
-        let mut spare = std::mem::take(&mut self.spare);
-        spare[0].clear();
-        spare[0].extend(vertices.iter().map(|&vertex| placement.place(vertex)));
-        trim_to_domain(lattice, &mut spare);
-        vectorized!(_ => Pen { tracing: self, lattice, arc }.draw(&spare[0], #[inline(always)] |at| at));
-        self.spare = spare;
+    fn add_arc(&mut self, lattice: &Lattice, arc: Arc, vertices: &[DVec2], placement: Placement, may_leave: bool) {
+        let Self { chains, points, row_windings, spare } = self;
+        // Only the vertices of the arc are placed, unless all are needed to trim the loop.
+        let (vertices, placement) = if may_leave {
+            spare[0].clear();
+            spare[0].extend(vertices.iter().map(|&vertex| placement.place(vertex)));
+            trim_to_domain(lattice, spare);
+            (&spare[0][..], Placement::IDENTITY)
+        } else {
+            (vertices, placement)
+        };
+        vectorized!(_ => {
+            let (lattice, own_chains, own_points) = (*lattice, std::mem::take(chains), std::mem::take(points));
+            let mut pen = Pen { chains: own_chains, points: own_points, row_windings, lattice, arc };
+            pen.draw(vertices, placement);
+            (*chains, *points) = (pen.chains, pen.points);
+        });
     }
 }
 
@@ -142,18 +152,21 @@ struct Arc {
     ring: u32,
     share: Range<usize>,
     of: usize,
+    flat_vertices: usize,
 }
 
 struct Pen<'a> {
-    tracing: &'a mut Tracing,
-    lattice: &'a Lattice,
-    arc: &'a Arc,
+    chains: Vec<Chain>,
+    points: Vec<DVec2>,
+    row_windings: &'a mut Vec<(u32, i32)>,
+    lattice: Lattice,
+    arc: Arc,
 }
 
 impl Pen<'_> {
     #[inline(always)]
-    fn draw(&mut self, vertices: &[DVec2], place: impl Fn(DVec2) -> DVec2) {
-        let count = vertices.len();
+    fn draw(&mut self, vertices: &[DVec2], placement: Placement) {
+        let (count, place) = (vertices.len(), |vertex| placement.place(vertex));
         let edges = count * self.arc.share.start / self.arc.of..count * self.arc.share.end / self.arc.of;
         if count < 3 {
             return;
@@ -162,8 +175,8 @@ impl Pen<'_> {
         let leaves = |&edge: &usize| cell_of(place(vertices[if edge + 1 < count { edge + 1 } else { 0 }])) != cell;
         let Some(first) = edges.clone().find(leaves) else {
             if self.arc.share.start == 0 && (edges.end..count).find(leaves).is_none() {
-                let (start, closed) = (self.tracing.points.len(), vertices.iter().chain(&vertices[..1]));
-                self.tracing.points.extend(closed.map(|&vertex| place(vertex) - cell.as_dvec2()));
+                let (start, closed) = (self.points.len(), vertices.iter().chain(&vertices[..1]));
+                self.points.extend(closed.map(|&vertex| place(vertex) - cell.as_dvec2()));
                 self.end_chain(cell, start, None);
             }
             return;
@@ -175,7 +188,7 @@ impl Pen<'_> {
             let to = place(vertices[next]);
             while let Some((side, point)) = exit_of(corner, from, to) {
                 if let Some(entry) = entry {
-                    self.tracing.points.push(point);
+                    self.points.push(point);
                     self.end_chain(cell, start, Some([entry, side]));
                 }
                 if edge >= edges.end {
@@ -183,45 +196,56 @@ impl Pen<'_> {
                 }
                 let step = [DVec2::NEG_X, DVec2::X, DVec2::NEG_Y, DVec2::Y][side.index()];
                 (cell, corner) = (cell + side.step(), corner + step);
-                (entry, start) = (Some(side.opposite()), self.tracing.points.len());
-                self.tracing.points.push(point - step);
+                (entry, start) = (Some(side.opposite()), self.points.len());
+                self.points.push(point - step);
             }
-            self.tracing.points.push(to - corner);
+            self.points.push(to - corner);
             from = to;
         }
     }
 
     #[inline(always)]
     fn end_chain(&mut self, image: IVec2, start: usize, ends: Option<[Side; 2]>) {
-        let mut index = [image.x as usize, image.y as usize];
+        let gain = ends.map_or(0, |[entry, exit]| i8::from(exit == Side::Bottom) - i8::from(entry == Side::Bottom));
+        let (mut index, mut is_inner) = ([image.x as usize, image.y as usize], true);
         if !self.lattice.is_inner(index) {
-            let Some(wrapped) = self.wrap(image, ends) else { return };
-            index = wrapped;
+            let Some(wrapped) = wrap(&self.lattice, image, gain, self.row_windings) else { return };
+            (index, is_inner) = (wrapped, self.lattice.is_inner(wrapped));
         }
-        let points = &self.tracing.points;
+        let own = &self.points[start..];
         let corners = match ends {
-            Some(ends) if self.lattice.is_inner(index) => Corners::of(ends, &points[start..]),
+            Some(ends) if is_inner && (own.len() <= 2 + self.arc.flat_vertices || is_flat(own)) => {
+                Corners::of(ends, own)
+            }
             _ => Corners::NONE,
         };
-        let (&Arc { body, ring, .. }, points) = (self.arc, start as u32..points.len() as u32);
-        self.tracing.chains.push(Chain { cell: self.lattice.id(index), image, body, ring, points, ends, corners });
+        let (Arc { body, ring, .. }, points) = (&self.arc, start as u32..self.points.len() as u32);
+        self.chains.push(Chain {
+            cell: self.lattice.id(index),
+            image,
+            body: *body,
+            ring: *ring,
+            points,
+            ends,
+            corners,
+            gain,
+        });
     }
+}
 
-    /// The domain's cell for a chain, if it has one.
-    #[inline]
-    fn wrap(&mut self, image: IVec2, ends: Option<[Side; 2]>) -> Option<[usize; 2]> {
-        let (row, column) = (self.lattice.wrap_along(1, image.y)?, self.lattice.wrap_along(0, image.x));
-        // A row's count starts at its left end: crossings further left, or in other periods, shift it.
-        let periods = match column {
-            Some(column) if column as i32 == image.x => 0,
-            Some(_) => image.x.div_euclid(self.lattice.cells[0] as i32),
-            None => -i32::from(image.x < 0),
-        };
-        if periods != 0 {
-            self.tracing.row_windings.push((row as u32, -periods * winding_along_bottom(ends)));
-        }
-        Some([column?, row])
+/// The domain's cell for a chain, if it has one.
+fn wrap(lattice: &Lattice, image: IVec2, gain: i8, row_windings: &mut Vec<(u32, i32)>) -> Option<[usize; 2]> {
+    let (row, column) = (lattice.wrap_along(1, image.y)?, lattice.wrap_along(0, image.x));
+    // A row's count starts at its left end: crossings further left, or in other periods, shift it.
+    let periods = match column {
+        Some(column) if column as i32 == image.x => 0,
+        Some(_) => image.x.div_euclid(lattice.cells[0] as i32),
+        None => -i32::from(image.x < 0),
+    };
+    if periods != 0 {
+        row_windings.push((row as u32, -periods * i32::from(gain)));
     }
+    Some([column?, row])
 }
 
 /// Where an edge leaves the cell with this corner, unless it ends there.

@@ -17,7 +17,7 @@ pub use memory::{check_fit, describe_bytes, free_host_memory};
 pub use scale::{Scale, signal_rate};
 pub use survey::{DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey};
 pub use update::{Update, WallStride};
-pub use wall::{Slope, Wall, WallPressure, length_of, velocity_at};
+pub use wall::{SHORTEST, Slope, Wall, WallPressure, length_of, velocity_at};
 
 use crate::Result;
 use crate::cut::Lattice;

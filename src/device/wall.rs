@@ -9,10 +9,13 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-/// The length of a facet's area, kept clear of zero for the sake of specks.
+/// No facet counts as shorter, for the sake of specks.
+pub const SHORTEST: f64 = 1e-15;
+
+/// The length of a facet's area.
 #[inline(always)]
 pub fn length_of(area: DVec2) -> f64 {
-    area.length().max(1e-15)
+    area.length().max(SHORTEST)
 }
 
 /// The velocity of a body's point at `arm` from its centre.
