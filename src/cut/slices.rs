@@ -1,14 +1,19 @@
 //! Finds the pieces of gas in a cell that several chains cross, which may cross each other.
 //!
-//! The cell is cut into slices at every end and crossing of a segment. Within a slice the segments
-//! are simply stacked, and the gas between them is trapezoids, which are then joined up. A trapezoid
-//! runs on through the slices while it has the same floor and ceiling. Nothing
-//! is traced, so coincident and touching edges cannot derail it. The slices are slanted so that no
-//! segment, and no side of the cell, is parallel to them.
+//! Most cells are left to [`circuits`]. Any other is cut into slices at every end and crossing of a
+//! segment. Within a slice the segments are simply stacked, and the gas between them is trapezoids,
+//! which are then joined up. A trapezoid runs on through the slices while it has the same floor and
+//! ceiling. Nothing is traced, so coincident and touching edges cannot derail it. The slices are
+//! slanted so that no segment, and no side of the cell, is parallel to them.
+
+mod circuits;
+#[cfg(test)]
+mod tests;
 
 use super::lattice::Side;
 use super::rim::Span;
 use super::sets::Sets;
+use circuits::Circuits;
 use glam::{DVec2, DVec3};
 
 /// Gas passes only through openings wider than this, in cells: narrower ones are round-off.
@@ -107,6 +112,16 @@ impl Line {
     }
 }
 
+fn slant_for(segments: &[Segment]) -> f64 {
+    let crosses_cleanly = |slant: &f64| {
+        segments.iter().all(|segment| {
+            let run = segment.to - segment.from;
+            (run.x + slant * run.y).abs() >= 1e-2 * run.abs().max_element() - HAIRLINE
+        })
+    };
+    SLANTS.into_iter().find(crosses_cleanly).unwrap_or(SLANTS[0])
+}
+
 #[derive(Debug, Default)]
 pub struct Slicer {
     /// The integrals of x, y and 1 over each piece.
@@ -115,7 +130,9 @@ pub struct Slicer {
     pub span_pieces: Vec<Option<usize>>,
     /// In the order of the segments, and along each.
     pub wetted: Vec<Wetted>,
+    /// Only [`Self::slice_into_trapezoids`] is sure to make them.
     pub trapezoids: Vec<Trapezoid>,
+    circuits: Circuits,
     slant: f64,
     lines: Vec<Line>,
     active: Vec<Layer>,
@@ -128,7 +145,18 @@ pub struct Slicer {
 }
 
 impl Slicer {
+    /// Finds the pieces, in the order in which the slices meet them. Checkpoints rely on that order.
     pub fn slice(&mut self, segments: &[Segment], spans: &[Span]) {
+        if self.circuits.walk(segments, spans, slant_for(segments)).is_some() {
+            self.circuits.report(&mut self.moments, &mut self.span_pieces, &mut self.wetted);
+            self.trapezoids.clear();
+        } else {
+            self.slice_into_trapezoids(segments, spans);
+        }
+    }
+
+    /// Finds the same pieces as [`Self::slice`], but for specks, and the trapezoids that make them up.
+    pub fn slice_into_trapezoids(&mut self, segments: &[Segment], spans: &[Span]) {
         self.lay_out(segments, spans);
         let mut waiting = 0;
         for station in 1..self.stations.len() {
@@ -170,13 +198,7 @@ impl Slicer {
     }
 
     fn lay_out(&mut self, segments: &[Segment], spans: &[Span]) {
-        let crosses_cleanly = |slant: &f64| {
-            segments.iter().all(|segment| {
-                let run = segment.to - segment.from;
-                (run.x + slant * run.y).abs() >= 1e-2 * run.abs().max_element() - HAIRLINE
-            })
-        };
-        let slant = SLANTS.into_iter().find(crosses_cleanly).unwrap_or(SLANTS[0]);
+        let slant = slant_for(segments);
         let slanted = |point: DVec2| DVec2::new(point.x + slant * point.y, point.y);
         self.slant = slant;
         self.lines.clear();
