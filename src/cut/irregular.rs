@@ -187,7 +187,7 @@ impl Divider {
     }
 
     fn dissect(&mut self, mesh: &CutMesh, place: u32, visit: &mut impl FnMut(usize, f64, [DVec2; 4])) {
-        self.slicer.slice(&self.segments, &self.rim.spans);
+        self.slicer.slice_into_trapezoids(&self.segments, &self.rim.spans);
         // Specks have no piece, so match by volume; both lists are in the same order.
         let mut pieces = mesh.pieces_in(place as usize).peekable();
         for (part, &DVec3 { z: volume, .. }) in self.slicer.moments.iter().enumerate() {
