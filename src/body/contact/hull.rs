@@ -1,5 +1,6 @@
 //! An outline prepared for questions of distance.
 
+use super::oval::{Oval, facing_arcs};
 use super::tree::{Bounds, Content, Node, Tree};
 use glam::DVec2;
 
@@ -50,6 +51,9 @@ impl Vertex {
 #[derive(Debug, Clone)]
 pub(super) struct Hull {
     pub vertices: Vec<Vertex>,
+    /// The distance of its farthest vertex from its origin.
+    pub radius: f64,
+    pub oval: Option<Oval>,
     /// Its items are the edges, each named by the vertex that it leaves.
     tree: Tree,
     /// For each node, a box round the outward directions at the vertices that name its edges.
@@ -91,13 +95,15 @@ impl Hull {
                 Content::Children([a, b]) => facings[a].joined(facings[b]),
             });
         }
-        let mut hull = Self { vertices, tree, facings };
+        let radius = vertices.iter().map(|vertex| vertex.point.length()).fold(0.0, f64::max);
+        let mut hull = Self { vertices, radius, oval: None, tree, facings };
         let size = hull.bounds().half.length();
         for vertex in &mut hull.vertices {
             if vertex.is_blunt() && vertex.lengths[0].max(vertex.lengths[1]) < 2.0 * size * vertex.turn() {
                 vertex.sway = 0.75 * vertex.turn();
             }
         }
+        hull.oval = Oval::new(&hull.vertices);
         hull
     }
 
@@ -172,7 +178,7 @@ impl Placed<'_> {
         self.position + self.turn.rotate(local)
     }
 
-    fn unturned(&self, vector: DVec2) -> DVec2 {
+    pub fn unturned(&self, vector: DVec2) -> DVec2 {
         DVec2::new(self.turn.x, -self.turn.y).rotate(vector)
     }
 
@@ -209,11 +215,17 @@ impl Placed<'_> {
 /// Given a `tilt`, it may leave out a pair in which neither edge's first vertex could touch the other
 /// edge, even when turned by that much.
 pub(super) fn near_edges(placed: [Placed; 2], range: f64, tilt: Option<f64>, visit: &mut impl FnMut([usize; 2])) {
+    let hulls = placed.map(|placed| placed.hull);
+    if let Some(arcs) = facing_arcs(placed, range, tilt) {
+        for first in arcs[0].indices(hulls[0].vertices.len()) {
+            arcs[1].indices(hulls[1].vertices.len()).for_each(|second| visit([first, second]));
+        }
+        return;
+    }
     let seen_from = |side: usize| {
         let (own, other) = (placed[side], placed[1 - side]);
         (own.unturned(other.turn), own.local(other.position))
     };
-    let hulls = placed.map(|placed| placed.hull);
     if let [Some(first), Some(second)] = hulls.map(|hull| hull.tree.nodes.len().checked_sub(1)) {
         let views = [seen_from(0), seen_from(1)];
         Descent { hulls, views, range, tilt }.descend([first, second], visit);

@@ -9,6 +9,8 @@ use glam::DVec2;
 /// How far, in cells, a tip is followed through a thin plate, and along a flush side.
 const DEPTH_THROUGH_PLATE: f64 = 0.2;
 pub(super) const DEPTH_ALONG_SIDE: f64 = 0.5;
+/// How far past its ends an edge bars a tip that is behind it, as a part of the tip's depth.
+pub(super) const OVERHANG: f64 = 0.1;
 
 /// A convex vertex of one solid near an edge of the other.
 pub(super) struct Landing<'a> {
@@ -38,7 +40,7 @@ impl Landing<'_> {
     }
 
     fn spans(&self, along: f64) -> bool {
-        let overhang = ROUND_OFF * self.meeting.cell - 0.1 * self.gap.min(0.0);
+        let overhang = ROUND_OFF * self.meeting.cell - OVERHANG * self.gap.min(0.0);
         (-overhang..=self.length() + overhang).contains(&along)
     }
 

@@ -78,7 +78,7 @@ impl Leash {
 }
 
 /// How deep two outlines are in each other where they cross, up to `limit`.
-fn depth(placed: [Placed; 2], limit: f64, is_exempt: impl Fn(DVec2) -> bool) -> f64 {
+pub(super) fn depth(placed: [Placed; 2], limit: f64, is_exempt: impl Fn(DVec2) -> bool) -> f64 {
     let mut deepest: f64 = 0.0;
     near_edges(placed, 0.0, None, &mut |indices| {
         let starts = [0, 1].map(|side| placed[side].vertex(indices[side]));
@@ -112,10 +112,22 @@ fn depth(placed: [Placed; 2], limit: f64, is_exempt: impl Fn(DVec2) -> bool) -> 
     deepest
 }
 
+/// Whether the circles round two solids never meet in these moves. A hinged solid's path is not
+/// straight, and gets no such promise.
+fn circles_stay_apart(solids: [&Solid; 2], offset: DVec2, moves: [DVec3; 2]) -> bool {
+    let shift = (moves[1] - moves[0]).truncate();
+    let nearest = offset + (-offset.dot(shift) / shift.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0) * shift;
+    nearest.length_squared() > (solids[0].radius + solids[1].radius).powi(2)
+        && !solids.iter().any(|solid| matches!(solid.freedom, Freedom::Hinge(_)))
+}
+
 impl Scene<'_> {
     /// The leash that a pair needs if its solids make these moves.
     pub fn check_path(&self, pair: &Pair, moves: [DVec3; 2]) -> Option<Leash> {
         let solids = pair.solids.map(|solid| &self.solids[solid]);
+        if circles_stay_apart(solids, pair.offset, moves) {
+            return None;
+        }
         let measures = measures(solids, pair.offset);
         let parts = measures.map(|[first, second]| first.dot(moves[0]) + second.dot(moves[1]));
         let parts = DVec3::from(parts).abs();

@@ -6,6 +6,7 @@ mod hull;
 mod landing;
 mod leash;
 mod narrow;
+mod oval;
 mod pairing;
 mod solid;
 mod tree;
@@ -24,9 +25,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use solid::{Freedom, Margin, Solid};
 
-const PAIRS_PER_TASK: usize = 64;
+const PAIRS_PER_TASK: usize = 24;
 /// Fewer pairs than this are not worth waking other threads for.
-const PAIRS_FOR_THREADS: usize = 256;
+const PAIRS_FOR_THREADS: usize = 64;
 /// A margin is this many times the expected move, plus the least margin (in cells and radians).
 const MARGIN_FACTOR: f64 = 1.5;
 const LEAST_MARGIN: Margin = Margin { distance: 0.02, turn: 1e-3 };

@@ -11,7 +11,7 @@ use glam::{DVec2, DVec3};
 /// Corners that would catch on each other by less than this, in cells, slip past.
 pub(super) const GRAZE: f64 = 0.02;
 /// Two corners are sharp together if their normals may differ by more than this cosine.
-const SHARP: f64 = 0.8;
+pub(super) const SHARP: f64 = 0.8;
 /// A pair with more touches than this keeps only those that matter most.
 const FEW: usize = 12;
 
