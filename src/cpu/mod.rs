@@ -94,6 +94,7 @@ struct Cpu<P: Lanes> {
     /// Those past `logged` are kept for their storage.
     logs: Vec<StepLog>,
     logged: usize,
+    answers: Vec<Answer>,
     traffic: Traffic,
 }
 
@@ -128,6 +129,7 @@ impl<P: Lanes> Cpu<P> {
             inflow: Conserved::ZERO,
             logs: Vec::new(),
             logged: 0,
+            answers: Vec::new(),
             traffic: Traffic::default(),
         })
     }
@@ -173,8 +175,10 @@ impl<P: Lanes> Cpu<P> {
             if volume_id == VolumeId::NOWHERE { Conserved::ZERO } else { self.walls.state_of(&self.field, volume_id) }
         };
         log.probes.extend(self.walls.band.probes.iter().map(probe));
-        self.traffic.bytes +=
-            (size_of::<P::Real>() * (12 + 4 * log.probes.len() + 2 * self.walls.band.facets.len())) as u64;
+        if status != Status::Stepped {
+            log.samples.clear();
+        }
+        self.traffic.bytes += (size_of::<P::Real>() * (12 + 4 * log.probes.len())) as u64;
         if status != Status::Unphysical {
             let (medium, times) = (self.medium(0.0), [self.batch.time, dt]);
             self.zero.vectorize(
@@ -238,6 +242,15 @@ impl<P: Lanes> Cpu<P> {
         self.inflow +=
             self.walls.scatter_tape(&mut self.field, &self.folds, (axis, is_first), &self.ghosts, &mut self.tally);
         self.walls.pass_ports(self.zero, &self.folds, (axis, is_first), sigma);
+    }
+
+    fn paint(&self, shading: Shading) -> Vec<[u8; 4]> {
+        let medium = self.medium(0.0);
+        let planes = self.zero.vectorize(
+            #[inline(always)]
+            || survey::extract_planes(&self.field, &medium, &self.constants, shading.quantity),
+        );
+        survey::color(&planes, shading, &self.workers)
     }
 
     fn indices(&self, rows: Range<usize>) -> impl Iterator<Item = [usize; 2]> + use<P> {
@@ -332,6 +345,7 @@ impl<P: Lanes> Device for Cpu<P> {
     fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()> {
         if let Some(dt) = self.tick(true) {
             self.walls.load_walls(self.zero, first_axis, dt, &mut self.logs[self.logged - 1].samples);
+            self.traffic.bytes += (size_of::<P::Real>() * 2 * self.logs[self.logged - 1].samples.len()) as u64;
             self.open_step = Some((first_axis, dt));
             if !awaited {
                 self.sweep();
@@ -367,12 +381,21 @@ impl<P: Lanes> Device for Cpu<P> {
         Ok(())
     }
 
-    fn take_traffic(&mut self) -> Traffic {
-        std::mem::take(&mut self.traffic)
+    fn traffic(&self) -> Traffic {
+        self.traffic
     }
 
-    fn sum_open_cells(&mut self) -> Result<Conserved> {
-        Ok(survey::sum_open_cells(&self.field, &self.constants.lattice))
+    fn ask(&mut self, Query { wants_contents, shadings }: Query) -> Result<()> {
+        let pieces = wants_contents.then(|| self.read_pieces()).transpose()?;
+        let with =
+            |pieces| Contents { open_cells: survey::sum_open_cells(&self.field, &self.constants.lattice), pieces };
+        let pictures = shadings.iter().map(|&shading| self.paint(shading)).collect();
+        self.answers.push(Answer { contents: pieces.map(with), pictures });
+        Ok(())
+    }
+
+    fn answers(&mut self) -> Result<Vec<Answer>> {
+        Ok(std::mem::take(&mut self.answers))
     }
 
     fn copy_field(&mut self, repeats: usize) -> Result<u64> {
@@ -382,14 +405,5 @@ impl<P: Lanes> Device for Cpu<P> {
             self.workers.each(&mut parts, |_, (target, source)| target.copy_from_slice(source));
         }
         Ok((2 * repeats * size_of_val(&self.field.sites[..])) as u64)
-    }
-
-    fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>> {
-        let medium = self.medium(0.0);
-        let planes = self.zero.vectorize(
-            #[inline(always)]
-            || survey::extract_planes(&self.field, &medium, &self.constants, shading.quantity),
-        );
-        Ok(survey::color(&planes, shading, &self.workers))
     }
 }

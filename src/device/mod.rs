@@ -5,6 +5,7 @@
 mod band;
 mod ghosts;
 mod memory;
+mod query;
 mod scale;
 pub mod shade;
 mod survey;
@@ -14,6 +15,7 @@ mod wall;
 pub use band::{Band, FacetLinks, Groups, Run, WallMotion};
 pub use ghosts::{GhostKind, GhostRecord, GhostTable};
 pub use memory::{check_fit, describe_bytes, free_host_memory};
+pub use query::{Answer, Contents, Query, Shading};
 pub use scale::{Scale, signal_rate};
 pub use survey::{DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey};
 pub use update::{Update, WallStride};
@@ -94,15 +96,6 @@ pub struct StepLog {
     pub samples: Vec<WallPressure>,
 }
 
-/// A quantity to colour, in the order of `gas::Quantity`.
-#[derive(Debug, Clone, Copy)]
-pub struct Shading<'a> {
-    pub quantity: u32,
-    pub range: [f64; 2],
-    pub palette: &'a [[u8; 4]],
-    pub stride: [usize; 2],
-}
-
 /// A wgpu adapter.
 #[derive(Debug, Clone)]
 pub struct AdapterReport {
@@ -116,7 +109,7 @@ pub struct AdapterReport {
     pub largest_square_grid: Option<usize>,
 }
 
-/// What stepping has cost in traffic.
+/// What has crossed between the host and a device.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Traffic {
     pub bytes: u64,
@@ -163,13 +156,14 @@ pub trait Device: Send {
     fn pause(&mut self) -> Result<()>;
     /// Swaps the batch's logs, one for each `begin_step` and `pause`, into the front of `logs`.
     fn collect(&mut self, logs: &mut Vec<StepLog>) -> Result<()>;
-    /// What has crossed since the last call.
-    fn take_traffic(&mut self) -> Traffic;
+    /// All that has crossed since the device was opened.
+    fn traffic(&self) -> Traffic;
 
-    /// The sum of the states of all open cells, each times its depth.
-    fn sum_open_cells(&mut self) -> Result<Conserved>;
-    /// One pixel for each block of `stride` cells, row by row from the bottom.
-    fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>>;
+    /// Queues a query about the gas as the work so far leaves it. It must come between steps.
+    fn ask(&mut self, query: Query) -> Result<()>;
+    /// The answers to the queries since the last call. Those from before a batch's last log have
+    /// come with its logs, and need no wait.
+    fn answers(&mut self) -> Result<Vec<Answer>>;
     /// Copies the field to its spare, to show what the memory can do. Returns the bytes moved.
     fn copy_field(&mut self, repeats: usize) -> Result<u64>;
     /// Makes later calls fail as on a lost device.

@@ -1,11 +1,12 @@
-//! Moves whole rows of the field, and runs the kernels that only read it. None of this is in a step.
+//! Moves whole rows of the field, and surveys them. None of this is in a step.
 
 use super::Gpu;
 use super::kernels::Kernel;
-use super::layout::{CUT, GROUP_SIZE, SHOCK_BITS, SOLID, SUM_ROWS};
-use super::slabs::{self, Slab, pitch};
+use super::layout::{CUT, SHOCK_BITS, SOLID};
+use super::resources::View;
+use super::slabs::{Slab, pitch};
 use crate::Result;
-use crate::device::{Cell, Cover, FULL_SHOCK, RowSurvey, Shading};
+use crate::device::{Cell, Cover, FULL_SHOCK, RowSurvey};
 use crate::gas::Conserved;
 use crate::grid::HALO;
 use bytemuck::cast_slice;
@@ -117,50 +118,21 @@ impl Gpu {
             .download(&[(&self.shared.work, first as usize * real.state_bytes(), count * real.state_bytes())], decode)
     }
 
-    /// Runs a kernel that makes `N` numbers of each of so many parts of a slab, and returns them all.
-    fn summarize<const N: usize>(
-        &mut self,
-        kernel: Kernel,
-        threads_a_part: usize,
-        parts_of: impl Fn(&Slab) -> usize,
-    ) -> Result<Vec<[f64; N]>> {
-        let (real, mut summaries) = (self.shape.real, Vec::new());
-        for (index, slab) in self.slabs.iter().enumerate() {
-            let (parts, bytes) = (parts_of(slab), parts_of(slab) * N * real.bytes());
-            let results = self.link.storage(bytes);
-            let bound = self.shared.bind(
-                &self.link,
-                &self.kernels,
-                [&slab.fields[0], &results, &slab.marks, &self.shared.unused],
-            );
-            if let Some(pipeline) = self.pipelines.get(kernel) {
-                self.link.dispatch(
-                    pipeline,
-                    &bound,
-                    self.shared.job(index, 0, false).1,
-                    (parts * threads_a_part).div_ceil(GROUP_SIZE),
-                );
-            }
-            self.link.download(&[(&results, 0, bytes)], |bytes| {
-                summaries.extend((0..parts).map(|part| real.decode(bytes, N * part)))
+    pub(super) fn survey(&mut self) -> Result<Vec<RowSurvey>> {
+        let (real, mut surveys) = (self.shape.real, Vec::new());
+        let row_bytes = 5 * real.bytes();
+        for slab in 0..self.slabs.len() {
+            let rows = self.slabs[slab].rows.len();
+            self.make_room_for_results(rows * row_bytes, 0);
+            self.launch_on(slab, Kernel::SurveyRows, View::Results, (0, false), rows);
+            self.link.download(&[(&self.shared.results, 0, rows * row_bytes)], |bytes| {
+                surveys.extend(bytes.chunks(row_bytes).map(|row| {
+                    let [rate, speed, density, heat, doubt] = real.decode(row, 0);
+                    RowSurvey { rate, speed, density, heat, has_doubt: doubt > 0.0 }
+                }))
             })?;
         }
-        Ok(summaries)
-    }
-
-    pub(super) fn sum(&mut self) -> Result<Conserved> {
-        let columns = self.constants.lattice.cells[0];
-        let parts =
-            self.summarize::<9>(Kernel::SumOpenCells, 1, |slab| columns * slab.rows.len().div_ceil(SUM_ROWS))?;
-        Ok(parts.iter().map(|part| Conserved::from_slice(part) * part[8] + Conserved::from_slice(&part[4..])).sum())
-    }
-
-    pub(super) fn survey(&mut self) -> Result<Vec<RowSurvey>> {
-        let rows = self.summarize(Kernel::SurveyRows, GROUP_SIZE, |slab| slab.rows.len())?;
-        Ok(rows
-            .into_iter()
-            .map(|[rate, speed, density, heat, doubt]| RowSurvey { rate, speed, density, heat, has_doubt: doubt > 0.0 })
-            .collect())
+        Ok(surveys)
     }
 
     pub(super) fn copy_to_spare(&mut self, repeats: usize) -> Result<u64> {
@@ -171,29 +143,5 @@ impl Gpu {
             moved += 2 * field.size();
         }
         self.flush().map(|()| moved)
-    }
-
-    pub(super) fn color(&mut self, Shading { quantity, range, palette, stride }: Shading) -> Result<Vec<[u8; 4]>> {
-        let lattice = self.constants.lattice;
-        let [width, height] = [0, 1].map(|axis| lattice.cells[axis].div_ceil(stride[axis]));
-        let last = palette.len() as u32 - 1;
-        let [low, gain] = [range[0], f64::from(last) / (range[1] - range[0])].map(|value| (value as f32).to_bits());
-        let header = [quantity, stride[0] as u32, stride[1] as u32, last, low, gain];
-        let (request, pixels) =
-            (self.link.storage(4 * (header.len() + palette.len())), self.link.storage(4 * width * (height + 4)));
-        self.link.write(&request, 0, &[cast_slice(&header), cast_slice(palette)]);
-        slabs::exchange_halos(&mut self.link, &self.slabs, &lattice, self.shape.real, 0);
-        let painter = self.painter.get_or_insert_with(|| self.kernels.painter());
-        for (index, slab) in self.slabs.iter().enumerate() {
-            let bound = self.shared.bind(&self.link, &self.kernels, [&slab.fields[0], &pixels, &slab.marks, &request]);
-            let lines = slab.rows.end.div_ceil(stride[1]) - slab.rows.start / stride[1];
-            self.link.dispatch(
-                painter,
-                &bound,
-                self.shared.job(index, 0, index % 2 == 1).1,
-                (lines * width).div_ceil(GROUP_SIZE),
-            );
-        }
-        self.link.download(&[(&pixels, 0, 4 * width * height)], |bytes| bytes.as_chunks().0.to_vec())
     }
 }

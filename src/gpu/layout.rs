@@ -102,9 +102,14 @@ impl Real {
         12 + 6 * self.bytes()
     }
 
+    /// Where `Clock::stamps` is.
+    pub fn stamps_offset(self) -> usize {
+        self.rate_offset() + 20
+    }
+
     /// Where `Clock::logs` is.
     pub fn log_offset(self) -> usize {
-        (self.rate_offset() + 24).next_multiple_of(self.bytes())
+        (self.stamps_offset() + 4).next_multiple_of(self.bytes())
     }
 
     pub fn encode(self, bytes: &mut Vec<u8>, numbers: &[f64]) {
@@ -163,6 +168,7 @@ mod tests {
             assert_eq!(in_wgsl(real, "Clock", "next_time")[1], 8);
             assert_eq!(in_wgsl(real, "Clock", "rate")[1], real.rate_offset());
             assert_eq!(in_wgsl(real, "Clock", "unphysical")[1], real.rate_offset() + 4);
+            assert_eq!(in_wgsl(real, "Clock", "stamps")[1], real.stamps_offset());
             assert_eq!(in_wgsl(real, "Clock", "logs")[1], real.log_offset());
         }
     }

@@ -224,6 +224,11 @@ impl Link {
         read: impl FnOnce(&[u8]) -> T,
     ) -> Result<T> {
         self.wait(submission)?;
+        self.read(buffer, bytes, read)
+    }
+
+    /// The same, for a buffer whose request has been waited for.
+    pub fn read<T>(&mut self, buffer: &Buffer, bytes: usize, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
         self.traffic.bytes += bytes as u64;
         let value = read(&buffer.get_mapped_range(..).map_err(|error| self.fail(&error.to_string()))?[..bytes]);
         buffer.unmap();

@@ -6,6 +6,7 @@ mod kernels;
 mod layout;
 mod link;
 mod plans;
+mod queries;
 mod resources;
 mod slabs;
 mod step;
@@ -18,6 +19,7 @@ use crate::gas::Conserved;
 use kernels::{Kernels, Pipelines, Shape};
 use layout::{Places, Real};
 use link::Link;
+use queries::Queries;
 use resources::{Bindings, Shared};
 use slabs::Slab;
 use std::ops::Range;
@@ -37,7 +39,7 @@ struct Gpu {
     shape: Shape,
     kernels: Kernels,
     pipelines: Pipelines,
-    painter: Option<wgpu::ComputePipeline>,
+    queries: Queries,
     slabs: Vec<Slab>,
     shared: Shared,
     bindings: Bindings,
@@ -50,6 +52,8 @@ struct Gpu {
     /// What the device's count of logs and submissions should be: now, and in each log of the batch.
     stamps: u32,
     log_stamps: Vec<u32>,
+    /// The last log is known to be of no step, and so to have no samples.
+    has_paused: bool,
     /// The lists of the walls that the next upload takes, if it has any.
     staged: Vec<u8>,
     has_new_walls: bool,
@@ -88,7 +92,7 @@ pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) ->
         shape,
         kernels,
         pipelines,
-        painter: None,
+        queries: Queries::default(),
         slabs,
         shared,
         bindings,
@@ -103,6 +107,7 @@ pub fn open(adapter: &wgpu::Adapter, constants: Constants, request: &Request) ->
         requested: None,
         stamps: 0,
         log_stamps: Vec::new(),
+        has_paused: false,
         staged: Vec::new(),
         has_new_walls: false,
         must_finish: false,
@@ -223,20 +228,20 @@ impl Device for Gpu {
         self.in_order(|gpu| gpu.read_logs(logs))
     }
 
-    fn take_traffic(&mut self) -> Traffic {
-        std::mem::take(&mut self.link.traffic)
+    fn traffic(&self) -> Traffic {
+        self.link.traffic
     }
 
-    fn sum_open_cells(&mut self) -> Result<Conserved> {
-        self.in_order(Self::sum)
+    fn ask(&mut self, query: Query) -> Result<()> {
+        self.record(|gpu| gpu.record_query(query))
+    }
+
+    fn answers(&mut self) -> Result<Vec<Answer>> {
+        self.guarded(Self::read_answers)
     }
 
     fn copy_field(&mut self, repeats: usize) -> Result<u64> {
         self.in_order(|gpu| gpu.copy_to_spare(repeats))
-    }
-
-    fn paint(&mut self, shading: Shading) -> Result<Vec<[u8; 4]>> {
-        self.in_order(|gpu| gpu.color(shading))
     }
 
     #[cfg(test)]

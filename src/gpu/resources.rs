@@ -28,8 +28,11 @@ pub struct Shared {
     pub tapes: [Buffer; 2],
     /// The tape's marks, and then what is expanded from a band.
     pub scratch: Buffer,
+    /// What a kernel that only reads the field writes, and the request that a painting follows.
+    pub results: Buffer,
+    pub request: Buffer,
     /// Stands in for a binding that a kernel does not use.
-    pub unused: Buffer,
+    unused: Buffer,
 }
 
 /// What a kernel reads and writes. The number is the copy of the field that the sweep reads.
@@ -42,6 +45,8 @@ pub enum View {
     /// From the tape to its copy.
     Tape,
     BlastMaps,
+    /// From the field to the results.
+    Results,
 }
 
 struct SlabBindings {
@@ -49,6 +54,7 @@ struct SlabBindings {
     gather: [BindGroup; 2],
     scatter: [BindGroup; 2],
     blast: BindGroup,
+    results: BindGroup,
 }
 
 pub struct Bindings {
@@ -64,6 +70,7 @@ impl Bindings {
             View::FromTape(read) => &self.slabs[slab].scatter[read],
             View::Tape => &self.tape,
             View::BlastMaps => &self.slabs[slab].blast,
+            View::Results => &self.slabs[slab].results,
         }
     }
 }
@@ -90,6 +97,8 @@ impl Shared {
             plans: small(),
             tapes: [small(), small()],
             scratch: small(),
+            results: small(),
+            request: small(),
             unused: small(),
         };
         let (Constants { gamma, cfl, aspect, .. }, [ambient, arrival]) =
@@ -114,7 +123,7 @@ impl Shared {
     }
 
     /// The arguments are bindings 4 to 7 of `shaders/common.wgsl`.
-    pub fn bind(&self, link: &Link, kernels: &Kernels, [input, output, marks, extra]: [&Buffer; 4]) -> BindGroup {
+    fn bind(&self, link: &Link, kernels: &Kernels, [input, output, marks, extra]: [&Buffer; 4]) -> BindGroup {
         let buffers = [
             &self.physics,
             &self.places,
@@ -149,6 +158,7 @@ impl Shared {
                 gather: [0, 1].map(|read| bind(&fields[read], &self.tapes[0])),
                 scatter: [0, 1].map(|read| bind(&self.tapes[1], &fields[1 - read])),
                 blast: bind(&fields[0], blast_maps),
+                results: self.bind(link, kernels, [&fields[0], &self.results, marks, &self.request]),
             }
         };
         let tape = self.bind(link, kernels, [&self.tapes[0], &self.tapes[1], &self.scratch, &self.unused]);

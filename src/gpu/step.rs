@@ -4,10 +4,10 @@ use super::kernels::{Kernel, Shape};
 use super::layout::{GROUP_SIZE, LOG_HEAD, STAMPS};
 use super::resources::View;
 use super::{Gpu, slabs};
-use crate::Result;
 use crate::device::{Batch, Status, StepLog, WallPressure};
 use crate::gas::Conserved;
 use crate::grid::HALO;
+use crate::{Error, Result};
 
 /// Work is submitted once it sweeps this many cells, and no slab is much larger. That takes a weak
 /// card tenths of a second, where Windows resets a device after two.
@@ -32,7 +32,14 @@ impl Gpu {
         }
     }
 
-    fn launch_on(&mut self, slab: usize, kernel: Kernel, view: View, (axis, is_first): Sweep, workgroups: usize) {
+    pub(super) fn launch_on(
+        &mut self,
+        slab: usize,
+        kernel: Kernel,
+        view: View,
+        (axis, is_first): Sweep,
+        workgroups: usize,
+    ) {
         if let Some(pipeline) = self.pipelines.get(kernel) {
             let offset = self.shared.job(slab, axis, is_first).1;
             self.link.dispatch(pipeline, self.bindings.of(slab, view), offset, workgroups);
@@ -64,6 +71,7 @@ impl Gpu {
         self.launch(if wants_step { Kernel::BeginStep } else { Kernel::Pause }, NO_SWEEP, 1);
         self.stamps = (self.stamps + 1) % STAMPS;
         self.log_stamps.push(self.stamps);
+        self.has_paused = !wants_step;
         self.launch_on_slabs(Kernel::LogProbes, View::Field(0), NO_SWEEP, self.places.probes);
         for slab in 0..self.slabs.len() {
             let cells = self.slabs[slab].rows.len() * self.places.columns as usize;
@@ -100,11 +108,7 @@ impl Gpu {
         self.launch_on_slabs(Kernel::GatherTape, View::ToTape(read), sweep, padded_tape(entries as usize) as u32);
         for slab in 0..self.slabs.len() {
             let job = *self.shared.job(slab, axis, is_first).0;
-            let cells = job.lines as usize * job.length as usize;
-            if self.unsubmitted > 0 && self.unsubmitted + cells > CELLS_PER_SUBMISSION {
-                self.submit();
-            }
-            self.unsubmitted += cells;
+            self.pace(job.lines as usize * job.length as usize);
             self.launch_sweep(slab, View::Field(read), sweep, job.lines as usize);
         }
         self.launch_sweep(self.slabs.len(), View::Tape, sweep, (entries as usize).div_ceil(Shape::TAPE_LINE));
@@ -138,6 +142,14 @@ impl Gpu {
         }
     }
 
+    /// Submits the work so far, if a pass over this many more cells would make it too long.
+    pub(super) fn pace(&mut self, cells: usize) {
+        if self.unsubmitted > 0 && self.unsubmitted + cells > CELLS_PER_SUBMISSION {
+            self.submit();
+        }
+        self.unsubmitted += cells;
+    }
+
     fn submit(&mut self) {
         self.launch(Kernel::Stamp, NO_SWEEP, 1);
         (self.stamps, self.unsubmitted) = ((self.stamps + 1) % STAMPS, 0);
@@ -145,15 +157,18 @@ impl Gpu {
     }
 
     fn log_bytes(&self) -> usize {
-        self.log_stamps.len() * self.places.log_length as usize * self.shape.real.bytes()
+        let left_out = if self.has_paused { 2 * self.places.facets as usize } else { 0 };
+        (self.log_stamps.len() * self.places.log_length as usize - left_out) * self.shape.real.bytes()
     }
 
-    /// Submits all so far, with a copy of the logs for the host.
+    /// Submits all so far, with a copy of the logs and the answers for the host.
     fn request_logs(&mut self) -> super::link::Submission {
         let bytes = self.log_bytes();
         self.link.copy((&self.shared.clock, self.shape.real.log_offset()), (&self.landing, 0), bytes);
         self.unsubmitted = 0;
-        self.link.request(&self.landing)
+        let submission = self.link.request(&self.landing);
+        self.queries.request();
+        submission
     }
 
     pub(super) fn read_logs(&mut self, logs: &mut Vec<StepLog>) -> Result<()> {
@@ -172,14 +187,19 @@ impl Gpu {
                 log.probes.clear();
                 log.probes
                     .extend((0..probes).map(|probe| Conserved::from_array(real.decode(bytes, LOG_HEAD + 4 * probe))));
-                let samples = (0..places.facets as usize).map(|facet| real.decode(bytes, first_sample + 2 * facet));
+                let facets = if log.status == Status::Stepped { places.facets as usize } else { 0 };
+                let samples = (0..facets).map(|facet| real.decode(bytes, first_sample + 2 * facet));
                 log.samples.clear();
                 log.samples.extend(samples.map(|[pressure, impedance]| WallPressure { pressure, impedance }));
                 stamp == f64::from(expected)
             })
         })?;
-        // Metal drops a command buffer that fails, and wgpu does not tell.
-        if is_fresh { Ok(()) } else { Err(self.link.fail("it skipped some of the work that it was sent")) }
+        if is_fresh { Ok(()) } else { Err(self.skipped_work()) }
+    }
+
+    /// Metal drops a command buffer that fails, and wgpu does not tell.
+    pub(super) fn skipped_work(&self) -> Error {
+        self.link.fail("it skipped some of the work that it was sent")
     }
 }
 

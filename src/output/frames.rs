@@ -6,9 +6,9 @@ use super::stills::{contours, quantity_label, quantity_style};
 use super::{files, timetable};
 use crate::case::FramesPlan;
 use crate::gas::Quantity;
-use crate::picture::{Contours, Effort, FieldPicture, Image, Layout, Plot, Profile, Scenery, Size, time_label};
-use crate::simulation::Paint;
-use crate::{Case, Result, Simulation};
+use crate::picture::{Contours, Effort, FieldPicture, Layout, Plot, Profile, Scenery, Size, time_label};
+use crate::simulation::{Paint, Painting, StepRecord};
+use crate::{BodyState, Case, Result, Simulation};
 use std::sync::Arc;
 
 enum Look {
@@ -58,37 +58,64 @@ impl Frames {
         })
     }
 
-    pub fn capture(&mut self, simulation: &mut Simulation, folder: &Folder, number: usize) -> Result<()> {
+    /// What the device must paint for one frame of each map.
+    pub fn paints(&self) -> Vec<Paint<'_>> {
+        let mut paints = Vec::new();
         for &Reel { quantity, range, ref look } in &self.reels {
-            let clock = time_label(simulation.time(), self.spacing);
-            let (scenery, bodies) =
-                (self.scenery.with_solids(simulation.record().solids), simulation.bodies().to_vec());
-            let draw: Box<dyn FnOnce() -> Image + Send> = match look {
-                Look::Map { picture, palette, contours } => {
-                    let stride = picture.layout.stride;
-                    let mut paint = |range, palette: &[_]| simulation.paint(Paint { quantity, range, palette, stride });
-                    let painting = paint(range, palette)?;
-                    let levels = contours.as_ref().map(|lines| paint(lines.range, &lines.palette)).transpose()?;
-                    let (picture, contours) = (Arc::clone(picture), contours.clone());
-                    Box::new(move || {
-                        let lines = contours.zip(levels).map(|(lines, levels)| lines.trace(&levels));
-                        let flow = picture.flow(painting, &lines.unwrap_or_default(), Some((&scenery, &bodies)));
-                        picture.compose(&flow, &clock)
-                    })
-                }
-                &Look::Line { profile, pixels } => {
-                    let values = simulation.quantity(quantity)?;
-                    Box::new(move || {
-                        let mut plot = profile.plot(quantity_label(quantity), &values, &scenery, &bodies);
-                        (plot.y.range, plot.note) = (Some(range), clock);
-                        Plot::stack(&[plot], pixels)
-                    })
-                }
-            };
-            let path = folder.join(&frame_file(quantity, number));
-            self.queue.push(move || files::write_png(&path, &draw(), Effort::Quick))?;
+            let Look::Map { picture, palette, contours } = look else { continue };
+            let colors = Paint { quantity, range, palette, stride: picture.layout.stride };
+            paints.push(colors);
+            paints.extend(contours.as_ref().map(|lines| Paint {
+                range: lines.range,
+                palette: &lines.palette,
+                ..colors
+            }));
+        }
+        paints
+    }
+
+    /// Makes a frame of each map, from the paintings for [`Self::paints`].
+    pub fn write_maps(
+        &mut self,
+        record: StepRecord,
+        paintings: Vec<Painting>,
+        folder: &Folder,
+        number: usize,
+    ) -> Result<()> {
+        let mut paintings = paintings.into_iter();
+        for Reel { quantity, look, .. } in &self.reels {
+            let Look::Map { picture, contours, .. } = look else { continue };
+            let Some(painting) = paintings.next() else { break };
+            let levels = contours.clone().and_then(|lines| Some((lines, paintings.next()?)));
+            let (picture, (clock, scenery, bodies)) = (Arc::clone(picture), self.scene(record));
+            let path = folder.join(&frame_file(*quantity, number));
+            self.queue.push(move || {
+                let lines = levels.map(|(lines, levels)| lines.trace(&levels));
+                let flow = picture.flow(painting, &lines.unwrap_or_default(), Some((&scenery, &bodies)));
+                files::write_png(&path, &picture.compose(&flow, &clock), Effort::Quick)
+            })?;
         }
         Ok(())
+    }
+
+    /// Makes a frame of each line plot, from values that it reads from the device.
+    pub fn write_plots(&mut self, simulation: &mut Simulation, folder: &Folder, number: usize) -> Result<()> {
+        for &Reel { quantity, range, ref look } in &self.reels {
+            let &Look::Line { profile, pixels } = look else { continue };
+            let (values, (clock, scenery, bodies)) = (simulation.quantity(quantity)?, self.scene(simulation.record()));
+            let path = folder.join(&frame_file(quantity, number));
+            self.queue.push(move || {
+                let mut plot = profile.plot(quantity_label(quantity), &values, &scenery, &bodies);
+                (plot.y.range, plot.note) = (Some(range), clock);
+                files::write_png(&path, &Plot::stack(&[plot], pixels), Effort::Quick)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The clock and the bodies, for another thread to draw.
+    fn scene(&self, record: StepRecord) -> (String, Arc<Scenery>, Vec<BodyState>) {
+        (time_label(record.time, self.spacing), self.scenery.with_solids(record.solids), record.bodies.to_vec())
     }
 
     /// Waits until every frame is in its file.

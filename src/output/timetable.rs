@@ -33,13 +33,26 @@ impl Timetable {
 
     /// The next time, if there is one by `end`.
     pub fn next(&self, schedule: Option<&Schedule>, end: f64) -> Option<f64> {
-        let is_ahead = |time: &f64| self.served.last().is_none_or(|last| !is_due(*time, *last));
+        Self::after(self.served.last().copied(), schedule, end)
+    }
+
+    /// The same, once a time that is due `now` has been served.
+    pub fn next_beyond(&self, schedule: Option<&Schedule>, end: f64, now: f64) -> Option<f64> {
+        if self.is_due(schedule, end, now) { Self::after(Some(now), schedule, end) } else { self.next(schedule, end) }
+    }
+
+    pub fn is_due(&self, schedule: Option<&Schedule>, end: f64, now: f64) -> bool {
+        self.next(schedule, end).is_some_and(|time| is_due(time, now))
+    }
+
+    fn after(last: Option<f64>, schedule: Option<&Schedule>, end: f64) -> Option<f64> {
+        let is_ahead = |time: &f64| last.is_none_or(|last| !is_due(*time, last));
         let time = match schedule? {
             Schedule::Count(..=1) => Some(end).filter(is_ahead),
             Schedule::Times(times) => times.get(times.partition_point(|time| !is_ahead(time))).copied(),
             even => {
                 let spacing = spacing(even, end);
-                let passed = self.served.last().map_or(0.0, |last| (last / spacing).floor());
+                let passed = last.map_or(0.0, |last| (last / spacing).floor());
                 [0.0, 1.0, 2.0].map(|more| (passed + more) * spacing).into_iter().find(is_ahead)
             }
         }?;
@@ -48,9 +61,10 @@ impl Timetable {
 
     /// Serves the next time if it is `now`, and gives its number.
     pub fn take(&mut self, schedule: Option<&Schedule>, end: f64, now: f64) -> Option<usize> {
-        self.next(schedule, end).filter(|time| is_due(*time, now))?;
-        self.served.push(now);
-        Some(self.served.len() - 1)
+        self.is_due(schedule, end, now).then(|| {
+            self.served.push(now);
+            self.served.len() - 1
+        })
     }
 }
 

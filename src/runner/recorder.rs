@@ -13,8 +13,8 @@ use crate::output::tables::Tables;
 use crate::output::timetable::Timetable;
 use crate::output::{files, stills, vtk};
 use crate::picture::{Profile, Scenery};
-use crate::simulation::{Balance, StepRecord};
-use crate::{Case, Result, Simulation};
+use crate::simulation::{Balance, Findings, Observer, StepRecord, Wishes};
+use crate::{Case, Error, Result, Simulation};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -45,10 +45,9 @@ pub struct Progress {
     pub output_seconds: f64,
 }
 
-/// The step after `step` at which the history gets a row. Rows thin out as a run grows long.
-fn next_history_step(step: u64) -> u64 {
-    let gap = if step < 64 { 8 } else { ((step + 1).next_power_of_two() / 256).max(32) };
-    (step + 1).next_multiple_of(gap)
+/// Whether the history has a row for this step. Rows thin out as a run grows long.
+fn is_history_step(step: u64) -> bool {
+    step.is_multiple_of(if step <= 64 { 8 } else { (step.next_power_of_two() / 256).max(32) })
 }
 
 pub struct Recorder {
@@ -57,6 +56,10 @@ pub struct Recorder {
     pub tables: Tables,
     scenery: Arc<Scenery>,
     frames: Option<Frames>,
+    /// The step whose frames are due, until the device has painted them.
+    unpainted_step: Option<u64>,
+    /// Why a frame could not be written. The step that was under way is finished first.
+    frame_failure: Option<Error>,
     /// For tables and snapshots, which must be written in order.
     queue: Queue,
     /// When the last checkpoint was finished, and how long it took.
@@ -96,6 +99,8 @@ impl Recorder {
         Ok(Self {
             tables: Tables::new(&case, &folder),
             frames: frames.transpose()?,
+            unpainted_step: None,
+            frame_failure: None,
             scenery,
             queue: Queue::new(1, 1)?,
             last_checkpoint: (Instant::now(), Duration::ZERO),
@@ -126,61 +131,82 @@ impl Recorder {
         self.folder.remove_numbered(self.progress.frames.served().len(), snapshots.len())
     }
 
-    pub fn note_step(&mut self, record: StepRecord) {
-        self.tables.push_step(record);
-        self.progress.peaks.note(record);
-    }
-
     /// Takes note that the simulation may have changed without a step.
     pub fn note_alteration(&mut self) {
         (self.checkpointed_step, self.is_altered) = (None, true);
     }
 
-    /// The time at which a step must next end.
-    pub fn next_time(&self) -> f64 {
+    /// The time after `now` at which a step must next end.
+    pub fn next_time(&self, now: f64) -> f64 {
         let (end, progress) = (self.case.setup().end_time, &self.progress);
-        let timetables = [&progress.frames, &progress.snapshots, &progress.checkpoints];
-        let times = timetables.into_iter().zip(schedules(&self.case));
-        times.filter_map(|(timetable, schedule)| timetable.next(schedule, end)).fold(end, f64::min)
+        let [frames, snapshots, checkpoints] = schedules(&self.case);
+        let next_frame = match self.unpainted_step {
+            Some(_) => progress.frames.next_beyond(frames, end, now),
+            None => progress.frames.next(frames, end),
+        };
+        let times = [next_frame, progress.snapshots.next(snapshots, end), progress.checkpoints.next(checkpoints, end)];
+        times.into_iter().flatten().fold(end, f64::min)
     }
 
     /// The step after which [`Self::observe`] must next be called.
     pub fn next_step(&self) -> u64 {
-        let history = self.progress.last_history_step.map_or(0, next_history_step);
-        match Profile::of(self.scenery.grid) {
-            Some(_) => history.min(self.progress.space_time.next_step()),
-            None => history,
-        }
+        if self.is_one_dimensional() { self.progress.space_time.next_step() } else { u64::MAX }
     }
 
-    /// Writes what is due now.
+    fn is_one_dimensional(&self) -> bool {
+        Profile::of(self.scenery.grid).is_some()
+    }
+
+    /// Steps without waiting for the last step's end, and records what comes back meanwhile.
+    pub fn press_on(&mut self, simulation: &mut Simulation, time: f64, max_steps: u64) -> Result<()> {
+        self.timed(|recorder| simulation.press_on(time, max_steps, recorder))
+    }
+
+    /// Brings the record up to the present step.
+    pub fn settle(&mut self, simulation: &mut Simulation) -> Result<()> {
+        self.timed(|recorder| simulation.settle(recorder))
+    }
+
+    /// Books the time of some stepping, which says how much of it went into output.
+    fn timed(&mut self, step: impl FnOnce(&mut Self) -> Result<f64>) -> Result<()> {
+        let (started, stepped) = (Instant::now(), step(self));
+        let output = *stepped.as_ref().unwrap_or(&0.0);
+        self.progress.stepping_seconds += started.elapsed().as_secs_f64() - output;
+        self.progress.output_seconds += output;
+        stepped.and(self.frame_failure.take().map_or(Ok(()), Err))
+    }
+
+    /// Writes what is due now. Only what needs the field itself on the host waits for the device:
+    /// snapshots, checkpoints and the pictures of a 1D run. The history and the maps follow later.
     pub fn observe(&mut self, simulation: &mut Simulation) -> Result<()> {
         let (time, step, end) = (simulation.time(), simulation.steps(), self.case.setup().end_time);
-        let progress = &mut self.progress;
-        if step >= progress.last_history_step.map_or(0, next_history_step) {
-            self.tables.push_history(time, step, &simulation.balance()?);
-            progress.last_history_step = Some(step);
+        let [frames, snapshots, checkpoints] = schedules(&self.case);
+        let is_frame_due = self.frames.is_some() && self.progress.frames.is_due(frames, end, time);
+        let is_snapshot_due = self.progress.snapshots.is_due(snapshots, end, time);
+        let is_scheduled = self.progress.checkpoints.take(checkpoints, end, time).is_some();
+        let is_plot_due = self.is_one_dimensional() && (is_frame_due || step >= self.next_step());
+        self.unpainted_step = (is_frame_due && !self.is_one_dimensional()).then_some(step);
+        if is_plot_due || is_snapshot_due {
+            self.settle(simulation)?;
         }
-        if Profile::of(self.scenery.grid).is_some() {
-            progress.space_time.observe(simulation)?;
+        let started = Instant::now();
+        let [frame_schedule, snapshot_schedule, _] = schedules(&self.case);
+        if is_plot_due {
+            self.progress.space_time.observe(simulation)?;
+            if let Some(frames) = &mut self.frames
+                && let Some(number) = self.progress.frames.take(frame_schedule, end, time)
+            {
+                frames.write_plots(simulation, &self.folder, number)?;
+            }
         }
-        let [frame_schedule, snapshot_schedule, checkpoint_schedule] = schedules(&self.case);
-        if let Some(frames) = &mut self.frames
-            && let Some(number) = progress.frames.take(frame_schedule, end, time)
-        {
-            frames.capture(simulation, &self.folder, number)?;
-        }
-        let is_scheduled = progress.checkpoints.take(checkpoint_schedule, end, time).is_some();
-        if let Some(number) = progress.snapshots.take(snapshot_schedule, end, time) {
+        if let Some(number) = self.progress.snapshots.take(snapshot_schedule, end, time) {
             self.snapshot(simulation, number)?;
         }
-        if is_scheduled || self.checkpoint_is_overdue() {
-            self.checkpoint(simulation)
-        } else if self.tables.wants_flush() {
-            self.tables.flush(&mut self.queue)
-        } else {
-            Ok(())
+        if self.tables.wants_flush() {
+            self.tables.flush(&mut self.queue)?;
         }
+        self.progress.output_seconds += started.elapsed().as_secs_f64();
+        if is_scheduled || self.checkpoint_is_overdue() { self.checkpoint(simulation) } else { Ok(()) }
     }
 
     fn snapshot(&mut self, simulation: &mut Simulation, number: usize) -> Result<()> {
@@ -211,9 +237,11 @@ impl Recorder {
 
     /// Writes a checkpoint, unless this step has one.
     pub fn checkpoint(&mut self, simulation: &mut Simulation) -> Result<()> {
+        self.settle(simulation)?;
         if self.checkpointed_step == Some(simulation.steps()) {
             return Ok(());
         }
+        let draining = Instant::now();
         self.drain()?;
         let started = Instant::now();
         let header = Header {
@@ -227,6 +255,7 @@ impl Recorder {
         checkpoint::write(&self.folder, &header, (header.steps > 0 || self.is_altered).then_some(simulation))?;
         self.last_checkpoint = (Instant::now(), started.elapsed());
         self.checkpointed_step = Some(header.steps);
+        self.progress.output_seconds += draining.elapsed().as_secs_f64();
         Ok(())
     }
 
@@ -246,6 +275,35 @@ impl Recorder {
             state.write_fields().and(state.write_surfaces()).and(state.write_blast_maps()).and(state.write_fragments());
         let diagram = self.progress.space_time.write(case, &self.scenery, simulation, folder);
         drained.and(written).and(diagram)
+    }
+}
+
+impl Observer for Recorder {
+    fn note_step(&mut self, record: StepRecord) {
+        self.tables.push_step(record);
+        self.progress.peaks.note(record);
+    }
+
+    fn wishes(&self, step: u64) -> Wishes<'_> {
+        let frames = self.frames.as_ref().filter(|_| self.unpainted_step == Some(step));
+        Wishes {
+            balance: is_history_step(step) && self.progress.last_history_step != Some(step),
+            paints: frames.map(Frames::paints).unwrap_or_default(),
+        }
+    }
+
+    fn note_findings(&mut self, record: StepRecord, Findings { step, balance, paintings }: Findings) {
+        if let Some(balance) = balance {
+            self.tables.push_history(record.time, step, &balance);
+            self.progress.last_history_step = Some(step);
+        }
+        let ([schedule, ..], end) = (schedules(&self.case), self.case.setup().end_time);
+        if self.unpainted_step.take_if(|unpainted| *unpainted == step).is_some()
+            && let Some(frames) = &mut self.frames
+            && let Some(number) = self.progress.frames.take(schedule, end, record.time)
+        {
+            self.frame_failure = frames.write_maps(record, paintings, &self.folder, number).err();
+        }
     }
 }
 

@@ -2,19 +2,25 @@
 
 use super::*;
 use crate::cut::VolumeId;
+use crate::device::{Contents, Query};
 
 impl Simulation {
-    /// Sums the fields on the device.
+    /// Sums the fields on the device, and waits for that.
     pub(crate) fn balance(&mut self) -> Result<Balance> {
-        let pieces = self.device.read_pieces()?;
+        self.device.ask(Query { wants_contents: true, shadings: &[] })?;
+        // A failed step may have left earlier answers.
+        let contents = self.device.answers()?.pop().and_then(|answer| answer.contents);
+        Ok(self.balance_of(&contents.expect("a device answers every query")))
+    }
+
+    pub(super) fn balance_of(&self, Contents { open_cells, pieces }: &Contents) -> Balance {
         let Coupling { mesh, frame, .. } = &self.coupling;
         let in_pieces: Conserved =
             pieces.iter().enumerate().map(|(piece, state)| *state * mesh.weight_of(VolumeId::piece(piece))).sum();
         // Round a ring, the radial momentum adds up to nothing.
         let counted = Conserved::new(1.0, 1.0, f64::from(!mesh.lattice.depth.has_rings()), 1.0);
         let progress = &self.progress;
-        let gas =
-            (self.device.sum_open_cells()? + in_pieces) * progress.scale.conserved() * frame.volume_unit() * counted;
+        let gas = (*open_cells + in_pieces) * progress.scale.conserved() * frame.volume_unit() * counted;
         let ((momentum, kinetic), ledger) = (self.world.momentum_and_energy(), self.world.ledger());
         let books = self.coupling.skins.solids.as_ref().map(|solids| solids.books()).unwrap_or_default();
         let (momentum, kinetic, own) = (momentum + books.momentum, kinetic + books.kinetic, books.ledger);
@@ -43,6 +49,6 @@ impl Simulation {
             breaking_dissipation: own.broken,
             damping_dissipation: own.damped,
         });
-        Ok(Balance { gas, bodies, contact_dissipation: ledger.contact_dissipation + own.contact, errors, solids })
+        Balance { gas, bodies, contact_dissipation: ledger.contact_dissipation + own.contact, errors, solids }
     }
 }

@@ -7,6 +7,7 @@ mod control;
 mod devices;
 mod filling;
 mod inspect;
+mod observer;
 mod options;
 mod painting;
 pub mod readings;
@@ -21,6 +22,7 @@ mod stepping;
 mod tests;
 mod vacuum;
 
+pub use observer::{Findings, Observer, Wishes};
 pub use options::{DeviceChoice, Driver, Options, Precision};
 pub use report::*;
 
@@ -218,6 +220,12 @@ impl Simulation {
     /// What the user should know of how the run was set up, such as a GPU that was passed over.
     pub fn notices(&self) -> &[String] {
         &self.notices
+    }
+
+    /// All that has crossed to and from the device, in steps or not.
+    #[cfg(test)]
+    pub(crate) fn traffic(&self) -> crate::device::Traffic {
+        self.device.traffic()
     }
 
     /// Makes the GPU fail as a lost device does, for tests of what follows.

@@ -17,15 +17,12 @@ impl Simulation {
         }
     }
 
-    pub(crate) fn paint(&mut self, Paint { quantity, range, palette, stride }: Paint) -> Result<Painting> {
+    pub(super) fn shading<'a>(&self, &Paint { quantity, range, palette, stride }: &Paint<'a>) -> Shading<'a> {
         let (quantity, unit) = self.on_device(quantity);
-        let pixels =
-            self.device.paint(Shading { quantity, range: range.map(|value| value / unit), palette, stride })?;
-        let [width, height] = [0, 1].map(|axis| self.setup.grid.cells[axis].div_ceil(stride[axis]));
-        Ok(Painting { width, height, pixels })
+        Shading { quantity, range: range.map(|value| value / unit), palette, stride }
     }
 
-    /// The values that [`Self::paint`] colours, laid out like [`Fields`].
+    /// The values that a [`Paint`] colours, laid out like [`Fields`].
     pub(crate) fn quantity(&mut self, quantity: Quantity) -> Result<Vec<f64>> {
         let ((number, unit), grid, gas) = (self.on_device(quantity), self.setup.grid, self.setup.gas);
         let mut planes = Planes::new(number, grid.cells, grid.spacing().x / grid.spacing().y);

@@ -1,5 +1,6 @@
 //! The time loop.
 
+use super::observer::Watch;
 use super::*;
 use crate::coupling::Skins;
 use crate::device::{Batch, LONGEST_BATCH, Status, StepLog};
@@ -11,36 +12,70 @@ const LEAST_STEP: f64 = 1e-11;
 /// With fewer cells than this, the sweeps are over before another thread has woken.
 const CELLS_WORTH_A_THREAD: usize = 4096;
 
-pub type Observer<'a> = dyn FnMut(StepRecord) + Send + 'a;
-
 impl Simulation {
     /// Steps until exactly `time`, or for `max_steps`, and shows each step to `observer`. The
     /// result does not depend on how `max_steps` splits the work. After an error, the time, steps,
     /// bodies and (unless the device is lost) fields can still be read.
-    pub(crate) fn advance(&mut self, time: f64, max_steps: u64, observer: &mut Observer) -> Result<()> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
-        }
-        let (start, coupling_before) = (Instant::now(), self.progress.statistics.coupling_seconds);
-        let mut observing = 0.0;
-        let mut timed = |record: StepRecord| {
-            let start = Instant::now();
-            observer(record);
-            observing += start.elapsed().as_secs_f64();
-        };
-        // Traffic from set-up and output is not the steps'.
-        self.device.take_traffic();
-        let last_step = self.steps().saturating_add(max_steps);
-        let result = self.workers.clone().lead(|| self.run(time, last_step, &mut timed));
+    pub(crate) fn advance(
+        &mut self,
+        time: f64,
+        max_steps: u64,
+        mut observer: &mut (dyn FnMut(StepRecord) + Send),
+    ) -> Result<()> {
+        self.press_on(time, max_steps, &mut observer)?;
+        self.settle(&mut observer).map(drop)
+    }
 
-        let (traffic, statistics) = (self.device.take_traffic(), &mut self.progress.statistics);
+    /// The same, but leaves the last step in the device's queue, for the next call's first log to
+    /// report. Until [`Self::settle`], only the time, the steps and the bodies may be read. Returns
+    /// the seconds that went into serving the observer.
+    pub(crate) fn press_on(&mut self, time: f64, max_steps: u64, observer: &mut dyn Observer) -> Result<f64> {
+        let (last_step, mut logs) = (self.steps().saturating_add(max_steps), Vec::new());
+        self.watched(observer, |simulation, watch| {
+            while simulation.time() < time && simulation.steps() < last_step {
+                if simulation.coupling.is_moving() {
+                    simulation.step_with_moving_walls(time, &mut logs, watch)?;
+                } else {
+                    simulation.step_in_a_batch(time, last_step, &mut logs, watch)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Waits until the last step is booked, repaired if need be, and shown to `observer` with all
+    /// that it wishes. Returns the seconds that went into serving the observer.
+    pub(crate) fn settle(&mut self, observer: &mut dyn Observer) -> Result<f64> {
+        if !self.is_unreported && observer.wishes(self.steps()).is_empty() {
+            return Ok(0.0);
+        }
+        self.watched(observer, |simulation, watch| {
+            while simulation.is_unreported || watch.has_wishes(simulation.steps()) {
+                simulation.look(watch)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Keeps the statistics of some stepping, and makes its failure final.
+    fn watched(
+        &mut self,
+        observer: &mut dyn Observer,
+        work: impl FnOnce(&mut Self, &mut Watch) -> Result<()> + Send,
+    ) -> Result<f64> {
+        self.check_alive()?;
+        let (start, coupling_before) = (Instant::now(), self.progress.statistics.coupling_seconds);
+        let (before, mut watch) = (self.device.traffic(), Watch::new(observer));
+        let result = self.workers.clone().lead(|| work(self, &mut watch)).map(|()| watch.seconds);
+
+        let (after, statistics) = (self.device.traffic(), &mut self.progress.statistics);
         let coupling = statistics.coupling_seconds - coupling_before;
-        statistics.fluid_seconds += (start.elapsed().as_secs_f64() - observing - coupling).max(0.0);
-        statistics.transfer_bytes += traffic.bytes;
-        statistics.waits += traffic.waits;
-        statistics.waiting_seconds += traffic.waiting_seconds;
-        statistics.uploads += traffic.uploads;
-        statistics.submissions += traffic.submissions;
+        statistics.fluid_seconds += (start.elapsed().as_secs_f64() - watch.seconds - coupling).max(0.0);
+        statistics.transfer_bytes += after.bytes - before.bytes - watch.bytes;
+        statistics.waits += after.waits - before.waits;
+        statistics.waiting_seconds += after.waiting_seconds - before.waiting_seconds;
+        statistics.uploads += after.uploads - before.uploads;
+        statistics.submissions += after.submissions - before.submissions;
         result.map_err(|error| {
             let when = format!("at t = {:.6e}, after {} steps", self.time(), self.steps());
             let failure = match error {
@@ -51,28 +86,14 @@ impl Simulation {
         })
     }
 
-    fn run(&mut self, target: f64, last_step: u64, observer: &mut Observer) -> Result<()> {
-        let mut logs = Vec::new();
-        while self.time() < target && self.steps() < last_step {
-            if self.coupling.is_moving() {
-                self.step_with_moving_walls(target, &mut logs, observer)?;
-            } else {
-                self.step_in_a_batch(target, last_step, &mut logs, observer)?;
-            }
-        }
-        while self.is_unreported {
-            self.look(observer)?;
-        }
-        Ok(())
-    }
-
     /// One step of Monasse et al., with one wait for the device.
-    fn step_with_moving_walls(&mut self, target: f64, logs: &mut Vec<StepLog>, observer: &mut Observer) -> Result<()> {
+    fn step_with_moving_walls(&mut self, target: f64, logs: &mut Vec<StepLog>, watch: &mut Watch) -> Result<()> {
         // The time step, and the pressures on the walls.
         let batch = self.start_batch(target)?;
+        self.ask(self.steps(), watch)?;
         self.device.begin_step(self.first_axis(0), true)?;
-        self.device.collect(logs)?;
-        if !self.accept(&logs[0], observer)? {
+        self.collect(logs, watch)?;
+        if !self.accept(&logs[0], watch)? {
             return Ok(());
         }
         // The bodies and the new cut cells, beside both sweeps.
@@ -91,7 +112,7 @@ impl Simulation {
         target: f64,
         last_step: u64,
         logs: &mut Vec<StepLog>,
-        observer: &mut Observer,
+        watch: &mut Watch,
     ) -> Result<()> {
         let batch = self.start_batch(target)?;
         let until_synchronized = LONGEST_BATCH as u64 - self.steps() % LONGEST_BATCH as u64;
@@ -99,12 +120,13 @@ impl Simulation {
         let most = if self.setup.boundaries.vary_in_time() { 1 } else { self.device.batch_limit() as u64 };
         let count = likely.clamp(1, most).min(until_synchronized).min(last_step - self.steps());
         for ahead in 0..count {
+            self.ask(self.steps() + ahead, watch)?;
             self.device.begin_step(self.first_axis(ahead), false)?;
             self.progress.as_coupling(|| self.device.finish_step())?;
         }
-        self.device.collect(logs)?;
+        self.collect(logs, watch)?;
         for log in &logs[..count as usize] {
-            if !self.accept(log, observer)? {
+            if !self.accept(log, watch)? {
                 break;
             }
             self.progress.move_bodies(&self.setup, &mut self.world, &mut self.coupling, log)?;
@@ -114,17 +136,18 @@ impl Simulation {
     }
 
     /// Reads the present state's log without stepping.
-    fn look(&mut self, observer: &mut Observer) -> Result<()> {
+    fn look(&mut self, watch: &mut Watch) -> Result<()> {
         self.device.start_batch(Batch { time: self.progress.device_time, remaining: 0.0, longest_step: 0.0 })?;
+        self.ask(self.steps(), watch)?;
         self.device.pause()?;
         let mut logs = Vec::new();
-        self.device.collect(&mut logs)?;
-        self.accept(&logs[0], observer).map(|_| ())
+        self.collect(&mut logs, watch)?;
+        self.accept(&logs[0], watch).map(|_| ())
     }
 
     /// Learns the probes and the fastest signal of gas that has just been put on the device.
     pub(super) fn read_back(&mut self) -> Result<()> {
-        self.look(&mut |_| {})
+        self.look(&mut Watch::new(&mut |_: StepRecord| {}))
     }
 
     /// The sweeps alternate: x then y, then y then x.
@@ -152,12 +175,12 @@ impl Simulation {
 
     /// Books the step that a log ends, and repairs the gas if that left it unphysical. Returns
     /// whether the device began another step.
-    fn accept(&mut self, log: &StepLog, observer: &mut Observer) -> Result<bool> {
+    fn accept(&mut self, log: &StepLog, watch: &mut Watch) -> Result<bool> {
         self.book(log);
         if log.status == Status::Unphysical {
             self.repair()?;
-        } else if std::mem::take(&mut self.is_unreported) {
-            observer(self.record());
+        } else {
+            self.show(watch);
         }
         Ok(log.status == Status::Stepped)
     }

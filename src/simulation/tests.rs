@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::Case;
+use crate::device::Query;
 use serde_json::{Value, json};
 
 fn on_both_devices(keys: Value, check: impl Fn(&Case, Simulation)) {
@@ -40,7 +41,8 @@ fn paint_shows_each_quantity_and_leaves_solids_clear() {
             let found = simulation.quantity(quantity).unwrap()[in_gas];
             assert!((found / value - 1.0).abs() < 1e-3, "{quantity:?}: {found} against {value}");
             let paint = Paint { quantity, range: [0.0, 4.0 * value], palette: &palette, stride: [1, 1] };
-            let pixels = simulation.paint(paint).unwrap().pixels;
+            simulation.device.ask(Query { wants_contents: false, shadings: &[simulation.shading(&paint)] }).unwrap();
+            let pixels = simulation.device.answers().unwrap().remove(0).pictures.remove(0);
             assert!(pixels[in_gas][0].abs_diff(64) <= 1, "{quantity:?}: {:?}", pixels[in_gas]);
             assert_eq!(pixels[in_solid], [0; 4]);
         }
@@ -105,6 +107,51 @@ fn an_unphysical_cell_is_remixed_conservatively_and_counted() {
     });
 }
 
+/// Wants the books of every step.
+struct Auditor(Vec<(u64, Conserved)>);
+
+impl Observer for Auditor {
+    fn note_step(&mut self, _: StepRecord) {}
+
+    fn wishes(&self, step: u64) -> Wishes<'_> {
+        Wishes { balance: self.0.last().is_none_or(|(last, _)| step > *last), paints: Vec::new() }
+    }
+
+    fn note_findings(&mut self, _: StepRecord, findings: Findings) {
+        self.0.push((findings.step, findings.balance.unwrap().gas));
+    }
+}
+
+#[test]
+fn queued_books_are_those_of_the_repaired_gas() {
+    for motion in ["free", "fixed"] {
+        // So fast and cold that round-off keeps taking the pressure away.
+        let mut keys = blast_on_a_blade();
+        keys["initial"] = json!([{"density": "1 + 0.5 * sin(9 * x)", "velocity": [100, 0], "pressure": 2e-3}]);
+        keys["bodies"][0]["motion"] = json!(motion);
+        on_both_devices(keys, |case, mut queued| {
+            let (mut auditor, mut awaited) = (Auditor(Vec::new()), Simulation::new(case, queued.options()).unwrap());
+            queued.press_on(1.0, 20, &mut auditor).and_then(|_| queued.settle(&mut auditor)).unwrap();
+            let Safeguards { remixed, vacuum, .. } = queued.safeguards();
+            assert!(remixed + vacuum > 0);
+            assert_eq!(auditor.0.len(), 21);
+            for found in auditor.0 {
+                assert_eq!(found, (awaited.steps(), awaited.balance().unwrap().gas));
+                awaited.step().unwrap();
+            }
+        });
+    }
+}
+
+#[test]
+fn a_log_of_no_step_carries_no_samples() {
+    on_both_devices(blast_on_a_blade(), |_, mut simulation| {
+        let before = simulation.traffic().bytes;
+        simulation.read_back().unwrap();
+        assert!(simulation.traffic().bytes - before < 100);
+    });
+}
+
 fn on_the_gpu(mut keys: Value) -> Simulation {
     keys["domain"] = json!({"x": [0, 2], "y": [0, 1], "cells": [128, 256]});
     keys["time"] = json!({"end": 1});
@@ -136,13 +183,21 @@ fn a_dropped_submission_stops_the_run() {
 }
 
 #[test]
+fn a_dropped_query_is_not_answered_with_the_last_one() {
+    let mut simulation = on_the_gpu(blast_on_a_blade());
+    simulation.step().unwrap();
+    simulation.device.drop_submission(0);
+    assert!(matches!(simulation.balance(), Err(Error::Device(cause)) if cause.contains("skipped")));
+}
+
+#[test]
 fn a_repair_moves_only_a_few_rows() {
     let mut simulation = on_the_gpu(json!({"initial": [{"density": "1 + x * y", "pressure": "2 - y"}]}));
     let mut row = simulation.device.read_rows(70..71).unwrap();
     row[5].state.w *= -0.5;
     simulation.device.write_rows(70, &row).unwrap();
-    simulation.device.take_traffic();
+    let before = simulation.traffic().bytes;
     simulation.repair().unwrap();
     assert_eq!(simulation.safeguards().remixed, 1);
-    assert!(simulation.device.take_traffic().bytes < 128 * 256 * 20 / 10);
+    assert!(simulation.traffic().bytes - before < 128 * 256 * 20 / 10);
 }

@@ -13,6 +13,7 @@ use crate::output::summary::{Status, Summary};
 use crate::output::tables::Tables;
 use crate::output::timetable;
 use crate::output::{coarse, files, report};
+use crate::simulation::Observer;
 use crate::{Case, Error, Options, Result, Simulation};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -30,9 +31,15 @@ pub struct Run {
     recorder: Recorder,
     /// The steps to take between two looks at the clock.
     chunk: u64,
+    /// How long a chunk should take, and so how long an interruption may have to wait.
+    chunk_seconds: f64,
 }
 
 impl Run {
+    fn new(simulation: Simulation, recorder: Recorder) -> Self {
+        Self { simulation, recorder, chunk: 1, chunk_seconds: 0.1 }
+    }
+
     /// Nothing in the destination is touched until the simulation has been set up.
     pub fn start(case: Case, options: Options, destination: &Destination, preferences: Preferences) -> Result<Self> {
         let mut run = Self::prepare(case, options, destination, preferences)?;
@@ -53,17 +60,15 @@ impl Run {
         }
         let mut recorder = Recorder::new(case, Folder::claim(destination)?, progress)?;
         recorder.progress.output_seconds = started.elapsed().as_secs_f64();
-        Ok(Self { simulation, recorder, chunk: 1 })
+        Ok(Self::new(simulation, recorder))
     }
 
     fn record_start(&mut self) -> Result<()> {
-        let (Self { simulation, recorder, .. }, started) = (self, Instant::now());
+        let Self { simulation, recorder, .. } = self;
         recorder.tables.start()?;
         recorder.note_step(simulation.record());
         recorder.observe(simulation)?;
-        recorder.checkpoint(simulation)?;
-        recorder.progress.output_seconds += started.elapsed().as_secs_f64();
-        Ok(())
+        recorder.checkpoint(simulation)
     }
 
     /// Continues the run in a folder. What the user should know of its state is added to `notes`.
@@ -101,10 +106,11 @@ impl Run {
         recorder.rewind(&header.table_lengths, &simulation)?;
         // A new end time may be now, and make a last frame due.
         recorder.observe(&mut simulation)?;
+        recorder.settle(&mut simulation)?;
         if continuation.end_time.is_some() || options != header.options {
             recorder.checkpoint(&mut simulation)?;
         }
-        Ok(Self { simulation, recorder, chunk: 1 })
+        Ok(Self::new(simulation, recorder))
     }
 
     pub fn case(&self) -> &Case {
@@ -138,10 +144,10 @@ impl Run {
 
     /// Writes the final files of a run whose stepping ended so.
     fn conclude(&mut self, stepped: Result<Status>) -> Result<Summary> {
-        let started = Instant::now();
         let Self { simulation, recorder, .. } = self;
         let stepped = stepped.and_then(|status| simulation.verify().map(|()| status));
         let saved = stepped.and_then(|status| recorder.checkpoint(simulation).map(|()| status));
+        let started = Instant::now();
         let balance = simulation.balance();
         let finished = recorder.finish(simulation, balance.clone().ok());
         let ending = saved.and_then(|status| balance.clone().and(finished).map(|()| status));
@@ -168,33 +174,25 @@ impl Run {
         interrupt: &AtomicBool,
         watch: &mut dyn FnMut(&Simulation),
     ) -> Result<Status> {
-        /// How long an interruption may have to wait.
-        const CHUNK_SECONDS: f64 = 0.1;
-        let Self { simulation, recorder, chunk } = self;
-        loop {
+        let Self { simulation, recorder, chunk, chunk_seconds } = self;
+        let status = loop {
             let step = simulation.steps();
             if simulation.is_finished() {
-                return Ok(Status::Done);
+                break Status::Done;
             } else if interrupt.load(Ordering::Relaxed) {
-                return Ok(Status::Interrupted);
+                break Status::Interrupted;
             } else if step >= last_step || simulation.time() >= time {
-                return Ok(Status::Stopped);
+                break Status::Stopped;
             }
             let steps = (*chunk).min(last_step.min(recorder.next_step()) - step);
-            let started = Instant::now();
-            let target = recorder.next_time().min(time);
-            let advanced = simulation.advance(target, steps, &mut |record| recorder.note_step(record));
-            let seconds = started.elapsed().as_secs_f64();
-            recorder.progress.stepping_seconds += seconds;
-            advanced?;
-            let fitting = CHUNK_SECONDS * (simulation.steps() - step) as f64 / seconds;
+            let (started, target) = (Instant::now(), recorder.next_time(simulation.time()).min(time));
+            recorder.press_on(simulation, target, steps)?;
+            let fitting = *chunk_seconds * (simulation.steps() - step) as f64 / started.elapsed().as_secs_f64();
             *chunk = (fitting as u64).clamp(1, chunk.saturating_mul(4));
-
-            let started = Instant::now();
             recorder.observe(simulation)?;
-            recorder.progress.output_seconds += started.elapsed().as_secs_f64();
             watch(simulation);
-        }
+        };
+        recorder.settle(simulation).map(|()| status)
     }
 }
 

@@ -1,6 +1,7 @@
 use super::*;
 use crate::DeviceChoice;
-use crate::output::folder::FINAL_ARRAYS;
+use crate::gas::Quantity::{Pressure, Schlieren};
+use crate::output::folder::{FINAL_ARRAYS, frame_file};
 
 fn blast() -> Case {
     Case::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/case_v1.json")).unwrap()
@@ -10,16 +11,77 @@ fn on_the_gpu() -> Options {
     Options { device: DeviceChoice::Gpu, ..Options::default() }
 }
 
-/// The steps are taken in one piece, since a run also stops by the clock to look for a signal.
+/// A blast with three paintings a frame, and no snapshots.
+fn filmed(motion: &str, frames: usize) -> Case {
+    let fields = r#"["schlieren", {"field": "pressure", "contours": 5}]"#;
+    let output = format!(r#"{{"frames": {{"count": {frames}, "width": 48, "fields": {fields}}}}}"#);
+    blast().with("bodies.0.motion", motion).unwrap().with("time.end", "2").unwrap().with("output", &output).unwrap()
+}
+
+/// The clock has no say in this run: a chunk is a single step, or as long as it can be.
+fn start_unclocked(case: &Case, options: Options, folder: &Path, has_single_steps: bool) -> Run {
+    let destination = Destination::Given { path: folder.to_owned(), overwrite: false };
+    let preferences = Preferences { checkpoint_seconds: Some(1e9), ..Preferences::default() };
+    let run = Run::start(case.clone(), options, &destination, preferences).unwrap();
+    let (chunk, chunk_seconds) = if has_single_steps { (1, 0.0) } else { (u64::MAX, f64::INFINITY) };
+    Run { chunk, chunk_seconds, ..run }
+}
+
+/// The steps, waits, uploads and submissions that a whole run takes beyond a run of one step, which
+/// has the same set-up and the same final files.
+fn traffic_of(case: &Case, has_single_steps: bool) -> [u64; 4] {
+    let [whole, brief] = [None, Some(1)].map(|max_steps| {
+        let scratch = tempfile::tempdir().unwrap();
+        let mut run = start_unclocked(case, on_the_gpu(), scratch.path(), has_single_steps);
+        run.complete(max_steps, &AtomicBool::new(false), &mut |_| {}).unwrap();
+        let traffic = run.simulation.traffic();
+        [run.simulation.steps(), traffic.waits, traffic.uploads, traffic.submissions]
+    });
+    std::array::from_fn(|count| whole[count] - brief[count])
+}
+
 #[test]
-fn the_host_waits_once_a_step_for_free_bodies_and_hardly_ever_for_fixed_ones() {
-    for (motion, expected) in [("free", 1.0..1.05), ("fixed", 0.0..0.1)] {
-        let case = blast().with("bodies.0.motion", motion).unwrap().with("time.end", "2").unwrap();
-        let mut simulation = Simulation::new(&case, on_the_gpu()).unwrap();
-        simulation.finish().unwrap();
-        let summary = Summary::new(&case, &simulation, &Peaks::default(), [0.0; 3], None, &Ok(Status::Done));
-        let waits = serde_json::json!(summary)["waits_per_step"].as_f64().unwrap();
-        assert!(expected.contains(&waits), "{motion}: {waits}");
+fn rows_and_frames_add_no_wait_upload_or_submission_to_the_steps_of_a_free_body() {
+    for has_single_steps in [true, false] {
+        let [steps, waits, uploads, submissions] = traffic_of(&filmed("free", 20), has_single_steps);
+        assert!(steps > 128);
+        assert_eq!([waits, uploads, submissions], [steps, steps, 2 * steps]);
+    }
+}
+
+#[test]
+fn rows_and_frames_end_no_batch_of_steps_round_a_fixed_body() {
+    let (case, frames) = (filmed("fixed", 3), 3);
+    let [steps, waits, ..] = traffic_of(&case, false);
+    // The same steps with no output. Each call ends with a wait that a recorded run does without.
+    let mut simulation = Simulation::new(&case, on_the_gpu()).unwrap();
+    for frame in 1..frames {
+        simulation.advance(frame as f64, u64::MAX, &mut |_| {}).unwrap();
+    }
+    assert_eq!(steps + 1, simulation.steps());
+    assert_eq!(waits + 1, simulation.statistics().waits - (frames - 1));
+    assert!(waits < steps / 10, "{waits} waits in {steps} steps");
+}
+
+#[test]
+fn rows_and_frames_are_the_same_whether_or_not_the_host_waits_for_each_step() {
+    for device in [DeviceChoice::Cpu, DeviceChoice::Gpu] {
+        for motion in ["free", "fixed"] {
+            let (case, options) = (filmed(motion, 4), Options { device, ..Options::default() });
+            let [queued, awaited] = [u64::MAX, 1].map(|stride| {
+                let scratch = tempfile::tempdir().unwrap();
+                let mut run = start_unclocked(&case, options, scratch.path(), false);
+                while !run.simulation.is_finished() {
+                    let last_step = run.simulation.steps().saturating_add(stride);
+                    run.step_until((f64::INFINITY, last_step), &AtomicBool::new(false), &mut |_| {}).unwrap();
+                }
+                run.conclude(Ok(Status::Done)).unwrap();
+                let frames = (0..4).flat_map(|frame| [Schlieren, Pressure].map(|field| frame_file(field, frame)));
+                let files = frames.chain(["history.csv", "bodies/block.csv"].map(str::to_owned));
+                files.map(|file| std::fs::read(scratch.path().join(file)).unwrap()).collect::<Vec<_>>()
+            });
+            assert!(queued == awaited, "{device:?}, {motion}");
+        }
     }
 }
 
