@@ -115,7 +115,6 @@ pub fn background(layers: &[Layer], grid: &Grid) -> Option<f64> {
 
 /// Also fills in the defaults.
 pub fn blast_gauge(given: &mut BlastMaps, layers: &[Layer], grid: &Grid) -> Checked<BlastGauge> {
-    const ARRIVAL_SHARE: f64 = 0.01;
     let background = || background(layers, grid).map(Positive);
     let missing = || {
         Fault::new(
@@ -125,6 +124,7 @@ pub fn blast_gauge(given: &mut BlastMaps, layers: &[Layer], grid: &Grid) -> Chec
     };
     let ambient_pressure = given.ambient_pressure.take().or_else(background).ok_or_else(missing)?.0;
     given.ambient_pressure = Some(Positive(ambient_pressure));
-    let arrival_overpressure = given.arrival_overpressure.get_or_insert(Positive(ARRIVAL_SHARE * ambient_pressure)).0;
+    let arrival_overpressure =
+        given.arrival_overpressure.get_or_insert(Positive(BlastGauge::ARRIVAL_SHARE * ambient_pressure)).0;
     Ok(BlastGauge { ambient_pressure, arrival_overpressure })
 }

@@ -2,7 +2,7 @@
 
 use super::arguments::ConvergeArguments;
 use super::console::Console;
-use super::signals::catch_interrupts;
+use super::signals::{SettingUp, catch_interrupts};
 use super::{Ending, run};
 use crate::body::Motion;
 use crate::output::{Destination, Folder, Status};
@@ -10,7 +10,9 @@ use crate::runner::{Convergence, GridResult, Run};
 use crate::{Case, Error, Result};
 
 pub fn converge(arguments: &ConvergeArguments) -> Result<Ending> {
-    let cases = arguments.cells.iter().map(|cells| arguments.case.load(Some(*cells)));
+    catch_interrupts();
+    let setting_up = SettingUp::begin();
+    let cases = arguments.cells.iter().map(|cells| Ok(arguments.case.load(Some(*cells))?));
     let mut cases: Vec<Case> = cases.collect::<Result<_>>()?;
     let cells = |case: &Case| case.setup().grid.cells;
     cases.sort_by_key(|case| (case.setup().grid.cell_count(), cells(case)));
@@ -26,7 +28,7 @@ pub fn converge(arguments: &ConvergeArguments) -> Result<Ending> {
     // A case or a device that will not do is refused before old results are cleared.
     crate::Simulation::new(&cases[cases.len() - 1], flags.settings().0)?;
     let folder = Folder::claim(&destination)?;
-    catch_interrupts();
+    drop(setting_up);
 
     let mut results = Vec::new();
     let mut all_done = true;

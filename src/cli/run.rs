@@ -56,14 +56,19 @@ impl From<Status> for Ending {
 pub fn start(case: Case, destination: &Destination, flags: &RunFlags) -> Result<Run> {
     let _setting_up = SettingUp::begin();
     let (options, preferences) = flags.settings();
-    let case = match preferences.video && case.output().frames.is_none() {
-        true => case.with("output.frames", r#"{"count": 120, "fields": ["density"]}"#)?,
-        false => case,
-    };
+    let case = with_frames_for_video(case, preferences.video)?;
     for warning in case.warnings(options.precision == Precision::F32) {
         Console { quiet: flags.quiet }.warn(&warning);
     }
     Run::start(case, options, destination, preferences)
+}
+
+/// `--video` gives frames to a case that has none.
+pub fn with_frames_for_video(case: Case, video: bool) -> Result<Case> {
+    match video && case.output().frames.is_none() {
+        true => case.with("output.frames", r#"{"count": 120, "fields": ["density"]}"#),
+        false => Ok(case),
+    }
 }
 
 /// Runs as far as the flags allow, and tells the user how it went.

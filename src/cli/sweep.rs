@@ -4,14 +4,15 @@ use super::Ending;
 use super::arguments::SweepArguments;
 use super::console::{self, Console};
 use super::progress::Bar;
-use super::signals::{INTERRUPTED, catch_interrupts};
+use super::run::with_frames_for_video;
+use super::signals::{INTERRUPTED, SettingUp, catch_interrupts};
 use crate::output::Status;
 use crate::runner::sweep::{Maker, Settings, Study};
 use crate::{Error, Result};
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 enum News {
@@ -21,6 +22,8 @@ enum News {
 }
 
 pub fn sweep(arguments: &SweepArguments) -> Result<Ending> {
+    catch_interrupts();
+    let setting_up = SettingUp::begin();
     let console = Console { quiet: arguments.run.quiet };
     let folder = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(arguments.case.name() + "_sweep"));
     let (options, preferences) = arguments.run.settings();
@@ -30,7 +33,7 @@ pub fn sweep(arguments: &SweepArguments) -> Result<Ending> {
     settings.options.threads = options.threads.or((jobs > 1).then_some((cores / jobs).max(1)));
     let study = Study::new(maker(arguments, preferences.video), arguments.variations.clone(), &folder, settings)?;
     study.warnings.iter().for_each(|warning| console.warn(warning));
-    catch_interrupts();
+    drop(setting_up);
 
     let own: Vec<usize> =
         (0..study.run_count()).filter(|run| arguments.shard.is_none_or(|shard| shard.holds(*run))).collect();
@@ -63,13 +66,7 @@ pub fn sweep(arguments: &SweepArguments) -> Result<Ending> {
 
 fn maker(arguments: &SweepArguments, video: bool) -> Maker {
     let (flags, cells) = (arguments.case.clone(), arguments.cells);
-    Box::new(move |changes| {
-        let case = flags.load_varied(cells, changes)?;
-        match video && case.output().frames.is_none() {
-            true => case.with("output.frames", r#"{"count": 120, "fields": ["density"]}"#),
-            false => Ok(case),
-        }
-    })
+    Box::new(move |changes| with_frames_for_video(flags.load_varied(cells, changes)?, video))
 }
 
 /// Performs the runs on `jobs` threads, while this one shows their progress. Returns those that failed.
@@ -97,15 +94,29 @@ fn follow(study: &Study, runs: &[usize], news: mpsc::Receiver<(usize, News)>, co
     let (mut bar, mut shares) = (Bar::new(console), vec![0.0; runs.len()]);
     let (mut failures, mut ended, mut done) = (Vec::new(), 0, 0.0);
     let (mut table_due, mut noticed) = (Instant::now(), HashSet::new());
-    for (place, news) in news {
+    let (mut stepping, mut setting_up) = (HashSet::new(), None);
+    loop {
+        // Once the runs that had steps to save have done so, the set-ups of others are not waited for.
+        if INTERRUPTED.load(Ordering::Relaxed) && stepping.is_empty() && setting_up.is_none() {
+            let _ = study.tabulate();
+            setting_up = Some(SettingUp::begin());
+        }
+        let (place, news) = match news.recv_timeout(Duration::from_millis(100)) {
+            Ok(news) => news,
+            Err(RecvTimeoutError::Timeout) => continue,
+            Err(RecvTimeoutError::Disconnected) => break,
+        };
+        setting_up = None;
         let share = match news {
             News::Progress(share, notices) => {
+                stepping.insert(place);
                 for notice in notices.into_iter().filter(|notice| noticed.insert(notice.clone())) {
                     bar.above(|| console.warn(&notice));
                 }
                 share
             }
             News::Ended(ending) => {
+                stepping.remove(&place);
                 ended += 1;
                 let status = format!("{:?}", ending.clone().unwrap_or(Status::Failed)).to_lowercase();
                 let line = format!("{ended}/{} {}: {status}", runs.len(), study.folder_of(runs[place]).display());

@@ -7,9 +7,6 @@ use crate::simulation::StepRecord;
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
-/// Without blast maps, a wave has arrived once it has raised the pressure by this share.
-const ARRIVAL_SHARE: f64 = 0.01;
-
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct BodyPeaks {
     pub force: f64,
@@ -43,7 +40,7 @@ impl ProbePeaks {
     fn note(&mut self, time: f64, pressure: Option<f64>) {
         let last = self.last.take();
         let Some(pressure) = pressure else { return };
-        let [ambient, threshold] = *self.gauge.get_or_insert([pressure, ARRIVAL_SHARE * pressure]);
+        let [ambient, threshold] = *self.gauge.get_or_insert([pressure, BlastGauge::ARRIVAL_SHARE * pressure]);
         let excess = pressure - ambient;
         let [start, earlier] = last.unwrap_or([time, excess]);
         self.overpressure = self.overpressure.max(excess);

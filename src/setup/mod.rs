@@ -64,3 +64,8 @@ pub struct BlastGauge {
     /// The overpressure at which the blast counts as having arrived.
     pub arrival_overpressure: f64,
 }
+
+impl BlastGauge {
+    /// Unless the case says otherwise, a wave has arrived once it has raised the pressure by this share.
+    pub const ARRIVAL_SHARE: f64 = 0.01;
+}

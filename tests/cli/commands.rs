@@ -214,11 +214,14 @@ fn a_signal_ends_a_long_set_up() {
         case["domain"]["cells"] = json!([900, 600]);
         case["initial"][1] = json!({"where": "x > 0.01 && x < 0.04 && sin(1e7*x*y) < 0", "density": 2, "pressure": 1});
     });
-    let mut child = scratch.command("run noise.json --device cpu --threads 1 --out result").spawn().unwrap();
-    let mut messages = std::io::BufReader::new(child.stderr.take().unwrap()).lines();
-    assert!(messages.next().unwrap().unwrap().starts_with("warning"));
-    let kill = std::process::Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status();
-    assert!(kill.unwrap().success());
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    for command in ["run noise.json --out result", "sweep noise.json --vary time.cfl=0.4,0.5 --out study"] {
+        let mut child = scratch.command(&format!("{command} --device cpu --threads 1")).spawn().unwrap();
+        let mut messages = std::io::BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(messages.next().unwrap().unwrap().starts_with("warning"));
+        let kill = std::process::Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status();
+        assert!(kill.unwrap().success());
+        assert_eq!(child.wait().unwrap().code(), Some(130), "{command}");
+    }
+    assert!(scratch.has("study/sweep.csv") && !scratch.has("study/cfl_0.4/case.json"));
     assert!(!scratch.has("result"));
 }
