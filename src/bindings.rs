@@ -32,7 +32,7 @@ pub fn settings(json: &str) -> Result<Settings> {
 
 /// A file or a built-in case, with changes made before anything is checked.
 pub fn load(file_or_name: &Path, changes: &[(String, String)]) -> Result<Case> {
-    Case::load_with(file_or_name, changes)
+    Ok(Case::load_with(file_or_name, changes)?)
 }
 
 /// The rows of a study as JSON objects, without the varied values.

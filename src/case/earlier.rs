@@ -5,12 +5,30 @@ use super::format::{Document, EarlierRun, Layer, Run};
 use super::values::{Positive, SPACE};
 use super::{Case, flow, outputs, packing};
 use crate::expression::{Condition, Expression};
-use crate::gas::Gas;
+use crate::gas::{Conserved, Gas};
 use crate::grid::{Grid, Symmetry};
 use crate::lettering::brief;
 use crate::setup::Snapshot;
-use glam::DVec2;
+use crate::{Error, Result};
+use glam::DVec3;
 use std::path::Path;
+
+/// How an earlier run ended.
+pub struct LastState {
+    pub case: Case,
+    pub time: f64,
+    /// Each body's x, y and angle, and its velocity.
+    pub bodies: Vec<(DVec3, [f64; 2])>,
+    /// The gas, and the unit in which it is packed.
+    pub gas: (Snapshot, Conserved),
+}
+
+/// Reads a run's folder. That takes a simulation, so it is handed in from above.
+pub type RunOpener = fn(&Path) -> Result<LastState>;
+
+pub fn no_runs(folder: &Path) -> Result<LastState> {
+    Err(Error::Input(format!("this case cannot start from the run in {}", folder.display())))
+}
 
 impl Layer {
     pub fn earlier_run(&self) -> Option<&EarlierRun> {
@@ -19,20 +37,23 @@ impl Layer {
 }
 
 /// Replaces each folder by the gas that its run ended with, so that the case no longer needs it.
-pub fn read_runs(document: &mut Document, folder: &Path, warnings: &mut Vec<String>) -> Checked<()> {
+pub fn read_runs(document: &mut Document, folder: &Path, open: RunOpener, warnings: &mut Vec<String>) -> Checked<()> {
     each("initial", &mut document.initial, |layer| {
         if let Some(Run::Folder(name)) = &layer.run {
-            let run = read(name, folder, warnings).map_err(|error| Fault::new("run", error))?;
-            layer.run = Some(Run::Stored(run));
+            let run = open(&folder.join(name)).map_err(|error| Fault::new("run", error))?;
+            layer.run = Some(Run::Stored(store(name, run, warnings)));
         }
         Ok(())
     })
     .map(drop)
 }
 
-fn read(name: &str, folder: &Path, warnings: &mut Vec<String>) -> crate::Result<EarlierRun> {
-    let (case, mut simulation) = crate::runner::last_state(&folder.join(name))?;
-    let (Case { document, setup, .. }, time) = (&case, simulation.time());
+fn store(
+    name: &str,
+    LastState { case, time, bodies, gas: (snapshot, unit) }: LastState,
+    warnings: &mut Vec<String>,
+) -> EarlierRun {
+    let Case { document, setup, .. } = &case;
     if time < setup.end_time {
         warnings.push(format!(
             "the run in {name} has reached only t = {} of {}, and its gas is taken from then. To go on, use `cutwave resume {name}`.",
@@ -40,16 +61,15 @@ fn read(name: &str, folder: &Path, warnings: &mut Vec<String>) -> crate::Result<
             brief(setup.end_time)
         ));
     }
-    let mut bodies = setup.bodies.iter().zip(simulation.bodies());
-    if let Some((body, now)) = bodies.find(|(body, now)| DVec2::from(now.position) != body.center || now.angle != 0.0) {
+    let mut bodies = setup.bodies.iter().zip(bodies);
+    if let Some((body, (pose, velocity))) = bodies.find(|(body, (pose, _))| *pose != body.center.extend(0.0)) {
         warnings.push(format!(
             "only gas is taken from the run in {name}, where body \"{}\" had moved. To go on with it, place it as that run's summary.json says: at {:?}, with velocity {:?}.",
-            body.name, now.position, now.velocity
+            body.name, [pose.x, pose.y], velocity
         ));
     }
     let ambient = setup.blast_maps.map(|gauge| gauge.ambient_pressure);
-    let (snapshot, unit) = simulation.snapshot()?;
-    Ok(EarlierRun {
+    EarlierRun {
         folder: name.to_owned(),
         time,
         gas: document.gas.clone(),
@@ -57,7 +77,7 @@ fn read(name: &str, folder: &Path, warnings: &mut Vec<String>) -> crate::Result<
         ambient_pressure: ambient.or_else(|| outputs::background(&document.initial, &setup.grid)).map(Positive),
         tnt: Some(Positive(case.tnt())).filter(|mass| mass.0 > 0.0),
         state: packing::pack(&snapshot, unit),
-    })
+    }
 }
 
 /// An earlier run's gas, and the part of the layer's `region` in which it lies.

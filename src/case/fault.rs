@@ -1,29 +1,8 @@
-//! What is wrong with a case, and where.
+//! Ways to find and to word what is wrong with a case.
 
+pub use crate::error::{Checked, Fault};
 use serde::de::{Expected, Unexpected};
 use std::fmt::Display;
-
-#[derive(Debug, Clone, thiserror::Error)]
-#[error("{path}{}{message}", if .path.is_empty() { "" } else { ": " })]
-pub struct Fault {
-    /// Such as `bodies[0].density`. It grows at the front as the fault travels outwards.
-    pub path: String,
-    pub message: String,
-}
-
-pub type Checked<T> = Result<T, Fault>;
-
-impl Fault {
-    pub fn new(path: impl Display, message: impl Display) -> Self {
-        Self { path: path.to_string(), message: message.to_string() }
-    }
-
-    /// The same fault, seen from the value that holds it under `outer`.
-    pub fn under(self, outer: impl Display) -> Self {
-        let dot = if self.path.is_empty() || self.path.starts_with('[') { "" } else { "." };
-        Self { path: format!("{outer}{dot}{}", self.path), ..self }
-    }
-}
 
 pub fn require(holds: bool, path: impl Display, message: impl Display) -> Checked<()> {
     if holds { Ok(()) } else { Err(Fault::new(path, message)) }

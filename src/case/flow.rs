@@ -206,7 +206,7 @@ pub fn sample_cells(grid: &Grid) -> impl Iterator<Item = [i64; 2]> {
 
 /// Tries the formulas on a sample, so that most of their faults come at once and with a line.
 /// The rest are found as the grid is filled.
-pub fn try_formulas(setup: &Setup) -> crate::Result<()> {
+pub fn try_formulas(setup: &Setup) -> Checked<()> {
     let Setup { gas, grid, initial, .. } = setup;
     for cell in sample_cells(grid) {
         let near_body = || {

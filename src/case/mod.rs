@@ -18,6 +18,7 @@ mod outputs;
 mod packing;
 mod placement;
 mod plan;
+mod rejection;
 mod revolution;
 mod shapes;
 mod source;
@@ -27,12 +28,14 @@ mod text;
 mod values;
 mod warnings;
 
+pub(crate) use earlier::{LastState, RunOpener};
 pub(crate) use plan::{FrameField, FramesPlan, OutputPlan, Reference, Schedule};
+pub(crate) use rejection::Rejection;
 
 use crate::body::Mechanics;
 use crate::gas::Gas;
 use crate::grid::Symmetry;
-use crate::import::{self, Drawing, Refusal, Sketch};
+use crate::import::{self, Drawing, Refusal};
 use crate::setup::Setup;
 use crate::{Error, Result};
 use fault::{Checked, Fault, require};
@@ -52,24 +55,15 @@ pub struct Case {
     setup: Setup,
     output: OutputPlan,
     file_warnings: Vec<String>,
+    open_run: RunOpener,
 }
 
 impl Case {
-    /// Reads a case file, or takes the built-in case of that name.
-    pub fn load(file_or_name: impl AsRef<Path>) -> Result<Self> {
-        Self::load_with(file_or_name.as_ref(), &[])
-    }
-
-    /// Reads a case from its text. Shape files are relative to the current folder.
-    pub fn from_json(text: &str) -> Result<Self> {
-        Self::check(Source::parse(text, "case".to_owned(), Path::new(""))?)
-    }
-
     /// The same case with one key changed, as by `--set KEY.PATH=VALUE`.
     pub fn with(&self, key_path: &str, value: &str) -> Result<Self> {
         let mut source = Source::clone(&self.source);
         source.change(key_path, value)?;
-        Self::check(source)
+        Ok(Self::check(source, self.open_run)?)
     }
 
     /// The case as it runs, with defaults filled in and imported outlines written out.
@@ -77,13 +71,26 @@ impl Case {
         text::write(&serde_json::to_value(&*self.document).expect("every key is a string"))
     }
 
-    /// Like [`Self::load`], with `(key path, value)` changes made before anything is checked.
-    pub(crate) fn load_with(file_or_name: &Path, changes: &[(String, String)]) -> Result<Self> {
+    /// A file or a built-in case, with `(key path, value)` changes made before anything is checked.
+    pub(crate) fn read(
+        file_or_name: &Path,
+        changes: &[(String, String)],
+        open_run: RunOpener,
+    ) -> std::result::Result<Self, Rejection> {
         let mut source = Source::open(file_or_name)?;
         for (key_path, value) in changes {
             source.change(key_path, value)?;
         }
-        Self::check(source)
+        Self::check(source, open_run)
+    }
+
+    pub(crate) fn parse(text: &str, open_run: RunOpener) -> Result<Self> {
+        Ok(Self::check(Source::parse(text, "case".to_owned(), Path::new(""))?, open_run)?)
+    }
+
+    /// A case that starts from no run's folder.
+    pub(crate) fn self_contained(text: &str) -> Result<Self> {
+        Self::parse(text, earlier::no_runs)
     }
 
     /// Whether a file begins as a case does, whatever its extension.
@@ -94,14 +101,6 @@ impl Case {
     /// A shape file on its own, within the limits of a case.
     pub(crate) fn read_drawing(path: &Path) -> std::result::Result<Drawing, Refusal> {
         placement::unplaced(path)
-    }
-
-    /// If loading a case gave `error` for a place in a shape file: the message, and the file's lines.
-    pub(crate) fn sketch_of_refusal(file: &Path, error: &Error) -> Option<(String, Sketch)> {
-        let (text, mut findings) = (error.to_string(), Findings::default());
-        let message = text.strip_suffix(placement::SEE_PICTURE)?;
-        let fault = resolve(&Source::open(file).ok()?, &mut findings).err()?;
-        Some((message.to_owned(), findings.sketch.filter(|_| text.ends_with(&fault.message))?))
     }
 
     /// The built-in cases: name, title and text.
@@ -152,22 +151,15 @@ impl Case {
         &self.output
     }
 
-    /// Adds the file and the line to an error from [`Self::setup`], which knows only the JSON path.
-    pub(crate) fn locate(&self, error: Error) -> Error {
-        match &error {
-            Error::Input(text) => match text.split_once(": ") {
-                Some((path, message)) if self.source.has_section_of(path) => {
-                    self.source.report(Fault::new(path, message))
-                }
-                _ => error,
-            },
-            _ => error,
-        }
+    /// Adds the file and the line to a fault, which knows only its JSON path.
+    pub(crate) fn report(&self, fault: Fault) -> Error {
+        self.source.report(fault)
     }
 
-    fn check(mut source: Source) -> Result<Self> {
+    fn check(mut source: Source, open_run: RunOpener) -> std::result::Result<Self, Rejection> {
         let mut findings = Findings::default();
-        let (document, setup, output) = resolve(&source, &mut findings).map_err(|fault| source.report(fault))?;
+        let (document, setup, output) = resolve(&source, open_run, &mut findings)
+            .map_err(|fault| Rejection::new(&source, fault, findings.sketch.take()))?;
         // A change of grid must not read an earlier run again, whose folder may be gone by then.
         for (index, layer) in document.initial.iter().enumerate() {
             if let Some(run) = layer.earlier_run() {
@@ -180,13 +172,14 @@ impl Case {
             setup,
             output,
             file_warnings: findings.warnings,
+            open_run,
         };
-        flow::try_formulas(&case.setup).map_err(|error| case.locate(error))?;
+        flow::try_formulas(&case.setup).map_err(|fault| case.report(fault))?;
         Ok(case)
     }
 }
 
-fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup, OutputPlan)> {
+fn resolve(source: &Source, open_run: RunOpener, findings: &mut Findings) -> Checked<(Document, Setup, OutputPlan)> {
     // Before all else, since another version may have other keys.
     if let Some(version) = source.value["version"].as_f64() {
         let known = format::VERSION;
@@ -212,7 +205,7 @@ fn resolve(source: &Source, findings: &mut Findings) -> Checked<(Document, Setup
     if symmetry == Symmetry::Axisymmetric {
         revolution::check(&document)?;
     }
-    earlier::read_runs(&mut document, &source.folder, &mut findings.warnings)?;
+    earlier::read_runs(&mut document, &source.folder, open_run, &mut findings.warnings)?;
     let initial = flow::initial(&mut document.initial, gas, &grid, symmetry)?;
     let charges = charges::charges(&document.initial, &grid, symmetry)?;
     let boundaries = flow::boundaries(&document.boundaries, &grid, &initial)?;

@@ -8,9 +8,6 @@ use crate::import::{self, Drawing, Refusal, Request, Sag};
 use glam::DVec2;
 use std::path::Path;
 
-/// Ends the refusal of a drawing that `cutwave check` has a picture for.
-pub const SEE_PICTURE: &str = ". `cutwave check` marks the place in a picture";
-
 pub fn check_keys(file: &ShapeFile) -> Checked<()> {
     let sizes = [("scale", file.scale.is_some()), ("width", file.width.is_some()), ("height", file.height.is_some())];
     let places = [("translate", file.translate.is_some()), ("center", file.center.is_some())];

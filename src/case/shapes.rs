@@ -3,7 +3,7 @@
 use super::fault::{Checked, Fault, each, require};
 use super::format_shape::Shape;
 use super::limits::{POINTS, REACH, VERTICES};
-use super::placement::{self, SEE_PICTURE};
+use super::placement;
 use super::values::Count;
 use crate::geometry::{Flaw, Outline, shapes, signed_area, without_slits};
 use crate::grid::Grid;
@@ -119,7 +119,7 @@ impl<'a> Shaper<'a> {
                 let Drawing { loops, warnings, .. } =
                     placement::placed(&path, file, SAG * cell).map_err(|refusal| {
                         self.findings.sketch = refusal.sketch;
-                        in_file(refusal.message + if self.findings.sketch.is_some() { SEE_PICTURE } else { "" })
+                        in_file(refusal.message)
                     })?;
                 for warning in warnings.iter().map(|warning| format!("{}: {warning}.", path.display())) {
                     if !self.findings.warnings.contains(&warning) {

@@ -100,11 +100,6 @@ impl Source {
         Ok(())
     }
 
-    /// Whether `path` begins with one of the case's top keys.
-    pub fn has_section_of(&self, path: &str) -> bool {
-        self.value.as_object().is_some_and(|sections| sections.keys().any(|key| is_within(path, key)))
-    }
-
     pub fn report(&self, fault: Fault) -> Error {
         let is_changed =
             |path: &String| is_within(&fault.path, path) || (!fault.path.is_empty() && is_within(path, &fault.path));

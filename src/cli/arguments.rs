@@ -1,9 +1,10 @@
 //! Commands and flags, with their help.
 
+use crate::case::Rejection;
 use crate::output::Destination;
 use crate::runner::Preferences;
 use crate::runner::sweep::Variation;
-use crate::{Case, DeviceChoice, Driver, Options, Precision, Result};
+use crate::{Case, DeviceChoice, Driver, Options, Precision};
 use clap::{Args, Parser, Subcommand, ValueHint};
 use std::path::PathBuf;
 
@@ -195,12 +196,12 @@ pub struct CaseFlags {
 }
 
 impl CaseFlags {
-    pub fn load(&self, cells: Option<Cells>) -> Result<Case> {
+    pub fn load(&self, cells: Option<Cells>) -> Result<Case, Rejection> {
         self.load_varied(cells, &[])
     }
 
     /// The `varied` keys come last, and so override all flags.
-    pub fn load_varied(&self, cells: Option<Cells>, varied: &[(String, String)]) -> Result<Case> {
+    pub fn load_varied(&self, cells: Option<Cells>, varied: &[(String, String)]) -> Result<Case, Rejection> {
         let load = |changes: &[_]| Case::load_with(&self.source, &[changes, varied].concat());
         let mut changes = self.changes.clone();
         changes.extend(self.end_time.map(|end| ("time.end".to_owned(), format!("{end:?}"))));
@@ -334,7 +335,7 @@ fn in_proportion(cells: [usize; 2], count: usize) -> [usize; 2] {
     scaled
 }
 
-fn cells(text: &str) -> std::result::Result<Cells, &'static str> {
+fn cells(text: &str) -> Result<Cells, &'static str> {
     let count = |part: &str| part.trim().parse().ok().filter(|count| *count > 0);
     let cells = match text.split_once(['x', 'X', '×']) {
         Some((x, y)) => count(x).zip(count(y)).map(|both| Cells::Both(both.into())),
@@ -343,18 +344,18 @@ fn cells(text: &str) -> std::result::Result<Cells, &'static str> {
     cells.ok_or("give whole numbers from 1 up, as in 800x160 or 800")
 }
 
-fn time(text: &str) -> std::result::Result<f64, &'static str> {
+fn time(text: &str) -> Result<f64, &'static str> {
     let time = text.parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0);
     time.ok_or("give a finite number that is not negative")
 }
 
-fn change(text: &str) -> std::result::Result<(String, String), &'static str> {
+fn change(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) = text.split_once('=').ok_or("give a key and its value, as in time.cfl=0.4")?;
     Ok((key.trim().to_owned(), value.to_owned()))
 }
 
 /// Commas within brackets or quotes do not part values.
-fn variation(text: &str) -> std::result::Result<Variation, &'static str> {
+fn variation(text: &str) -> Result<Variation, &'static str> {
     const FORM: &str = "give a key and its values, as in bodies.0.density=2,4,8";
     let (key, list) = text.split_once('=').ok_or(FORM)?;
     let (mut depth, mut is_quoted, mut is_escaped) = (0_i64, false, false);
@@ -389,7 +390,7 @@ impl Shard {
     }
 }
 
-fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
+fn shard(text: &str) -> Result<Shard, &'static str> {
     let parse =
         |(number, count): (&str, &str)| Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? });
     let shard = text.split_once('/').and_then(parse).filter(|shard| shard.count > 0 && shard.number <= shard.count);

@@ -24,9 +24,9 @@ pub fn check(arguments: &CheckArguments) -> Result<()> {
     if is_drawing(source) {
         return check_drawing(source, &destination);
     }
-    let case = arguments.case.load(arguments.cells).map_err(|error| match Case::sketch_of_refusal(source, &error) {
-        Some((message, sketch)) => illustrated(&message, &sketch, source, &destination),
-        None => error,
+    let case = arguments.case.load(arguments.cells).map_err(|rejection| match rejection.illustration {
+        Some((sketch, message)) => illustrated(&message, &sketch, source, &destination),
+        None => rejection.error,
     })?;
     console::answer(&format!("{}\n{}{}", describe(&case), describe_charges(&case), describe_bodies(&case)))?;
     case.warnings(arguments.precision == Precision::F32).iter().for_each(|warning| CONSOLE.warn(warning));

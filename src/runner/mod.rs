@@ -3,13 +3,12 @@
 mod checkpoint;
 mod convergence;
 mod envelope;
-mod last_state;
+mod loading;
 mod recorder;
 mod run;
 mod saved_state;
 pub mod sweep;
 
 pub use convergence::{Convergence, GridResult};
-pub use last_state::last_state;
 pub use recorder::Preferences;
 pub use run::{Continuation, Recording, Run, run};

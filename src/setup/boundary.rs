@@ -2,10 +2,10 @@
 
 use super::{Setup, StateField};
 use crate::body::Motion;
+use crate::error::{Checked, Fault};
 use crate::expression::Expression;
 use crate::gas::Conserved;
 use crate::grid::Grid;
-use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
 pub struct Boundaries {
@@ -111,7 +111,7 @@ impl Setup {
     /// The ghost cell `depth` (0 is nearest) beyond the low (`end` 0) or high (`end` 1) side of
     /// `axis`, on grid line `line`: a row for axis 0, a column for axis 1. `Given` and `Front` may
     /// both occur on a line; any other kind holds for all its depths.
-    pub fn ghost(&self, axis: usize, end: usize, line: usize, depth: usize, time: f64) -> Result<Ghost> {
+    pub fn ghost(&self, axis: usize, end: usize, line: usize, depth: usize, time: f64) -> Checked<Ghost> {
         let (gas, grid) = (self.gas, &self.grid);
         let time = if self.boundaries.vary_in_time { time } else { 0.0 };
         let beyond = |distance: i64| {
@@ -142,9 +142,10 @@ impl Setup {
             Boundary::PressureOutlet(pressure, place) => {
                 return match pressure.evaluate(face, time) {
                     pressure if pressure > 0.0 && pressure.is_finite() => Ok(Ghost::PressureOutlet(pressure)),
-                    pressure => Err(Error::Input(format!(
-                        "{place}: is {pressure} at {face} and t = {time}. Make it positive all along the side"
-                    ))),
+                    pressure => Err(Fault::new(
+                        place,
+                        format_args!("is {pressure} at {face} and t = {time}. Make it positive all along the side"),
+                    )),
                 };
             }
         };
@@ -165,6 +166,6 @@ impl Setup {
 }
 
 /// The first value that `read` gives at `place` or at the `others`, or else its last error.
-fn first_sound<P, T>(place: P, others: impl Iterator<Item = P>, read: impl Fn(P) -> Result<T>) -> Result<T> {
+fn first_sound<P, T>(place: P, others: impl Iterator<Item = P>, read: impl Fn(P) -> Checked<T>) -> Checked<T> {
     others.fold(read(place), |found, other| found.or_else(|_| read(other)))
 }

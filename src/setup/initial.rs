@@ -4,10 +4,10 @@ use super::coverage::{Share, WHOLE_CELL, Window};
 use super::snapshot::Amount;
 use super::tiles::Tile;
 use super::{Ghost, Snapshot, StateField};
+use crate::error::{Checked, Fault};
 use crate::expression::Condition;
 use crate::gas::{Conserved, Gas, State};
 use crate::grid::{Grid, Symmetry};
-use crate::{Error, Result};
 use glam::DVec2;
 use std::sync::Arc;
 
@@ -121,7 +121,7 @@ impl Initial {
     }
 
     /// The gas at `point`, in the top layer that has any at `near`.
-    pub fn state_at(&self, gas: Gas, near: DVec2, point: DVec2) -> Option<Result<State>> {
+    pub fn state_at(&self, gas: Gas, near: DVec2, point: DVec2) -> Option<Checked<State>> {
         let mut layers = self.regions.iter().zip(&self.states).rev().filter(|(region, _)| region.holds(near, 0.0));
         layers.find_map(|(_, source)| match source {
             Source::Formulas(field) => Some(field.state(point, 0.0)),
@@ -130,21 +130,21 @@ impl Initial {
     }
 
     /// The mean conserved state of a cell, which may lie outside the domain. Bodies are ignored.
-    /// An unphysical state is an `Error::Input` that names the layer and the point.
-    pub fn cell(&self, gas: Gas, grid: &Grid, cell: [i64; 2]) -> Result<Conserved> {
+    /// An unphysical state is a fault that names the layer and the point.
+    pub fn cell(&self, gas: Gas, grid: &Grid, cell: [i64; 2]) -> Checked<Conserved> {
         self.mix(gas, &self.window(grid, cell), &WHOLE_CELL, &|_| 0.0)
     }
 
     /// The volume-weighted mix of layers over a convex polygon within `cell`. As in [`Self::cell`],
     /// each layer's state is sampled at the cell's centre.
-    pub fn region(&self, gas: Gas, grid: &Grid, cell: [i64; 2], polygon: &[DVec2]) -> Result<Conserved> {
+    pub fn region(&self, gas: Gas, grid: &Grid, cell: [i64; 2], polygon: &[DVec2]) -> Checked<Conserved> {
         let window = self.window(grid, cell);
         let polygon: Vec<_> = polygon.iter().map(|&point| window.local(point)).collect();
         self.mix(gas, &window, &polygon, &|_| 0.0)
     }
 
     /// A ghost cell, with the shocks moved on to `time`. The next shock to leave it is a `Front`.
-    pub(super) fn ghost(&self, gas: Gas, grid: &Grid, cell: [i64; 2], time: f64) -> Result<Ghost> {
+    pub(super) fn ghost(&self, gas: Gas, grid: &Grid, cell: [i64; 2], time: f64) -> Checked<Ghost> {
         let window = self.window(grid, cell);
         let passage = |front: &Front| {
             let crossing = front.heading.abs() * grid.spacing() / front.speed;
@@ -162,7 +162,7 @@ impl Initial {
     }
 
     /// `polygon` is in the window's coordinates, and `time_of` tells how far each layer has moved.
-    fn mix(&self, gas: Gas, window: &Window, polygon: &[DVec2], time_of: &dyn Fn(usize) -> f64) -> Result<Conserved> {
+    fn mix(&self, gas: Gas, window: &Window, polygon: &[DVec2], time_of: &dyn Fn(usize) -> f64) -> Checked<Conserved> {
         if let Some(layer) = window.sole_layer(&self.regions, time_of)
             && let Source::Formulas(field) = &self.states[layer]
             && let Ok(state) = field.conserved(gas, window.center, 0.0)
@@ -174,10 +174,10 @@ impl Initial {
         for share in &shares {
             let Some(layer) = share.layer else {
                 if share.area > NEGLIGIBLE_GAP || shares.len() == 1 {
-                    return Err(Error::Input(format!(
-                        "initial: no layer covers {}. Begin with a layer that has no `where`",
-                        share.inside
-                    )));
+                    return Err(Fault::new(
+                        "initial",
+                        format_args!("no layer covers {}. Begin with a layer that has no `where`", share.inside),
+                    ));
                 }
                 continue;
             };
@@ -206,8 +206,8 @@ fn mean_of_run(
     snapshot: &Snapshot,
     window: &Window,
     share: &Share,
-    beneath: impl Fn() -> Result<Conserved>,
-) -> Result<Conserved> {
+    beneath: impl Fn() -> Checked<Conserved>,
+) -> Checked<Conserved> {
     /// A smaller share of solid is round-off.
     const NO_SOLID: f64 = 1e-9;
     let mut amount = Amount::default();
@@ -221,8 +221,8 @@ fn mean_of_run(
     match beneath() {
         Ok(other) => Ok(found.map_or(other, |mean| mean.lerp(other, solid / amount.room))),
         Err(_) => found.or_else(|| snapshot.near(share.inside, 1)).ok_or_else(|| {
-            Error::Input(format!(
-                "initial: the earlier run had a body at {}, and no other layer puts gas there. Keep the body, or begin with a layer of gas",
+            Fault::new("initial", format_args!(
+                "the earlier run had a body at {}, and no other layer puts gas there. Keep the body, or begin with a layer of gas",
                 share.inside
             ))
         }),

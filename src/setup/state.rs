@@ -1,8 +1,8 @@
 //! A state of the gas that may vary in space and time.
 
+use crate::error::{Checked, Fault};
 use crate::expression::Expression;
 use crate::gas::{Conserved, Gas, State};
-use crate::{Error, Result};
 use glam::DVec2;
 
 #[derive(Debug, Clone)]
@@ -38,7 +38,7 @@ impl StateField {
 
     /// An unphysical state is an error that names the key and the point.
     #[inline]
-    pub fn state(&self, point: DVec2, time: f64) -> Result<State> {
+    pub fn state(&self, point: DVec2, time: f64) -> Checked<State> {
         let state = State {
             density: self.density.evaluate(point, time),
             velocity: DVec2::new(self.velocity[0].evaluate(point, time), self.velocity[1].evaluate(point, time)),
@@ -48,19 +48,19 @@ impl StateField {
     }
 
     #[inline]
-    pub fn conserved(&self, gas: Gas, point: DVec2, time: f64) -> Result<Conserved> {
+    pub fn conserved(&self, gas: Gas, point: DVec2, time: f64) -> Checked<Conserved> {
         let conserved = gas.conserved(self.state(point, time)?);
         if conserved.is_finite() {
             return Ok(conserved);
         }
-        Err(Error::Input(format!(
-            "{}: the energy at {point} is too large to compute with. Use larger units",
-            self.place
-        )))
+        Err(Fault::new(
+            &self.place,
+            format_args!("the energy at {point} is too large to compute with. Use larger units"),
+        ))
     }
 
     #[cold]
-    fn unphysical(&self, state: State, point: DVec2, time: f64) -> Error {
+    fn unphysical(&self, state: State, point: DVec2, time: f64) -> Fault {
         let (key, value, wanted) = if !state.velocity.is_finite() {
             ("velocity", state.velocity.to_string(), "finite")
         } else if state.density > 0.0 && state.density.is_finite() {
@@ -69,6 +69,6 @@ impl StateField {
             ("density", format!("{:?}", state.density), "positive and finite")
         };
         let when = if self.uses_time() { format!(" and t = {time}") } else { String::new() };
-        Error::Input(format!("{}.{key}: is {value} at {point}{when}. Make it {wanted} there", self.place))
+        Fault::new(key, format_args!("is {value} at {point}{when}. Make it {wanted} there")).under(&self.place)
     }
 }

@@ -1,22 +1,23 @@
 //! Adds each charge's energy and mass to the gas round its centre.
 
 use crate::cut::{Content, Volume, VolumeId};
+use crate::error::{Checked, Fault};
 use crate::gas::Conserved;
 use crate::setup::Charge;
 use crate::simulation::Simulation;
-use crate::{Error, Precision, Result};
+use crate::{Case, Precision, Result};
 use glam::DVec2;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 impl Simulation {
-    pub(super) fn add_charges(&mut self) -> Result<()> {
+    pub(super) fn add_charges(&mut self, case: &Case) -> Result<()> {
         if self.setup.charges.is_empty() {
             return Ok(());
         }
         let (mut gains, mesh) = (BTreeMap::<usize, Vec<_>>::new(), &self.coupling.mesh);
         for charge in &self.setup.charges {
-            for (volume_id, gain) in self.spread(charge)? {
+            for (volume_id, gain) in self.spread(charge).map_err(|fault| case.report(fault))? {
                 let [column, row] = mesh.lattice.index(mesh.cell_of(volume_id));
                 gains.entry(row).or_default().push((column, volume_id, gain));
             }
@@ -43,9 +44,9 @@ impl Simulation {
 
     /// What each control volume gains, in the device's units. The charge floods its ball from the
     /// centre through the ports, so it passes no wall.
-    fn spread(&self, charge: &Charge) -> Result<Vec<(VolumeId, Conserved)>> {
+    fn spread(&self, charge: &Charge) -> Checked<Vec<(VolumeId, Conserved)>> {
         let (mesh, grid) = (&self.coupling.mesh, &self.setup.grid);
-        let refusal = |problem: String| Error::Input(format!("initial[{}].charge: {problem}", charge.layer));
+        let refusal = |problem: String| Fault::new(format_args!("initial[{}].charge", charge.layer), problem);
         let (first, _) = self.nearest_gas(charge).filter(|&(_, distance)| distance < charge.radius).ok_or_else(|| {
             refusal(format!(
                 "there is no gas within {:.4e} of its centre {}, which is inside a body or outside the domain. Move it into the gas",

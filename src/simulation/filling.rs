@@ -4,6 +4,7 @@ use super::*;
 use crate::Case;
 use crate::cut::Content;
 use crate::device::{Cell, Cover, signal_rate};
+use crate::error::{Checked, Fault};
 use crate::geometry::centroid;
 use glam::DVec2;
 use rayon::prelude::*;
@@ -14,11 +15,9 @@ const FILLER: Conserved = Conserved::new(1.0, 0.0, 0.0, 1.0);
 impl Simulation {
     /// Sets a case up at t = 0. A grid that cannot fit is refused at once.
     pub fn new(case: &Case, options: Options) -> Result<Self> {
-        let locate = |error| case.locate(error);
-        let mut simulation =
-            Self::assemble(case, options, choose_scale(case.setup()), |_, _| Ok(())).map_err(locate)?;
-        simulation.fill_with_gas().map_err(locate)?;
-        simulation.add_charges().map_err(locate)?;
+        let mut simulation = Self::assemble(case, options, choose_scale(case.setup()), |_, _| Ok(()))?;
+        simulation.fill_with_gas(case)?;
+        simulation.add_charges(case)?;
         simulation.read_back()?;
         let loads = simulation.pressure_loads()?;
         stepping::describe_bodies(
@@ -34,12 +33,12 @@ impl Simulation {
         Ok(simulation)
     }
 
-    fn fill_with_gas(&mut self) -> Result<()> {
-        let pieces = self.initial_pieces()?;
+    fn fill_with_gas(&mut self, case: &Case) -> Result<()> {
+        let pieces = self.initial_pieces().map_err(|fault| case.report(fault))?;
         let (Setup { gas, grid, initial, .. }, mesh) = (&self.setup, &self.coupling.mesh);
         let (unit, aspect) = (self.progress.scale.conserved(), grid.spacing().x / grid.spacing().y);
         let mut rate = pieces.iter().map(|&state| signal_rate(*gas, state, aspect)).fold(0.0, f64::max);
-        let cell = |index: [usize; 2]| -> Result<Cell> {
+        let cell = |index: [usize; 2]| -> Checked<Cell> {
             let (state, cover) = match mesh.content(mesh.lattice.id(index)) {
                 Content::Gas => (initial.cell(*gas, grid, index.map(|index| index as i64))? / unit, Cover::Open),
                 Content::Solid => (FILLER, Cover::Solid),
@@ -53,9 +52,9 @@ impl Simulation {
             Ok(Cell { state, shock: [0; 2], cover })
         };
         for rows in self.row_batches() {
-            let row = |row: usize| (0..grid.cells[0]).map(|column| cell([column, row])).collect::<Result<Vec<_>>>();
+            let row = |row: usize| (0..grid.cells[0]).map(|column| cell([column, row])).collect::<Checked<Vec<_>>>();
             let lines: Vec<_> = self.workers.install(|| rows.clone().into_par_iter().map(row).collect());
-            let cells = lines.into_iter().collect::<Result<Vec<_>>>()?.concat();
+            let cells = lines.into_iter().collect::<Checked<Vec<_>>>().map_err(|fault| case.report(fault))?.concat();
             let open = cells.iter().filter(|cell| cell.cover == Cover::Open);
             rate = open.map(|cell| signal_rate(*gas, cell.state, aspect)).fold(rate, f64::max);
             self.device.write_rows(rows.start, &cells)?;
@@ -64,10 +63,8 @@ impl Simulation {
             }
         }
         if rate == 0.0 {
-            return Err(Error::Input(
-                "bodies: they cover the whole domain, so there is no gas. Make them smaller or the domain larger"
-                    .into(),
-            ));
+            let message = "they cover the whole domain, so there is no gas. Make them smaller or the domain larger";
+            return Err(case.report(Fault::new("bodies", message)));
         }
         self.device.write_pieces(&pieces)?;
         self.device.refit_slopes()?;
@@ -75,7 +72,7 @@ impl Simulation {
     }
 
     /// Each piece mixes only the layers that cover it, so a layer can end inside a thin wall.
-    fn initial_pieces(&self) -> Result<Vec<Conserved>> {
+    fn initial_pieces(&self) -> Checked<Vec<Conserved>> {
         let (Setup { gas, grid, initial, .. }, mesh) = (&self.setup, &self.coupling.mesh);
         let index_of = |piece: usize| mesh.lattice.index(mesh.pieces.cells[piece]).map(|index| index as i64);
         let mut parts = Vec::new();
@@ -96,7 +93,7 @@ impl Simulation {
             let center = grid.center(index_of(piece));
             let centroid = center + mesh.pieces.shapes[piece].centroid * grid.spacing();
             let sample = |point| initial.field_at(centroid)?.conserved(*gas, point, 0.0).ok();
-            Ok::<_, Error>(sample(centroid).filter(|_| sample(center) == Some(mean)).unwrap_or(mean))
+            Ok::<_, Fault>(sample(centroid).filter(|_| sample(center) == Some(mean)).unwrap_or(mean))
         };
         means.into_iter().enumerate().map(|entry| Ok(state(entry)? / self.progress.scale.conserved())).collect()
     }

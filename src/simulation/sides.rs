@@ -4,9 +4,9 @@
 //! sweep. So a given state gains half a step of its residual in those equations, which is zero for
 //! a true solution; and for the second sweep it gains what the first would have done to it.
 
-use crate::Result;
 use crate::cut::Side;
 use crate::device::{GhostKind, GhostRecord, GhostTable, Scale, signal_rate};
+use crate::error::Checked;
 use crate::gas::{Conserved, Gas};
 use crate::grid::{HALO, Symmetry};
 use crate::setup::{Ghost, Setup};
@@ -16,7 +16,7 @@ use glam::{DVec2, DVec3};
 /// jump, and no slope.
 const GREATEST_DRIFT: f64 = 0.5;
 
-pub fn tabulate(table: &mut GhostTable, setup: &Setup, scale: &Scale, time: f64) -> Result<()> {
+pub fn tabulate(table: &mut GhostTable, setup: &Setup, scale: &Scale, time: f64) -> Checked<()> {
     let earlier = std::mem::take(&mut table.faces);
     table.records.clear();
     for side in Side::ALL {

@@ -50,7 +50,7 @@ impl Simulation {
         let mut skins = workers.install(|| solids::skins(&setup, &world, &enclosure, &mut notices))?;
         place(&mut world, &mut skins)?;
         let mut ghosts = GhostTable::default();
-        sides::tabulate(&mut ghosts, &setup, &scale, 0.0)?;
+        sides::tabulate(&mut ghosts, &setup, &scale, 0.0).map_err(|fault| case.report(fault))?;
         let coupling =
             Coupling::new(frame_of(&setup, &world, lattice, scale, &ghosts), world.bodies(), skins, workers.clone())?;
         device.set_ghosts(&ghosts)?;

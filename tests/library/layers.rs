@@ -33,5 +33,5 @@ fn imports_run_down_the_layers() {
         }
     }
     assert!(layers.len() > 5);
-    assert_eq!(upward, [("case", "runner")]);
+    assert_eq!(upward, []);
 }

@@ -30,7 +30,7 @@ fn changed(changes: &str) -> crate::Result<Case> {
     for (key_path, value) in changes.split("; ").filter_map(|change| change.split_once('=')) {
         source.change(key_path, value)?;
     }
-    Case::check(source)
+    Ok(Case::check(source, super::earlier::no_runs)?)
 }
 
 #[track_caller]

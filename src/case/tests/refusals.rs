@@ -133,8 +133,7 @@ fn a_fault_between_the_sampled_cells_gets_its_line_later() {
         SMALL.replace("[40, 20]", "[400, 20]").replace("\"density\": 1", "\"density\": \"abs(x - 1.7925) - 1e-3\"");
     let case = Case::from_json(&text).unwrap();
     let error = case.setup().initial.cell(case.setup().gas, &case.setup().grid, [358, 0]).unwrap_err();
-    assert!(case.locate(error).to_string().starts_with("case, line 6: initial[0].density: "));
-    assert_eq!(case.locate(Error::Input("--threads: no".into())).to_string(), "--threads: no");
+    assert!(case.report(error).to_string().starts_with("case, line 6: initial[0].density: "));
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn hold((number, precision, driver): Subject) -> Result<()> {
 type Answers = [(&'static str, Vec<f64>); 5];
 
 fn answers(options: Options) -> Result<Answers> {
-    let mut simulation = Simulation::new(&Case::from_json(CASE)?, options)?;
+    let mut simulation = Simulation::new(&Case::self_contained(CASE)?, options)?;
     (0..STEPS).try_for_each(|_| simulation.step())?;
     let (fields, body) = (simulation.fields()?, simulation.bodies()[0]);
     Ok([
