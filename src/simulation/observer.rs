@@ -81,11 +81,12 @@ impl Simulation {
         if wishes.is_empty() {
             return Ok(());
         }
-        let start = Instant::now();
+        let (start, bytes_before) = (Instant::now(), self.device.traffic().bytes);
         let shadings: Vec<_> = wishes.paints.iter().map(|paint| self.shading(paint)).collect();
         self.device.ask(Query { wants_contents: wishes.balance, shadings: &shadings })?;
         let size = |paint: &Paint| [0, 1].map(|axis| self.setup.grid.cells[axis].div_ceil(paint.stride[axis]));
         watch.asked.push(Asked { step, sizes: wishes.paints.iter().map(size).collect() });
+        watch.bytes += self.device.traffic().bytes - bytes_before;
         watch.seconds += start.elapsed().as_secs_f64();
         Ok(())
     }
