@@ -3,7 +3,7 @@
 use super::drive::Drive;
 use super::response::Response;
 use super::springs::{Pull, SpringStep};
-use super::{Body, GasLoad, Ledger, Motion, Stride};
+use super::{Body, Course, GasLoad, Ledger, Motion, Stride};
 use crate::{Error, Result};
 use glam::{DMat3, DVec2, DVec3};
 
@@ -139,17 +139,8 @@ impl Flight {
         let drag_velocity = self.start + change;
         let gas = dt * (load.force - load.damping * drag_velocity) + self.cushioning;
         if !self.is_movable() {
-            if body.spec.motion.is_driven() {
-                body.velocity = body.control.velocity;
-                body.position += dt * body.velocity.truncate();
-                body.angle += dt * body.velocity.z;
-            } else if let Motion::Prescribed(path) = &body.spec.motion {
-                let (drive, end) = (Drive(path), time + dt);
-                let target = drive.at(end);
-                body.velocity = drive.velocity(end, -(dt / 64.0).max(1e-7 * end));
-                body.position = body.home + target.truncate();
-                body.angle = target.z;
-            }
+            Course { position: body.position, angle: body.angle, velocity: body.velocity } =
+                body.course_after(time, dt);
             let pushing = -self.impact.dot(self.start);
             ledger.momentum -= gas.truncate();
             ledger.work += pushing - gas.dot(self.start);

@@ -4,6 +4,7 @@
 //! centre of mass.
 
 mod contact;
+mod course;
 mod drive;
 mod flight;
 mod impulses;
@@ -16,6 +17,7 @@ mod springs;
 mod tests;
 mod world;
 
+pub use course::Course;
 pub use spec::{BodySpec, Mechanics, Motion, Spring, TorsionSpring};
 pub use world::{World, WorldState};
 

@@ -3,7 +3,7 @@
 use super::joints::joints_between;
 use super::runs::RunPlanner;
 use super::{Frame, Skins};
-use crate::body::Body;
+use crate::body::Course;
 use crate::cut::{CutMesh, Stretch, cell_of};
 use crate::device::{Band, FacetLinks, WallMotion};
 use crate::workers::Workers;
@@ -27,7 +27,7 @@ impl BandWriter {
         band: &mut Band,
         frame: &Frame,
         mesh: &CutMesh,
-        bodies: &[Body],
+        bodies: &[Course],
         skins: &Skins,
         workers: &Workers,
     ) -> Result<()> {
@@ -104,7 +104,7 @@ impl BandWriter {
         }
     }
 
-    fn write_motions(&self, motions: &mut Vec<WallMotion>, frame: &Frame, bodies: &[Body]) {
+    fn write_motions(&self, motions: &mut Vec<WallMotion>, frame: &Frame, bodies: &[Course]) {
         let unit = frame.velocity_unit().recip();
         motions.clear();
         motions.extend(self.images.iter().map(|&(body, shift)| {

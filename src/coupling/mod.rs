@@ -3,6 +3,7 @@
 //! This is the host's half: it turns the bodies' positions into plans that a device carries out.
 
 mod band;
+mod draft;
 mod exits;
 mod films;
 mod frame;
@@ -27,21 +28,17 @@ pub use regroup::Fallbacks;
 pub use skins::Skins;
 
 use crate::Result;
-use crate::body::{Body, GasLoad, World};
-use crate::bonded::Time;
-use crate::cut::{BodyOutline, CutMesh, Cutter, PIECES_PER_TASK, Pose, Scene, Volume, VolumeId};
+use crate::body::{Body, Course, GasLoad, World};
+use crate::cut::{CutMesh, Pose, Volume, VolumeId};
 use crate::device::{Band, Groups, StepLog, Update, WallPressure};
 use crate::gas::Conserved;
 use crate::workers::Workers;
 use band::BandWriter;
+use draft::{Draft, Present};
 use films::Films;
 use glam::{DVec2, DVec3};
 use loads::{Loads, Situation};
-use regroup::{Move, Regrouper};
-use shift::{RigidShift, Shift};
-
-/// No wall crosses a whole cell in a step unless it moves this many cells along an axis.
-const LEAST_LEAP: f64 = 0.99;
+use std::mem::swap;
 
 pub struct Coupling {
     pub frame: Frame,
@@ -52,41 +49,30 @@ pub struct Coupling {
     pub update: Update,
     pub skins: Skins,
     workers: Workers,
-    outlines: Vec<BodyOutline>,
     poses: Vec<Pose>,
-    last_mesh: CutMesh,
-    cutter: Cutter,
     writer: BandWriter,
-    regrouper: Regrouper,
+    draft: Draft,
     loads: Loads,
     films: Films,
 }
 
 impl Coupling {
     pub fn new(frame: Frame, bodies: &[Body], skins: Skins, workers: Workers) -> Result<Self> {
+        let mut update = Update::default();
         let mut coupling = Self {
+            draft: Draft::in_place(&mut update, &frame, bodies, &skins, &workers)?,
             mesh: CutMesh::new(frame.lattice),
-            last_mesh: CutMesh::new(frame.lattice),
-            outlines: bodies.iter().map(|body| BodyOutline::new(&body.outline, &frame.grid)).collect(),
             frame,
             band: Band::default(),
-            update: Update::default(),
-            workers,
-            poses: bodies.iter().map(pose_of).collect(),
+            update,
             skins,
-            cutter: Cutter::default(),
+            workers,
+            poses: Vec::new(),
             writer: BandWriter::default(),
-            regrouper: Regrouper::default(),
             loads: Loads::default(),
             films: Films::default(),
         };
-        let Self { frame, mesh, band, update, workers, outlines, poses, cutter, writer, regrouper, skins, .. } =
-            &mut coupling;
-        skins.renew_outlines(frame, outlines);
-        cutter.cut(mesh, Scene { outlines, poses, spacing: frame.spacing }, &frame.is_wall, workers)?;
-        writer.write(band, frame, mesh, bodies, skins, workers)?;
-        regrouper.group_in_place(update, &mut band.groups, frame, mesh, workers)?;
-        coupling.place_probes(false);
+        coupling.adopt_draft();
         Ok(coupling)
     }
 
@@ -129,55 +115,39 @@ impl Coupling {
         loads.on_bodies.iter().enumerate().map(about_center).collect()
     }
 
+    /// Does the work of [`Self::move_walls`] before the loads are known, in case the bodies end
+    /// their step on these courses. If they do not, it was in vain but does no harm.
+    pub fn foresee(&mut self, courses: impl Iterator<Item = Course> + Clone) {
+        let Self { frame, mesh, poses, skins, workers, .. } = self;
+        self.draft.renew(&mut self.update, Present { frame, mesh, poses, skins, workers }, courses);
+    }
+
     /// The paper's step 4: cuts the grid where the bodies now are, and renews `update` and `band`.
     pub fn move_walls(&mut self, bodies: &[Body]) -> Result<Fallbacks> {
-        let Self { frame, mesh, last_mesh, band, update, workers, skins, writer, regrouper, .. } = self;
-        // For each body, forwards and backwards in time.
-        let (mut shifts, spacing) = (Vec::with_capacity(bodies.len()), frame.spacing);
-        for (number, (pose, body)) in self.poses.iter_mut().zip(bodies).enumerate() {
-            let (from, to) = (std::mem::replace(pose, pose_of(body)), pose_of(body));
-            shifts.push(match skins.solid(number) {
-                Some((solids, solid)) => {
-                    [Time::Start, Time::End].map(|time| Shift::Skin { solids, solid, time, spacing })
-                }
-                None => [(from, to), (to, from)].map(|(from, to)| Shift::Rigid(RigidShift::between(from, to, spacing))),
-            });
-        }
-        skins.renew_outlines(frame, &mut self.outlines);
-        std::mem::swap(mesh, last_mesh);
-        self.cutter.cut(
-            mesh,
-            Scene { outlines: &self.outlines, poses: &self.poses, spacing },
-            &frame.is_wall,
-            workers,
-        )?;
-        let may_leap = shifts.iter().zip(&self.outlines).any(|([shift, _], outline)| match shift {
-            Shift::Rigid(shift) => shift.farthest(outline.radius / spacing).max_element() > LEAST_LEAP,
-            Shift::Skin { .. } => true,
-        });
-        let walls =
-            Move { frame, meshes: [last_mesh, mesh], shifts: &shifts, may_leap, sources: &self.films.sources, workers };
-        let mut groups = std::mem::take(&mut band.groups);
-        let (fallbacks, written) = workers.join(
-            mesh.pieces.count() >= 2 * PIECES_PER_TASK,
-            || regrouper.regroup(update, &mut groups, walls),
-            || writer.write(band, frame, mesh, bodies, skins, workers),
-        );
-        band.groups = groups;
-        let fallbacks = written.and(fallbacks)?;
-        self.place_probes(false);
+        self.foresee(bodies.iter().map(Body::course));
+        let fallbacks = self.draft.take_outcome()?;
+        self.draft.regrouper.add_sources(&mut self.update, &self.films.sources);
+        self.adopt_draft();
         Ok(fallbacks)
     }
 
-    /// `are_adopted` says that the groups are not those of the last regrouping.
-    fn place_probes(&mut self, are_adopted: bool) {
+    fn adopt_draft(&mut self) {
+        swap(&mut self.mesh, &mut self.draft.mesh);
+        swap(&mut self.band, &mut self.draft.band);
+        swap(&mut self.writer, &mut self.draft.writer);
+        swap(&mut self.poses, &mut self.draft.poses);
+        self.place_probes(false);
+    }
+
+    /// `are_saved` says that the groups come from a checkpoint, and not from the draft.
+    fn place_probes(&mut self, are_saved: bool) {
         let Self { frame, mesh, band, films, skins, .. } = self;
         band.probes.clear();
         band.probes.extend(frame.probes.iter().map(|&point| mesh.volume_id_at(point).unwrap_or(VolumeId::NOWHERE)));
-        if are_adopted {
+        if are_saved {
             films.watch(frame, mesh, band, skins, 0..band.groups.count());
         } else {
-            films.watch(frame, mesh, band, skins, self.regrouper.shallow_groups());
+            films.watch(frame, mesh, band, skins, self.draft.regrouper.shallow_groups());
         }
     }
 
@@ -206,8 +176,4 @@ impl Coupling {
             && members.iter().all(exists)
             && members.iter().filter(|member| !member.is_whole()).count() == mesh.pieces.count()
     }
-}
-
-fn pose_of(body: &Body) -> Pose {
-    Pose { position: body.position, angle: body.angle }
 }

@@ -34,8 +34,6 @@ pub struct Move<'a> {
     pub shifts: &'a [[Shift<'a>; 2]],
     /// Whether a wall may have crossed a cell from side to side.
     pub may_leap: bool,
-    /// What old pieces gain from cushions.
-    pub sources: &'a [(usize, Conserved)],
     pub workers: &'a Workers,
 }
 
@@ -62,13 +60,12 @@ impl Regrouper {
             (self, Setting { meshes: [mesh; 2], frame, workers });
         succession.keep(nodes, mesh, &frame.thinnest_films);
         mixer.group(nodes, setting)?;
-        writer.write(update, groups, Ingredients { setting, nodes, held: &mixer.held, swept, sources: &[] });
+        writer.write(update, groups, Ingredients { setting, nodes, held: &mixer.held, swept });
         Ok(())
     }
 
     pub fn regroup(&mut self, update: &mut Update, groups: &mut Groups, walls: Move) -> Result<Fallbacks> {
-        let (Self { nodes, succession, swept, mixer, writer }, Move { frame, meshes, sources, workers, .. }) =
-            (self, walls);
+        let (Self { nodes, succession, swept, mixer, writer }, Move { frame, meshes, workers, .. }) = (self, walls);
         let setting = Setting { meshes, frame, workers };
         succession.trace(nodes, walls);
         let (pockets, lost_quads) = workers.join(
@@ -78,9 +75,14 @@ impl Regrouper {
         );
         let pockets = pockets?;
         swept.add_nodes(nodes);
-        writer.write(update, groups, Ingredients { setting, nodes, held: &mixer.held, swept, sources });
+        writer.write(update, groups, Ingredients { setting, nodes, held: &mixer.held, swept });
         update.covered.clone_from(&succession.covered);
         Ok(Fallbacks { pockets, lost_quads })
+    }
+
+    /// Hands what old pieces gain from cushions to their last groups.
+    pub fn add_sources(&self, update: &mut Update, sources: &[(usize, Conserved)]) {
+        self.writer.add_sources(update, sources);
     }
 
     /// Those of the last groups that may be films.

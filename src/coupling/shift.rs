@@ -41,15 +41,17 @@ pub struct RigidShift {
 }
 
 impl RigidShift {
-    pub fn between(from: Pose, to: Pose, spacing: DVec2) -> Self {
-        let angle = to.angle - from.angle;
-        let (sine, versine) = (angle.sin(), 2.0 * (0.5 * angle).sin().powi(2));
-        let aspect = spacing.x / spacing.y;
-        Self {
-            center: from.position / spacing,
-            translation: (to.position - from.position) / spacing,
-            turn: DMat2::from_cols_array(&[-versine, sine * aspect, -sine / aspect, -versine]),
-        }
+    /// There, and back again.
+    pub fn both_ways(from: Pose, to: Pose, spacing: DVec2) -> [Self; 2] {
+        let (half_sine, half_cosine) = (0.5 * (to.angle - from.angle)).sin_cos();
+        let (sine, versine, aspect) =
+            (2.0 * half_sine * half_cosine, 2.0 * half_sine * half_sine, spacing.x / spacing.y);
+        let translation = (to.position - from.position) / spacing;
+        [(from, 1.0), (to, -1.0)].map(|(start, sense)| Self {
+            center: start.position / spacing,
+            translation: sense * translation,
+            turn: DMat2::from_cols_array(&[-versine, sense * sine * aspect, -sense * sine / aspect, -versine]),
+        })
     }
 
     pub fn is_still(&self) -> bool {

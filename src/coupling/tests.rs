@@ -4,11 +4,12 @@ use super::*;
 use crate::Case;
 use crate::body::Enclosure;
 use crate::cut::tests::ports_of;
-use crate::cut::{Lattice, PortLink, Side};
+use crate::cut::{Content, Lattice, PortLink, Side};
 use crate::device::{FacetLinks, Scale, Status};
 use crate::grid::HALO;
 use fastrand::Rng;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 /// Bodies in a box of unit cells, coupled in the user's own units.
 pub struct Rig {
@@ -18,6 +19,10 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(cells: [usize; 2], is_periodic: bool, bodies: Value) -> Self {
+        Self::on_threads(1, cells, is_periodic, bodies)
+    }
+
+    fn on_threads(threads: usize, cells: [usize; 2], is_periodic: bool, bodies: Value) -> Self {
         let side = if is_periodic { "periodic" } else { "wall" };
         let case = json!({
             "domain": {"x": [0, cells[0]], "y": [0, cells[1]], "cells": cells},
@@ -50,7 +55,8 @@ impl Rig {
             probes: Vec::new(),
         };
         Self {
-            coupling: Coupling::new(frame, world.bodies(), Skins::default(), Workers::new(Some(1)).unwrap()).unwrap(),
+            coupling: Coupling::new(frame, world.bodies(), Skins::default(), Workers::new(Some(threads)).unwrap())
+                .unwrap(),
             world,
         }
     }
@@ -185,7 +191,7 @@ fn groups_hold_all_gas_once_and_swept_gas_is_only_traded() {
         for _ in 0..5 {
             rig.push(WallPressure::default());
             assert_eq!(rig.coupling.move_walls(rig.world.bodies()).unwrap().lost_quads, 0);
-            let Coupling { mesh, last_mesh, band, update, .. } = &rig.coupling;
+            let Coupling { mesh, draft: Draft { mesh: last_mesh, .. }, band, update, .. } = &rig.coupling;
             assert!(rig.coupling.is_grouped_by(&band.groups), "seed {seed}");
             assert_eq!(update.donors.iter().filter(|donor| !donor.is_whole()).count(), last_mesh.pieces.count());
             let volume = |mesh: &CutMesh, volume_ids: &[VolumeId]| {
@@ -200,6 +206,130 @@ fn groups_hold_all_gas_once_and_swept_gas_is_only_traded() {
                 assert!(traded.map(|(_, volume)| volume).sum::<f64>().abs() < 1e-14, "seed {seed}");
             }
         }
+    }
+}
+
+/// Discs and blocks that drift and spin among each other, and one large disc.
+fn crowd(seed: u64, threads: usize) -> Rig {
+    let mut random = Rng::with_seed(seed);
+    let mut signed = |size: f64| size * (2.0 * random.f64() - 1.0);
+    let mut body = |index: usize| {
+        let center = [4.0 + 7.0 * (index % 8) as f64 + signed(0.3), 4.0 + 7.0 * (index / 8) as f64 + signed(0.3)];
+        let shape = match index {
+            24 => json!({"circle": {"center": [30.0 + signed(1.0), 52.0], "radius": 27.0 + signed(1.0), "sides": 300}}),
+            _ if index.is_multiple_of(3) => {
+                json!({"rectangle": {"center": center, "size": [5.5, 2.0 + signed(1.8)], "angle": signed(3.0)}})
+            }
+            _ => json!({"circle": {"center": center, "radius": 3.0 + signed(0.1)}}),
+        };
+        let (velocity, spin) = ([signed(0.2), signed(0.2)], signed(if index == 24 { 0.004 } else { 0.04 }));
+        json!({"motion": "free", "density": 3, "velocity": velocity, "angular_velocity": spin, "shape": shape})
+    };
+    Rig::on_threads(threads, [61, 83], seed.is_multiple_of(2), Value::Array((0..25).map(&mut body).collect()))
+}
+
+#[test]
+fn the_plans_do_not_depend_on_the_threads() {
+    for seed in 0..4 {
+        let mut rigs = [1, 2, 5].map(|threads| crowd(seed, threads));
+        for step in 0..25 {
+            let plans = rigs.each_mut().map(|rig| {
+                rig.push(WallPressure { pressure: 0.1, impedance: 0.2 });
+                rig.coupling.move_walls(rig.world.bodies()).unwrap();
+                let Coupling { band, update, .. } = &rig.coupling;
+                let numbers = [band.numbers().concat(), update.numbers().concat()].concat();
+                ([band.words().concat(), update.words().concat()].concat(), numbers)
+            });
+            assert!(plans[0] == plans[1] && plans[0] == plans[2], "seed {seed}, step {step}");
+        }
+        assert_eq!(rigs.map(|rig| rig.coupling.mesh.bundles[0].len()), [1, 2, 4]);
+    }
+}
+
+/// For each group, by its old and new gas, the volume that it gains of each other gas. Gas is named
+/// by its cell and its place in that.
+type Trades = BTreeMap<[Vec<(u32, usize)>; 2], BTreeMap<(u32, usize), f64>>;
+
+fn trades_of(Coupling { mesh, draft, band, update, .. }: &Coupling) -> Trades {
+    let name = |mesh: &CutMesh, gas: VolumeId| {
+        (mesh.cell_of(gas), mesh.volume_ids_in(mesh.cell_of(gas)).position(|other| other == gas).unwrap())
+    };
+    let names = |mesh, list: &[VolumeId]| {
+        Vec::from_iter(std::collections::BTreeSet::from_iter(list.iter().map(|&gas| name(mesh, gas))))
+    };
+    let group = |group: usize| {
+        let mut gains = BTreeMap::new();
+        for index in update.transfers_of(group) {
+            *gains.entry(name(&draft.mesh, update.swept[index])).or_default() += update.volumes[index];
+        }
+        gains.retain(|_, volume: &mut f64| volume.abs() > 1e-12);
+        ([names(&draft.mesh, update.donors_of(group)), names(mesh, band.groups.members_of(group))], gains)
+    };
+    (0..band.groups.count())
+        .map(group)
+        .filter(|([old, new], gains)| old != new || old.len() > 1 || !gains.is_empty())
+        .collect()
+}
+
+#[test]
+fn the_shortcuts_for_regular_pieces_change_no_group() {
+    let (mut groups, mut unlike) = (0, 0);
+    for seed in 0..6 {
+        let mut rigs = [crowd(seed, 1), crowd(seed, 1)];
+        rigs[1].coupling.draft.cutter.census.is_general = true;
+        for step in 0..20 {
+            let [quick, general] = rigs.each_mut().map(|rig| {
+                rig.push(WallPressure::default());
+                rig.coupling.move_walls(rig.world.bodies()).unwrap();
+                trades_of(&rig.coupling)
+            });
+            assert!(rigs[0].coupling.band.regular_count() > 500 && rigs[1].coupling.band.regular_count() == 0);
+            assert!(quick.keys().eq(general.keys()), "seed {seed}, step {step}");
+            let total = |gains: &BTreeMap<_, f64>| gains.values().sum::<f64>();
+            for (quick, general) in quick.values().zip(general.values()) {
+                groups += 1;
+                unlike +=
+                    usize::from((total(quick) - total(general)).abs() > 1e-11 || !quick.keys().eq(general.keys()));
+            }
+        }
+    }
+    // Where walls meet, groups settle up in the order of their numbers.
+    assert!(groups > 50_000 && unlike < groups / 200, "{unlike} of {groups}");
+}
+
+#[test]
+fn the_sums_over_bundles_are_those_of_each_facets_lever() {
+    for seed in 0..4 {
+        let Rig { world, coupling: Coupling { frame, mesh, band, workers, .. } } = &crowd(seed, 2);
+        let mut random = Rng::with_seed(seed);
+        let samples = Vec::from_iter(
+            band.facets.iter().map(|_| WallPressure { pressure: random.f64(), impedance: random.f64() }),
+        );
+        let situation = Situation { frame, mesh, band, bodies: world.bodies(), samples: &samples, dt: 0.7 };
+        let mut summer = sums::Summer::default();
+        summer.sum(situation, workers);
+        for (number, facet) in mesh.facets() {
+            let (lever, sums) = (situation.wall(facet.piece, number).lever(0.7), &mut summer.sums[facet.body]);
+            sums.force += samples[number].pressure * lever;
+            sums.damping[1].y -= samples[number].impedance * lever.y * lever.z / lever.truncate().length();
+        }
+        assert!(summer.sums.iter().all(|sums| sums.force.length() + sums.damping[1].y.abs() < 1e-11), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_wall_that_leaps_over_cells_leaves_none_of_them_behind() {
+    let disc = json!({"circle": {"center": [10.2, 9.4], "radius": 6}});
+    let mut rig =
+        Rig::new([40, 20], false, json!([{"motion": "free", "density": 3, "velocity": [2.6, 0], "shape": disc}]));
+    rig.push(WallPressure::default());
+    rig.coupling.move_walls(rig.world.bodies()).unwrap();
+    let Coupling { mesh, draft, band, update, .. } = &rig.coupling;
+    for cell in (0..800).map(|index| mesh.lattice.id([index % 40, index / 40])) {
+        let (old, new) = (draft.mesh.content(cell), mesh.content(cell));
+        assert_eq!(update.covered.contains(&cell), old != Content::Solid && new == Content::Solid);
+        assert!(new != Content::Gas || old == Content::Gas || band.groups.members.contains(&VolumeId::whole(cell)));
+        assert!(old != Content::Gas || new == Content::Gas || update.donors.contains(&VolumeId::whole(cell)));
     }
 }
 

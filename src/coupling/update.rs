@@ -21,8 +21,6 @@ pub struct Ingredients<'a> {
     pub nodes: &'a Nodes,
     pub held: &'a [usize],
     pub swept: &'a Swept,
-    /// What old pieces gain from cushions.
-    pub sources: &'a [(usize, Conserved)],
 }
 
 #[derive(Default)]
@@ -81,10 +79,13 @@ impl UpdateWriter {
         update.starts.clear();
         update.starts.push([0; 2]);
         update.starts.extend(lister.cursors.iter().zip(&market.cursors).map(|(lists, &trades)| [lists[OLD], trades]));
+    }
+
+    pub fn add_sources(&self, update: &mut Update, sources: &[(usize, Conserved)]) {
         update.sources.clear();
-        update.sources.resize(if with.sources.is_empty() { 0 } else { groups.count() }, Conserved::ZERO);
-        for &(piece, source) in with.sources {
-            update.sources[numbering.groups[piece] as usize] += source;
+        update.sources.resize(if sources.is_empty() { 0 } else { self.numbering.roots.len() }, Conserved::ZERO);
+        for &(piece, source) in sources {
+            update.sources[self.numbering.groups[piece] as usize] += source;
         }
     }
 
