@@ -24,6 +24,16 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
+/// The places of the bits that are set, from the lowest.
+#[inline(always)]
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
 pub trait Real: Copy + Default + Send + Sync + Into<f64> + 'static {
     fn rounded(value: f64) -> Self;
 }

@@ -22,8 +22,7 @@ pub fn by_owner<T>(
     let mut rest = items;
     (0..tasks).map(move |task| {
         let owners = share(count, task, tasks);
-        let (own, others) = std::mem::take(&mut rest).split_at_mut(start_of(owners.end) - start_of(owners.start));
-        rest = others;
+        let own = split_off(&mut rest, start_of(owners.end) - start_of(owners.start));
         (owners, own)
     })
 }
@@ -31,6 +30,14 @@ pub fn by_owner<T>(
 /// Shares the items out evenly, and tells each task which it has.
 pub fn evenly<T>(tasks: usize, items: &mut [T]) -> impl ExactSizeIterator<Item = (Range<usize>, &mut [T])> {
     by_owner(tasks, items.len(), items, |item| item)
+}
+
+/// Takes the first `count` items off a slice.
+#[inline(always)]
+pub fn split_off<'a, T>(items: &mut &'a mut [T], count: usize) -> &'a mut [T] {
+    let (front, rest) = std::mem::take(items).split_at_mut(count);
+    *items = rest;
+    front
 }
 
 /// The scratch space of so many tasks.

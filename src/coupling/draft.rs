@@ -58,7 +58,9 @@ impl Draft {
             courses: bodies.iter().map(Body::course).collect(),
             outcome: None,
         };
-        draft.cut(frame, skins, workers)?;
+        draft.place(frame, skins);
+        let scene = Scene { outlines: &draft.outlines, poses: &draft.poses, spacing: frame.spacing };
+        draft.cutter.cut(&mut draft.mesh, (scene, &frame.is_wall), workers, || {})?;
         draft.writer.write(&mut draft.band, frame, &draft.mesh, &draft.courses, skins, workers)?;
         draft.regrouper.group_in_place(update, &mut draft.band.groups, frame, &draft.mesh, workers)?;
         Ok(draft)
@@ -77,19 +79,18 @@ impl Draft {
         self.outcome.take().unwrap_or(Ok(Fallbacks::default()))
     }
 
-    fn cut(&mut self, frame: &Frame, skins: &Skins, workers: &Workers) -> Result<()> {
+    /// Puts the outlines on their courses.
+    fn place(&mut self, frame: &Frame, skins: &Skins) {
         self.poses.clear();
         self.poses.extend(self.courses.iter().map(|course| Pose { position: course.position, angle: course.angle }));
         skins.renew_outlines(frame, &mut self.outlines);
-        let scene = Scene { outlines: &self.outlines, poses: &self.poses, spacing: frame.spacing };
-        self.cutter.cut(&mut self.mesh, scene, &frame.is_wall, workers)
     }
 
     fn draft(&mut self, update: &mut Update, present: Present) -> Result<Fallbacks> {
         let (Present { frame, skins, workers, .. }, spacing) = (present, present.frame.spacing);
         // The mesh can only reuse its records once the band has let go of them.
         self.band.pieces.clone_from(&present.mesh.pieces);
-        self.cut(frame, skins, workers)?;
+        self.place(frame, skins);
         // For each body, forwards and backwards in time.
         let shift = |(body, (&from, &to))| match skins.solid(body) {
             Some((solids, solid)) => [Time::Start, Time::End].map(|time| Shift::Skin { solids, solid, time, spacing }),
@@ -100,8 +101,11 @@ impl Draft {
             Shift::Rigid(shift) => shift.farthest(outline.radius / spacing).max_element() > LEAST_LEAP,
             Shift::Skin { .. } => true,
         });
-        let Self { mesh, band, writer, regrouper, courses, .. } = self;
+        let Self { mesh, band, writer, poses, cutter, regrouper, outlines, courses, .. } = self;
+        let scene = Scene { outlines, poses, spacing };
+        cutter.cut(mesh, (scene, &frame.is_wall), workers, || regrouper.sweep(present.mesh, &shifts, workers))?;
         let walls = Move { frame, meshes: [present.mesh, mesh], shifts: &shifts, may_leap, workers };
+        regrouper.compare(walls);
         let mut groups = std::mem::take(&mut band.groups);
         let (fallbacks, written) = workers.join(
             mesh.pieces.count() >= 2 * PIECES_PER_TASK,

@@ -6,7 +6,8 @@
 use super::Frame;
 use super::exits::{Choice, Exits, TIE};
 use super::nodes::{NEW, Nodes, OLD, Totals};
-use crate::cut::{CutMesh, PIECES_PER_TASK, Port, PortLink, VolumeId};
+use super::pairs::{find_suspects, may_ring, pair_up};
+use crate::cut::{CutMesh, PIECES_PER_TASK, PortLink, VolumeId};
 use crate::workers::{Workers, scratch, share};
 use crate::{Error, Result};
 use glam::IVec2;
@@ -18,9 +19,6 @@ const LEAST_DEPTH: f64 = 0.5 + 1e-6;
 /// The longest step that such groups can take. Deeper ones triple the error at a wall, and even a
 /// whole cell is not enough for 0.9.
 pub const GREATEST_CFL: f64 = 0.5;
-/// Two groups that face each other ring unless the width between them, over each one's volume, adds
-/// up to no more than this. Half a cell next to a whole one has 3.
-const STIFFEST_PAIR: f64 = 3.0;
 /// Below this depth, the dissipation of a side's flux overshoots.
 const FRINGE_DEPTH: f64 = 0.25;
 /// A film thinner than this, in cells, is too stiff to carry a pressure of its own.
@@ -37,6 +35,8 @@ pub struct Mixer {
     pub held: Vec<usize>,
     fringe: Vec<usize>,
     unsettled: Vec<usize>,
+    /// For each node. It is all false between two uses.
+    is_listed: Vec<bool>,
     choosers: Vec<Chooser>,
 }
 
@@ -118,15 +118,16 @@ impl Mixer {
 
     /// Keeps of `unsettled` the sets that `accept` takes, each once.
     fn settle(&mut self, nodes: &Nodes, accept: impl Fn(&Totals) -> bool) {
-        let mut kept = 0;
-        for index in 0..self.unsettled.len() {
-            let root = nodes.sets.find(self.unsettled[index]);
-            self.unsettled[kept] = root;
-            kept += usize::from(accept(&nodes.totals[root]));
+        self.is_listed.resize(nodes.count(), false);
+        let (roots, is_listed, mut kept) = (&mut self.unsettled[..], &mut self.is_listed[..], 0);
+        for index in 0..roots.len() {
+            let root = nodes.sets.find(roots[index]);
+            let is_new = accept(&nodes.totals[root]) & !is_listed[root];
+            (roots[kept], is_listed[root]) = (root, is_listed[root] | is_new);
+            kept += usize::from(is_new);
         }
+        roots[..kept].iter().for_each(|&root| is_listed[root] = false);
         self.unsettled.truncate(kept);
-        self.unsettled.sort_unstable();
-        self.unsettled.dedup();
     }
 
     /// Grows each group through its widest port until it is deep enough for its fluxes.
@@ -154,7 +155,13 @@ impl Mixer {
     /// sets in `unsettled`.
     fn pair_up(&mut self, nodes: &mut Nodes, setting: Setting) {
         let tasks = self.round(nodes, (nodes.count(), setting.workers), |chooser, nodes, own| {
-            chooser.find_suspects(nodes, setting.meshes[OLD], own);
+            chooser.roots.clear();
+            find_suspects(nodes, setting.meshes[OLD], own.clone(), &mut chooser.roots);
+            for (node, totals) in own.clone().zip(&nodes.totals[own]) {
+                if nodes.is_root(node) & is_starved(totals) {
+                    chooser.noted.push(node);
+                }
+            }
         });
         let mut starved = Vec::new();
         for chooser in &mut self.choosers[..tasks] {
@@ -164,7 +171,9 @@ impl Mixer {
         self.settle(nodes, may_ring);
         let roots = std::mem::take(&mut self.unsettled);
         self.round(nodes, (roots.len(), setting.workers), |chooser, nodes, own| {
-            roots[own].iter().for_each(|&root| chooser.pair_up(nodes, root, setting.meshes));
+            roots[own]
+                .iter()
+                .for_each(|&root| pair_up(nodes, root, setting.meshes, &mut chooser.exits, &mut chooser.choices));
         });
         // Sets that are not starved do not become so by joining.
         self.unsettled = starved;
@@ -270,70 +279,6 @@ impl Chooser {
         self.exits.choose(nodes, root, &mut self.choices, |_| true);
         self.noted.extend((self.choices.len() == chosen).then_some(root));
     }
-
-    /// Notes the starved sets among some nodes, and lists in `roots` those that may be too stiff a pair with another.
-    fn find_suspects(&mut self, nodes: &Nodes, mesh: &CutMesh, among: std::ops::Range<usize>) {
-        let regular = among.start.min(mesh.regulars.len())..among.end.min(mesh.regulars.len());
-        let (ports, widths) =
-            (&mesh.pieces.ports.as_chunks::<4>().0[regular.clone()], &mesh.pieces.widths[regular.clone()]);
-        self.roots.clear();
-        for (node, totals) in among.clone().zip(&nodes.totals[among.clone()]) {
-            if nodes.is_root(node) & is_starved(totals) {
-                self.noted.push(node);
-            }
-        }
-        for ((piece, ports), widths) in regular.clone().zip(ports).zip(widths) {
-            let (root, next) = (nodes.sets.find(piece), ports[1].far());
-            let touches = |port: PortLink| port.passes_at_once();
-            if next != piece + 1
-                || (ports[0].far() + 1 != piece) | touches(ports[2]) | touches(ports[3])
-                || next >= mesh.regulars.len()
-            {
-                self.roots.push(root as u32);
-                self.roots.extend(
-                    ports
-                        .iter()
-                        .filter(|port| !port.is_absent())
-                        .filter_map(|port| Some(nodes.sets.find(port.neighbour()?) as u32)),
-                );
-                continue;
-            }
-            // On one side, two sets share no more ports than either has members.
-            let other = nodes.sets.find(next);
-            let (own, theirs) = (&nodes.totals[root], &nodes.totals[other]);
-            let width = widths[1] * f64::from(own.members[OLD].min(theirs.members[OLD]));
-            if (root != other)
-                & !own.sound
-                & !theirs.sound
-                & is_too_stiff(width, own.least_volume(), theirs.least_volume())
-            {
-                self.roots.extend([root as u32, other as u32]);
-            }
-        }
-        for node in among.start.max(regular.end)..among.end {
-            let root = nodes.sets.find(node);
-            if (nodes.gas[node][OLD] != VolumeId::NOWHERE) & may_ring(&nodes.totals[root]) {
-                self.roots.push(root as u32);
-            }
-        }
-    }
-
-    fn pair_up(&mut self, nodes: &Nodes, root: usize, meshes: [&CutMesh; 2]) {
-        self.exits.list(nodes, meshes, root, &[OLD]);
-        let facing = |port: &Port| port.beyond.filter(|gas| !gas.is_whole()).and_then(|gas| nodes.root_of(OLD, gas));
-        let own = nodes.totals[root].least_volume();
-        for (_, port) in self.exits.iter() {
-            let Some((other, gas)) = facing(port).zip(port.beyond).filter(|&(other, _)| !nodes.totals[other].sound)
-            else {
-                continue;
-            };
-            let alike = self.exits.iter().filter(|(_, next)| next.side == port.side && facing(next) == Some(other));
-            let (width, theirs) = (alike.map(|(_, next)| next.width).sum::<f64>(), nodes.totals[other].least_volume());
-            if is_too_stiff(width, own, theirs) {
-                self.choices.push(Choice { root, time: OLD, gas });
-            }
-        }
-    }
 }
 
 /// The widest port of a set whose only old gas is the regular piece at its root, if no other comes near.
@@ -363,18 +308,8 @@ fn is_plainly_deep(nodes: &Nodes, mesh: &CutMesh, root: usize) -> bool {
 }
 
 #[inline(always)]
-fn is_too_stiff(width: f64, volume: f64, other_volume: f64) -> bool {
-    width * (volume + other_volume) > STIFFEST_PAIR * volume * other_volume
-}
-
-#[inline(always)]
 fn may_be_shallow(totals: &Totals) -> bool {
     !totals.sound & (totals.least_volume() <= LEAST_DEPTH * f64::from(totals.members[OLD]))
-}
-
-#[inline(always)]
-fn may_ring(totals: &Totals) -> bool {
-    !totals.sound & (2.0 * f64::from(totals.members[OLD]) > STIFFEST_PAIR * totals.least_volume())
 }
 
 #[inline(always)]

@@ -1,6 +1,7 @@
 //! The control volumes before and after a step, in sets that will share one state.
 
 use crate::cut::{CellId, CutMesh, Sets, Volume, VolumeId};
+use crate::lanes::set_bits;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -80,6 +81,25 @@ impl Nodes {
     #[inline(always)]
     pub fn piece(&self, time: usize, piece: usize) -> usize {
         if time == OLD { piece } else { self.heirs[piece] as usize }
+    }
+
+    /// Fills `heirs` from the old pieces' nodes, and lists the new pieces that are left without one.
+    pub fn list_orphans(&mut self, orphans: &mut Vec<u32>) {
+        let count = self.heirs.len();
+        self.heirs.fill(u32::MAX);
+        // A spare place takes what has no heir, which saves a branch.
+        self.heirs.push(0);
+        let heirs = &mut self.heirs[..];
+        for (node, gas) in (0..).zip(&self.gas) {
+            heirs[gas[NEW].piece_number().min(count)] = node;
+        }
+        self.heirs.pop();
+        orphans.clear();
+        for (first, nodes) in (0..).step_by(64).zip(self.heirs.chunks(64)) {
+            let lacking =
+                nodes.iter().enumerate().fold(0, |bits, (bit, &node)| bits | u64::from(node == u32::MAX) << bit);
+            orphans.extend(set_bits(lacking).map(|bit| first + bit as u32));
+        }
     }
 
     /// Gives a new piece a node of its own.

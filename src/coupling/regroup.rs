@@ -64,15 +64,24 @@ impl Regrouper {
         Ok(())
     }
 
+    /// The first stage of a move, which needs no new mesh.
+    pub fn sweep(&mut self, mesh: &CutMesh, shifts: &[[Shift; 2]], workers: &Workers) {
+        self.swept.sweep(mesh, shifts, workers);
+    }
+
+    /// The second, which all threads share.
+    pub fn compare(&mut self, walls: Move) {
+        self.succession.compare(&mut self.nodes, walls);
+    }
+
+    /// The rest, parts of which take only one thread.
     pub fn regroup(&mut self, update: &mut Update, groups: &mut Groups, walls: Move) -> Result<Fallbacks> {
         let (Self { nodes, succession, swept, mixer, writer }, Move { frame, meshes, workers, .. }) = (self, walls);
         let setting = Setting { meshes, frame, workers };
         succession.trace(nodes, walls);
-        let (pockets, lost_quads) = workers.join(
-            nodes.count() >= 2 * PIECES_PER_TASK,
-            || mixer.group(nodes, setting),
-            || swept.sweep(walls, &succession.guides),
-        );
+        let is_large = nodes.count() >= 2 * PIECES_PER_TASK;
+        let (pockets, lost_quads) =
+            workers.join(is_large, || mixer.group(nodes, setting), || swept.finish(walls, &succession.guides));
         let pockets = pockets?;
         swept.add_nodes(nodes);
         writer.write(update, groups, Ingredients { setting, nodes, held: &mixer.held, swept });

@@ -3,14 +3,13 @@
 //! A cell can hold gas from both sides of a wall, so its number does not tell. The wall does: gas
 //! stays on its side, so the search follows a point of the wall and goes on through ports only.
 
+use super::heirs::{Guide, Heirs};
 use super::nodes::{NEW, Nodes, OLD, Totals};
 use super::regroup::Move;
 use super::shift::Shift;
-use crate::cut::{CellId, Content, CutCell, CutMesh, Facet, PIECES_PER_TASK, Side, Volume, VolumeId, cell_of};
-use crate::lanes::vectorized;
-use crate::workers::{evenly, scratch, share};
+use crate::cut::{CellId, Content, CutMesh, Facet, PIECES_PER_TASK, Side, Volume, VolumeId, cell_of};
+use crate::workers::{scratch, share};
 use glam::{DVec2, I8Vec2, IVec2};
-use std::ops::Range;
 
 /// How far off its wall round-off can put a point, in cells.
 const ON_THE_WALL: f64 = 1e-6;
@@ -18,17 +17,6 @@ const ON_THE_WALL: f64 = 1e-6;
 pub const LONGEST_REACH: i32 = 4;
 /// A lone piece that fills more of its cell than this is that cell's gas when the wall has left.
 const MOST_OF_A_CELL: f64 = 0.75;
-
-/// New gas on an old piece's side of the wall, and how many cells away that is.
-#[derive(Debug, Clone, Copy)]
-pub struct Guide {
-    pub gas: VolumeId,
-    pub offset: I8Vec2,
-}
-
-impl Guide {
-    const NONE: Self = Self { gas: VolumeId::NOWHERE, offset: I8Vec2::ZERO };
-}
 
 /// Old gas, and what it becomes so many cells away.
 type Pair = ([VolumeId; 2], I8Vec2);
@@ -43,6 +31,9 @@ pub struct Succession {
     traced: Vec<bool>,
     /// Gas at each time whose cell holds gas at the other, and that no quick test has traced.
     doubtful: [Vec<VolumeId>; 2],
+    /// The new pieces that are nobody's plain heirs.
+    orphans: Vec<u32>,
+    /// For each task, one each for the old and the new regular cells, and then for the others.
     tracers: Vec<[Tracer; 4]>,
     followers: Vec<Tracer>,
 }
@@ -51,9 +42,6 @@ pub struct Succession {
 #[derive(Default)]
 #[repr(align(64))]
 struct Tracer {
-    /// The regular pieces that are not plainly the same at the other time.
-    changed: Vec<u32>,
-    heirs: Vec<u32>,
     /// Cells that are whole at one time, with which.
     cells: Vec<(CellId, [bool; 2])>,
     covered: Vec<CellId>,
@@ -71,9 +59,10 @@ impl Succession {
         }
     }
 
+    /// Makes and joins the nodes for what [`Self::compare`] has found.
     pub fn trace(&mut self, nodes: &mut Nodes, walls: Move) {
-        let tasks = self.compare(nodes, walls);
-        self.add_nodes(nodes, walls, tasks);
+        let tasks = self.tracers.len();
+        self.add_nodes(nodes, walls);
         for kind in 0..4 {
             for task in 0..tasks {
                 let mut pairs = std::mem::take(&mut self.tracers[task][kind].pairs);
@@ -90,8 +79,8 @@ impl Succession {
         }
     }
 
-    /// Compares each cut cell with what it is at the other time. Returns the number of tasks.
-    fn compare(&mut self, nodes: &mut Nodes, walls: Move) -> usize {
+    /// Compares each cut cell with what it is at the other time.
+    pub fn compare(&mut self, nodes: &mut Nodes, walls: Move) {
         let (meshes, counts) = (walls.meshes, walls.meshes.map(|mesh| mesh.pieces.count()));
         let (tasks, regular) =
             (walls.workers.tasks(counts[OLD], PIECES_PER_TASK), meshes.map(|mesh| mesh.regulars.len()));
@@ -101,40 +90,39 @@ impl Succession {
             nodes.totals[piece] = Totals::of_pieces([Some(piece), None], meshes, &[]);
             (nodes.gas[piece], self.guides[piece]) = ([VolumeId::piece(piece), VolumeId::NOWHERE], Guide::NONE);
         }
-        let old = evenly(tasks, &mut nodes.totals[..regular[OLD]]).zip(evenly(tasks, &mut nodes.gas[..regular[OLD]]));
-        let others =
-            evenly(tasks, &mut self.guides[..regular[OLD]]).zip(evenly(tasks, &mut nodes.heirs[..regular[NEW]]));
-        let jobs = scratch(&mut self.tracers, tasks).iter_mut().enumerate().zip(old.zip(others));
-        walls.workers.run(jobs, |((task, tracers), (((own, totals), (_, gas)), ((_, guides), (new, heirs))))| {
-            vectorized!(_ => {
-                tracers[OLD].find_heirs(walls, own, totals, gas, guides);
-                match_pieces(meshes, NEW, new, heirs, &mut tracers[NEW].changed);
-            });
-            for time in [OLD, NEW] {
-                for index in 0..tracers[time].changed.len() {
-                    let place = meshes[time].regulars[tracers[time].changed[index] as usize].place;
-                    tracers[time].compare_cell(walls, time, place as usize);
-                }
-                let irregulars = &meshes[time].irregulars;
-                for irregular in &irregulars[share(irregulars.len(), task, tasks)] {
-                    tracers[2 + time].compare_cell(walls, time, irregular.place as usize);
-                }
+        let mut all = Heirs { first: 0, totals: &mut nodes.totals, gas: &mut nodes.gas, guides: &mut self.guides };
+        self.tracers.resize_with(tasks, Default::default);
+        let jobs = self.tracers.iter_mut().enumerate();
+        let jobs = jobs.map(|(task, tracers)| (task, tracers, all.split_off(share(regular[OLD], task, tasks).len())));
+        let compare_irregular = |tracer: &mut Tracer, time: usize, task: usize| {
+            let irregulars = &meshes[time].irregulars;
+            for irregular in &irregulars[share(irregulars.len(), task, tasks)] {
+                tracer.compare_cell(walls, time, irregular.place as usize);
             }
+        };
+        walls.workers.run(jobs, |(task, [regular, _, irregular, _], heirs)| {
+            heirs.find(walls, |piece| regular.compare_cell(walls, OLD, meshes[OLD].regulars[piece].place as usize));
+            compare_irregular(irregular, OLD, task);
         });
-        tasks
+        nodes.list_orphans(&mut self.orphans);
+        let orphans = &self.orphans[..self.orphans.partition_point(|&piece| (piece as usize) < regular[NEW])];
+        walls.workers.each(&mut self.tracers, |task, [_, regular, _, irregular]| {
+            for &piece in &orphans[share(orphans.len(), task, tasks)] {
+                regular.compare_cell(walls, NEW, meshes[NEW].regulars[piece as usize].place as usize);
+            }
+            compare_irregular(irregular, NEW, task);
+        });
     }
 
-    /// For the new pieces that are nobody's plain heirs, and the cells that change.
-    fn add_nodes(&mut self, nodes: &mut Nodes, Move { meshes, frame, may_leap, .. }: Move, tasks: usize) {
-        let changed =
-            self.tracers[..tasks].iter().flat_map(|tracers| &tracers[NEW].changed).map(|&piece| piece as usize);
-        for piece in changed.chain(meshes[NEW].regulars.len()..meshes[NEW].pieces.count()) {
+    /// For the orphans, and the cells that change.
+    fn add_nodes(&mut self, nodes: &mut Nodes, Move { meshes, frame, may_leap, .. }: Move) {
+        for piece in self.orphans.iter().map(|&piece| piece as usize) {
             nodes.add_piece(piece, Totals::of_pieces([None, Some(piece)], meshes, &frame.thinnest_films));
         }
         self.covered.clear();
         self.doubtful.iter_mut().for_each(Vec::clear);
         for kind in 0..4 {
-            for tracer in self.tracers[..tasks].iter_mut().map(|tracers| &mut tracers[kind]) {
+            for tracer in self.tracers.iter_mut().map(|tracers| &mut tracers[kind]) {
                 for (cell, whole) in tracer.cells.drain(..) {
                     nodes.cell(cell, whole);
                     self.doubtful[OLD].extend((whole[OLD]).then_some(VolumeId::whole(cell)));
@@ -218,64 +206,12 @@ impl Succession {
     }
 }
 
-/// Finds, for some regular pieces of one time, those of the other that are plainly the same gas.
-/// Lists the rest in `changed`.
-#[inline(always)]
-fn match_pieces(meshes: [&CutMesh; 2], time: usize, pieces: Range<usize>, matches: &mut [u32], changed: &mut Vec<u32>) {
-    let (mesh, other) = (meshes[time], &meshes[1 - time].cells);
-    let (index, list, none) = (other.index.view(), &other.list[..], CutCell::default());
-    changed.resize(pieces.len(), 0);
-    let (own, mut count) = (mesh.pieces.cells[pieces.clone()].iter().zip(&mesh.regulars[pieces.clone()]), 0);
-    let rest = &mut changed[..];
-    // No branch, since it could not be foreseen.
-    for ((piece, (&cell, regular)), found) in pieces.zip(own).zip(matches) {
-        let cut = list.get(index.place_of(cell)).unwrap_or(&none);
-        let is_same = (cut.cell == cell) & cut.corners.is_like(regular.corners);
-        (*found, rest[count]) = (cut.first_piece, piece as u32);
-        count += usize::from(!is_same);
-    }
-    changed.truncate(count);
-}
-
 #[inline(always)]
 fn in_order<T>(time: usize, own: T, other: T) -> [T; 2] {
     if time == OLD { [own, other] } else { [other, own] }
 }
 
 impl Tracer {
-    /// Fills the nodes of some old regular pieces.
-    #[inline(always)]
-    fn find_heirs(
-        &mut self,
-        walls: Move,
-        pieces: Range<usize>,
-        totals: &mut [Totals],
-        gas: &mut [[VolumeId; 2]],
-        guides: &mut [Guide],
-    ) {
-        let ([old, new], films) = (walls.meshes, &walls.frame.thinnest_films[..]);
-        self.heirs.resize(pieces.len(), 0);
-        match_pieces(walls.meshes, OLD, pieces.clone(), &mut self.heirs, &mut self.changed);
-        let (regulars, count) = (&new.regulars[..], pieces.len());
-        let (volumes, lengths) = (&new.volumes[..regulars.len()], &new.lengths[..regulars.len()]);
-        let (old_volumes, totals, gas, guides) =
-            (&old.volumes[pieces.clone()], &mut totals[..count], &mut gas[..count], &mut guides[..count]);
-        // All are given heirs, and those that have changed then lose them.
-        for (index, &heir) in (0..count).zip(&self.heirs).take_while(|_| !regulars.is_empty()) {
-            let heir = (heir as usize).min(regulars.len() - 1);
-            let film = films[regulars[heir].body as usize] as f32 * lengths[heir];
-            totals[index] =
-                Totals { volumes: [old_volumes[index], volumes[heir]], members: [1; 2], film, ..Totals::default() };
-            gas[index] = [VolumeId::piece(pieces.start + index), VolumeId::piece(heir)];
-            guides[index] = Guide { gas: VolumeId::piece(heir), offset: I8Vec2::ZERO };
-        }
-        for &piece in &self.changed {
-            let index = piece as usize - pieces.start;
-            totals[index] = Totals { volumes: [old_volumes[index], 0.0], members: [1, 0], ..Totals::default() };
-            (gas[index], guides[index]) = ([VolumeId::piece(piece as usize), VolumeId::NOWHERE], Guide::NONE);
-        }
-    }
-
     /// Notes how a cut cell differs at the other time, and pairs its gas where there is no doubt.
     fn compare_cell(&mut self, walls: Move, time: usize, place: usize) {
         let (mesh, other_mesh) = (walls.meshes[time], walls.meshes[1 - time]);

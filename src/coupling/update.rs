@@ -4,7 +4,7 @@
 use super::films::may_be_thin;
 use super::mixing::{Setting, touches_open_side};
 use super::nodes::{NEW, Nodes, OLD};
-use super::swept::Swept;
+use super::swept::{Swept, Transfer};
 use crate::cut::{PIECES_PER_TASK, VolumeId};
 use crate::device::{Groups, Update};
 use crate::gas::Conserved;
@@ -175,8 +175,7 @@ impl Market {
         let mut first = 0;
         for areas in swept.shares().map(|share| &share.areas) {
             for (facet, area) in (first..).zip(areas) {
-                let piece = if facet < mesh.regulars.len() { facet } else { mesh.facet(facet).piece };
-                shortfalls[groups[piece] as usize] += area;
+                shortfalls[groups[mesh.piece_of_facet(facet)] as usize] += area;
             }
             first += areas.len();
         }
@@ -188,20 +187,18 @@ impl Market {
         Ingredients { nodes, swept, .. }: Ingredients,
     ) {
         let blank = Trade { groups: [0; 2], gas: VolumeId::NOWHERE, volume: 0.0 };
-        self.trades.resize(swept.shares().map(|share| share.transfers.len()).sum(), blank);
+        self.trades
+            .resize(swept.shares().map(|share| share.transfers[OLD].len() + share.transfers[NEW].len()).sum(), blank);
         let (trades, mut count) = (&mut self.trades[..], 0);
-        for share in swept.shares() {
-            for transfer in &share.transfers {
-                let (other, time) = transfer.other;
-                let node = nodes.find(time.into(), other).unwrap_or(transfer.piece as usize);
-                let (own, upwind) = (VolumeId::piece(transfer.piece as usize), nodes.gas[node][OLD]);
-                // A new piece that shares its node has no gas of the old time to give.
-                let is_given = (transfer.volume > 0.0)
-                    & (upwind != VolumeId::NOWHERE)
-                    & ((usize::from(time) == OLD) | other.is_whole());
-                let gas = std::hint::select_unpredictable(is_given, upwind, own);
-                let [taker, giver] = [groups[transfer.piece as usize], groups[node]];
-                trades[count] = Trade { groups: [taker, giver], gas, volume: transfer.volume };
+        for time in [OLD, NEW] {
+            for &Transfer { piece, other, volume } in swept.shares().flat_map(|share| &share.transfers[time]) {
+                let node = nodes.find(time, other).unwrap_or(piece as usize);
+                // The gas comes from upwind. A new piece has none of the old time to give.
+                let upwind = if time == OLD || other.is_whole() { nodes.gas[node][OLD] } else { VolumeId::NOWHERE };
+                let is_given = (volume > 0.0) & (upwind != VolumeId::NOWHERE);
+                let gas = std::hint::select_unpredictable(is_given, upwind, VolumeId::piece(piece as usize));
+                let [taker, giver] = [groups[piece as usize], groups[node]];
+                trades[count] = Trade { groups: [taker, giver], gas, volume };
                 count += usize::from(taker != giver);
             }
         }

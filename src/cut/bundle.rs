@@ -22,7 +22,7 @@ pub fn share_of(facets: Range<usize>, task: usize, tasks: usize) -> Range<usize>
 #[derive(Debug, Default)]
 #[repr(align(128))]
 pub struct Bundles {
-    pub facets: Range<usize>,
+    facets: Range<usize>,
     /// For each bundle, its bodies and the end of its rows.
     heads: Vec<([u32; BUNDLE], usize)>,
     /// For each bundle, its cells before they were wrapped, and then its points.
@@ -35,40 +35,43 @@ pub struct Bundles {
 pub struct Bundle<'a> {
     pub first: usize,
     pub count: usize,
-    pub bodies: &'a [u32; BUNDLE],
+    pub bodies: [u32; BUNDLE],
     rows: &'a [Row],
 }
 
 impl Bundles {
-    #[inline(always)]
-    pub fn gather<'a>(&mut self, facets: Range<usize>, facet: impl Fn(usize) -> Facet<'a>) {
-        let mut end = 0;
+    /// Starts again, with these facets to gather.
+    pub fn reset(&mut self, facets: Range<usize>) {
+        self.facets = facets;
         self.heads.clear();
-        for first in facets.clone().step_by(BUNDLE) {
-            let (mut lines, mut bodies, mut images, mut longest) =
-                ([&[][..]; BUNDLE], [0; BUNDLE], [[0; BUNDLE]; 2], 0);
+    }
+
+    /// Adds the next bundle, if any facets are left.
+    #[inline(always)]
+    pub fn gather<'a>(&mut self, facet: impl Fn(usize) -> Facet<'a>) -> Option<Bundle<'_>> {
+        let first = self.facets.start + self.heads.len() * BUNDLE;
+        let count = self.facets.end.checked_sub(first).filter(|&left| left > 0)?.min(BUNDLE);
+        let (mut lines, mut bodies, mut images, mut longest) = ([&[][..]; BUNDLE], [0; BUNDLE], [[0; BUNDLE]; 2], 0);
+        for lane in 0..BUNDLE {
+            let Facet { body, image, points, .. } = facet(first + lane.min(count - 1));
+            (lines[lane], bodies[lane], images[0][lane], images[1][lane]) = (points, body as u32, image.x, image.y);
+            longest = longest.max(points.len());
+        }
+        let start = self.heads.last().map_or(0, |head| head.1);
+        let end = start + 1 + longest;
+        self.heads.push((bodies, end));
+        if self.rows.len() < end {
+            self.rows.resize(end, Row::default());
+        }
+        let rows = &mut self.rows[start..end];
+        rows[0] = [images[0].map(f64::from), images[1].map(f64::from)];
+        for (index, [x, y]) in rows[1..].iter_mut().enumerate() {
             for lane in 0..BUNDLE {
-                let Facet { body, image, points, .. } = facet((first + lane).min(facets.end - 1));
-                (lines[lane], bodies[lane], images[0][lane], images[1][lane]) = (points, body as u32, image.x, image.y);
-                longest = longest.max(points.len());
-            }
-            let start = end;
-            end += 1 + longest;
-            self.heads.push((bodies, end));
-            if self.rows.len() < end {
-                self.rows.resize(end, Row::default());
-            }
-            let (cells, rows) = self.rows[start..end].split_at_mut(1);
-            cells[0] = images.map(|lanes| lanes.map(f64::from));
-            let lasts = lines.map(|line| &line[line.len() - 1]);
-            for (index, [x, y]) in rows.iter_mut().enumerate() {
-                for lane in 0..BUNDLE {
-                    let point = lines[lane].get(index).unwrap_or(lasts[lane]);
-                    (x[lane], y[lane]) = (point.x, point.y);
-                }
+                let point = lines[lane][index.min(lines[lane].len() - 1)];
+                (x[lane], y[lane]) = (point.x, point.y);
             }
         }
-        self.facets = facets;
+        Some(Bundle { first, count, bodies, rows })
     }
 
     #[inline(always)]
@@ -77,7 +80,7 @@ impl Bundles {
         self.heads.iter().enumerate().map(move |(number, (bodies, end))| {
             let (first, rows) =
                 (self.facets.start + number * BUNDLE, &self.rows[std::mem::replace(&mut start, *end)..*end]);
-            Bundle { first, count: BUNDLE.min(self.facets.end - first), bodies, rows }
+            Bundle { first, count: BUNDLE.min(self.facets.end - first), bodies: *bodies, rows }
         })
     }
 }
@@ -107,7 +110,7 @@ impl Bundle<'_> {
 
     #[inline(always)]
     pub fn is_of_one_body(&self) -> bool {
-        *self.bodies == [self.bodies[0]; BUNDLE]
+        self.bodies == [self.bodies[0]; BUNDLE]
     }
 
     /// Some numbers of each facet's body.

@@ -2,7 +2,10 @@
 
 use super::link::PortLink;
 use super::mesh::{CutMesh, Regular};
+use super::pieces::Pieces;
 use super::regular::Corners;
+use crate::lanes::set_bits;
+use crate::workers::split_off;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
@@ -14,6 +17,27 @@ pub const SAME_POINT: f64 = 1e-9;
 /// For each side of a piece, the port through which its stencil goes on, or [`PortLink::ABSENT`].
 pub type Stencil = [PortLink; 4];
 
+/// So many pieces are taken through all their stages while they are in the cache. It is the bits of a word.
+const BATCH: usize = 64;
+
+/// Where the links of some pieces go.
+pub struct Links<'a> {
+    pub pieces: Range<usize>,
+    pub ports: &'a mut [PortLink],
+    pub stencils: &'a mut [Stencil],
+}
+
+impl Links<'_> {
+    /// Takes the first pieces off.
+    #[inline(always)]
+    pub fn split_off(&mut self, count: usize, all: &Pieces) -> Self {
+        let pieces = self.pieces.start..self.pieces.start + count;
+        self.pieces.start = pieces.end;
+        let ports = split_off(&mut self.ports, all.first_port(pieces.end) - all.first_port(pieces.start));
+        Self { pieces, ports, stencils: split_off(&mut self.stencils, count) }
+    }
+}
+
 /// A mesh that lacks only its links.
 #[derive(Clone, Copy)]
 pub struct Connector<'a> {
@@ -23,8 +47,20 @@ pub struct Connector<'a> {
 }
 
 impl Connector<'_> {
-    /// Takes some regular pieces, with their ports and stencils.
-    pub fn connect_regular(self, pieces: Range<usize>, ports: &mut [[PortLink; 4]], stencils: &mut [Stencil]) {
+    pub fn connect_regular(self, mut links: Links) {
+        let starts = &self.mesh.stretch_starts;
+        let mut starts = &starts[starts.partition_point(|&start| (start as usize) < links.pieces.start)..];
+        while !links.pieces.is_empty() {
+            let Links { pieces, ports, stencils } = links.split_off(links.pieces.len().min(BATCH), &self.mesh.pieces);
+            self.connect_ends(pieces.clone(), starts, ports.as_chunks_mut().0, stencils);
+            self.connect_open_sides(&self.mesh.regulars[pieces.clone()], ports.as_chunks_mut().0, stencils);
+            starts = &starts[starts.iter().take_while(|&&start| (start as usize) < pieces.end).count()..];
+        }
+    }
+
+    /// The ports where the facets of regular pieces end. `starts` are those of the stretches from there on.
+    #[inline(always)]
+    fn connect_ends(self, pieces: Range<usize>, starts: &[u32], ports: &mut [[PortLink; 4]], stencils: &mut [Stencil]) {
         let mesh = self.mesh;
         let (regulars, widths) = (&mesh.regulars[pieces.clone()], &mesh.pieces.widths[pieces.clone()]);
         let (count, volumes) = (pieces.len(), &mesh.volumes[..]);
@@ -37,8 +73,6 @@ impl Connector<'_> {
                 link_end(&mut ports[index], &mut stencils[index], widths[index], end, far, gas);
             }
         }
-        let starts =
-            &mesh.stretch_starts[mesh.stretch_starts.partition_point(|&start| (start as usize) < pieces.start)..];
         for start in starts.iter().map(|&start| start as usize).take_while(|&start| start <= pieces.end) {
             for (end, piece) in
                 [start, start.wrapping_sub(1)].into_iter().enumerate().filter(|(_, piece)| pieces.contains(piece))
@@ -57,52 +91,41 @@ impl Connector<'_> {
                 );
             }
         }
-        self.connect_open_sides(regulars, ports, stencils);
     }
 
     /// The sides of regular pieces that no facet ends on.
     fn connect_open_sides(self, regulars: &[Regular], ports: &mut [[PortLink; 4]], stencils: &mut [Stencil]) {
-        const BATCH: usize = 64;
         let (list, lattice) = (&self.mesh.cells.list[..], self.mesh.lattice);
         let reach = PortLink::LONGEST_GAP;
         let clear = lattice.cells.map(|count| count.saturating_sub(2 * reach));
-        for ((regulars, ports), stencils) in
-            regulars.chunks(BATCH).zip(ports.chunks_mut(BATCH)).zip(stencils.chunks_mut(BATCH))
-        {
-            for slot in 2..4 {
-                // A bit for each piece saves a branch that could not be foreseen.
-                let mut pending =
-                    ports.iter().rev().fold(0, |bits, ports| bits << 1 | u64::from(!ports[slot].is_absent()));
-                while pending != 0 {
-                    let index = pending.trailing_zeros() as usize;
-                    pending &= pending - 1;
-                    let (place, bare) = (regulars[index].place, ports[index][slot]);
-                    let (cut, side) = (&list[place as usize], bare.side());
-                    let next = [place.wrapping_sub(1), place + 1, cut.in_column[0], cut.in_column[1]][side.index()];
-                    let (next, shift) = (list.get(next as usize).unwrap_or(cut), side.axis() as u32 * lattice.shift);
-                    let gap = ((next.cell.abs_diff(cut.cell) >> shift) as usize).wrapping_sub(1);
-                    let is_clear = lattice.index(cut.cell)[side.axis()].wrapping_sub(reach) < clear[side.axis()];
-                    let link = if is_clear && (gap >= reach) | (next.corners != Corners::NONE) {
-                        bare.leading_to(
-                            gap,
-                            select_unpredictable(gap < reach, next.first_piece as usize, PortLink::OUTSIDE),
-                        )
-                    } else {
-                        self.lead(place as usize, bare, 0.5, 1.0)
-                    };
-                    ports[index][slot] = link.on_stencil(true);
-                    stencils[index][side.index()] = link.on_stencil(true);
-                }
+        for slot in 2..4 {
+            // A bit for each piece saves a branch that could not be foreseen.
+            let pending = ports.iter().rev().fold(0, |bits, ports| bits << 1 | u64::from(!ports[slot].is_absent()));
+            for index in set_bits(pending) {
+                let (place, bare) = (regulars[index].place, ports[index][slot]);
+                let (cut, side) = (&list[place as usize], bare.side());
+                let next = [place.wrapping_sub(1), place + 1, cut.in_column[0], cut.in_column[1]][side.index()];
+                let (next, shift) = (list.get(next as usize).unwrap_or(cut), side.axis() as u32 * lattice.shift);
+                let gap = ((next.cell.abs_diff(cut.cell) >> shift) as usize).wrapping_sub(1);
+                let is_clear = lattice.index(cut.cell)[side.axis()].wrapping_sub(reach) < clear[side.axis()];
+                let link = if is_clear && (gap >= reach) | (next.corners != Corners::NONE) {
+                    bare.leading_to(
+                        gap,
+                        select_unpredictable(gap < reach, next.first_piece as usize, PortLink::OUTSIDE),
+                    )
+                } else {
+                    self.lead(place as usize, bare, 0.5, 1.0)
+                };
+                ports[index][slot] = link.on_stencil(true);
+                stencils[index][side.index()] = link.on_stencil(true);
             }
         }
     }
 
-    /// Takes the irregular pieces from `first` on, with their ports and stencils.
-    pub fn connect_irregular(self, first: usize, mut ports: &mut [PortLink], stencils: &mut [Stencil]) {
-        for (piece, stencil) in (first..).zip(stencils) {
-            let (own, others) = ports.split_at_mut(self.mesh.pieces.ports_of(piece).len());
-            self.connect_listed(piece, own, stencil);
-            ports = others;
+    pub fn connect_irregular(self, mut links: Links) {
+        for piece in links.pieces.clone() {
+            let Links { ports, stencils, .. } = links.split_off(1, &self.mesh.pieces);
+            self.connect_listed(piece, ports, &mut stencils[0]);
         }
     }
 

@@ -2,6 +2,7 @@
 //! of them (Jacobson's rank, 1989). Renewing it takes work only for the cells that are cut.
 
 use super::lattice::{CellId, Lattice};
+use crate::lanes::set_bits;
 use bytemuck::{Pod, Zeroable};
 
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
@@ -26,10 +27,9 @@ pub struct IndexView<'a>(&'a [Word]);
 /// The places of the bits that are set.
 #[inline(always)]
 fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
-    for (number, mut bits) in words.iter().copied().enumerate() {
-        while bits != 0 {
-            visit(64 * number + bits.trailing_zeros() as usize);
-            bits &= bits - 1;
+    for (number, &bits) in words.iter().enumerate() {
+        for bit in set_bits(bits) {
+            visit(64 * number + bit);
         }
     }
 }

@@ -190,7 +190,8 @@ impl Side {
 
     #[inline]
     pub fn step(self) -> IVec2 {
-        [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y][self.index()]
+        static STEPS: [IVec2; 4] = [IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y];
+        STEPS[self.index()]
     }
 
     /// +1 on a high side and -1 on a low one.
@@ -230,6 +231,12 @@ impl VolumeId {
     #[inline]
     pub fn is_whole(self) -> bool {
         self.0 & Self::PIECE == 0
+    }
+
+    /// Of a piece. For anything else it is past all pieces.
+    #[inline]
+    pub fn piece_number(self) -> usize {
+        (self.0 ^ Self::PIECE) as usize
     }
 
     #[inline]

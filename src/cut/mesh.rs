@@ -219,6 +219,11 @@ impl CutMesh {
         Facet::on(chain.find(&self.tracings).0, *piece as usize, &self.points[indices(points)])
     }
 
+    #[inline(always)]
+    pub fn piece_of_facet(&self, facet: usize) -> usize {
+        facet.checked_sub(self.regulars.len()).map_or(facet, |other| self.facets[other].piece as usize)
+    }
+
     /// Each with its number.
     pub fn facets(&self) -> impl Iterator<Item = (usize, Facet<'_>)> {
         (0..self.pieces.facet_count()).map(|facet| (facet, self.facet(facet)))

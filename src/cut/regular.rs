@@ -2,11 +2,12 @@
 //! one side to another. They are the cases of marching squares (Lorensen and Cline, 1987), so
 //! tables give their ports.
 
-use super::bundle::Bundles;
+use super::bundle::Bundle;
 use super::lattice::{CellId, Lattice, Side};
 use super::link::PortLink;
 use super::pieces::PieceShape;
 use crate::lanes::{BUNDLE, Lanes};
+use crate::workers::split_off;
 use glam::DVec2;
 
 /// A regular piece's facet stays this far from the cell's corners, so that round-off decides nothing.
@@ -55,11 +56,12 @@ impl Corners {
     /// Of what is not regular.
     pub const NONE: Self = Self(0);
 
-    /// For a chain that makes one facet.
+    /// For a chain that makes one facet, from its sides and its ends.
     #[inline(always)]
-    pub fn of([entry, exit]: [Side; 2], points: &[DVec2]) -> Self {
-        let is_clear = |side: Side, point: &DVec2| (along(side, point) - 0.5).abs() < 0.5 - CLEARANCE;
-        let is_regular = is_clear(entry, &points[0]) & is_clear(exit, &points[points.len() - 1]);
+    pub fn of([entry, exit]: [Side; 2], ends: [DVec2; 2]) -> Self {
+        let is_clear = |point: DVec2| (point - 0.5).abs().cmplt(DVec2::splat(0.5 - CLEARANCE));
+        let (first, last) = (is_clear(ends[0]), is_clear(ends[1]));
+        let is_regular = (first.x | first.y) & (last.x | last.y);
         if is_regular { CORNERS[entry.index()][exit.index()] } else { Self::NONE }
     }
 
@@ -99,12 +101,7 @@ impl Corners {
     }
 }
 
-#[inline(always)]
-fn along(side: Side, point: &DVec2) -> f64 {
-    point.as_ref()[1 - side.axis()]
-}
-
-/// One thread's share of the regular pieces.
+/// Where the measures of some regular pieces go.
 pub struct Measures<'a> {
     pub cells: &'a [CellId],
     pub volumes: &'a mut [f64],
@@ -114,41 +111,48 @@ pub struct Measures<'a> {
 }
 
 impl Measures<'_> {
+    /// Takes the first pieces off.
+    #[inline(always)]
+    pub fn split_off(&mut self, count: usize) -> Self {
+        let cells;
+        (cells, self.cells) = self.cells.split_at(count);
+        let (volumes, lengths) = (split_off(&mut self.volumes, count), split_off(&mut self.lengths, count));
+        Self {
+            cells,
+            volumes,
+            lengths,
+            shapes: split_off(&mut self.shapes, count),
+            widths: split_off(&mut self.widths, count),
+        }
+    }
+
     /// Green's theorem gives the moments: from the cell's right side, less those left of the facet.
     #[inline(always)]
-    pub fn take<P: Lanes>(self, zero: P, lattice: Lattice, bundles: &Bundles) {
+    pub fn take<P: Lanes>(self, zero: P, lattice: &Lattice, bundle: Bundle) {
         let (one, half) = (zero.all(1.0), zero.all(0.5));
-        for (first, bundle) in (0..).step_by(BUNDLE).zip(bundles.iter()) {
-            let [start, end] = bundle.ends(zero);
-            let (mut moments, mut from) = ([zero; 3], start);
-            for index in 1..bundle.longest() {
-                let to = bundle.point(zero, index);
-                let (sum, rise) = ([from[0] + to[0], from[1] + to[1]], to[1] - from[1]);
-                moments[0] = moments[0] + (sum[0] * sum[0] - from[0] * to[0]) * rise;
-                moments[1] = moments[1] + (sum[0] * sum[1] + from[0] * from[1] + to[0] * to[1]) * rise;
-                moments[2] = moments[2] + sum[0] * rise;
-                from = to;
-            }
-            let (chord, starts_right) = ([end[0] - start[0], end[1] - start[1]], start[0].equals(one));
-            // The open part of the right side.
-            let low = P::choose(starts_right, start[1], zero);
-            let high = P::choose(end[0].equals(one), end[1], P::choose(starts_right | chord[1].above(zero), one, zero));
-            let area = (high - low - moments[2] * 0.5).max(zero.all(PieceShape::LEAST_VOLUME)).min(one);
-            let x = (((high - low) * 0.5 - moments[0] * (1.0 / 6.0)) / area).max(zero).min(one) - half;
-            let y = (((high - low) * (high + low) * 0.5 - moments[1] * (1.0 / 6.0)) / area).max(zero).min(one) - half;
-            let (widths, length) =
-                ([around(start)[1], around(end)[0]], (chord[0] * chord[0] + chord[1] * chord[1]).sqrt());
-            let own = first..first + bundle.count;
-            let (volumes, lengths) = (&mut self.volumes[own.clone()], &mut self.lengths[own.clone()]);
-            let (shapes, own_widths) = (&mut self.shapes[own.clone()], &mut self.widths[own]);
-            for lane in 0..bundle.count.min(BUNDLE) {
-                (volumes[lane], lengths[lane]) = (area.lane(lane), length.lane(lane) as f32);
-                shapes[lane] = PieceShape { volume: area.lane(lane), centroid: DVec2::new(x.lane(lane), y.lane(lane)) };
-                own_widths[lane] = [widths[0].lane(lane), widths[1].lane(lane)];
-            }
+        let [start, end] = bundle.ends(zero);
+        let (mut moments, mut from) = ([zero; 3], start);
+        for index in 1..bundle.longest() {
+            let to = bundle.point(zero, index);
+            let (sum, rise) = ([from[0] + to[0], from[1] + to[1]], to[1] - from[1]);
+            moments[0] = moments[0] + (sum[0] * sum[0] - from[0] * to[0]) * rise;
+            moments[1] = moments[1] + (sum[0] * sum[1] + from[0] * from[1] + to[0] * to[1]) * rise;
+            moments[2] = moments[2] + sum[0] * rise;
+            from = to;
         }
-        for (shape, &cell) in self.shapes.iter_mut().zip(self.cells).take_while(|_| lattice.depth.has_rings()) {
-            *shape = PieceShape::new(&lattice, cell, shape.volume, shape.centroid);
+        let (chord, starts_right) = ([end[0] - start[0], end[1] - start[1]], start[0].equals(one));
+        // The open part of the right side.
+        let low = P::choose(starts_right, start[1], zero);
+        let high = P::choose(end[0].equals(one), end[1], P::choose(starts_right | chord[1].above(zero), one, zero));
+        let area = (high - low - moments[2] * 0.5).max(zero.all(PieceShape::LEAST_VOLUME)).min(one);
+        let x = (((high - low) * 0.5 - moments[0] * (1.0 / 6.0)) / area).max(zero).min(one) - half;
+        let y = (((high - low) * (high + low) * 0.5 - moments[1] * (1.0 / 6.0)) / area).max(zero).min(one) - half;
+        let (widths, length) = ([around(start)[1], around(end)[0]], (chord[0] * chord[0] + chord[1] * chord[1]).sqrt());
+        for lane in 0..bundle.count.min(BUNDLE) {
+            (self.volumes[lane], self.lengths[lane]) = (area.lane(lane), length.lane(lane) as f32);
+            self.shapes[lane] =
+                PieceShape::new(lattice, self.cells[lane], area.lane(lane), DVec2::new(x.lane(lane), y.lane(lane)));
+            self.widths[lane] = [widths[0].lane(lane), widths[1].lane(lane)];
         }
     }
 }

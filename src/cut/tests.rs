@@ -40,7 +40,7 @@ fn cut_with(mut cutter: Cutter, polygons: &[Vec<DVec2>], periodic: bool) -> CutM
     let poses = vec![Pose { position: DVec2::ZERO, angle: 0.0 }; polygons.len()];
     let mut mesh = CutMesh::new(Lattice::new(CELLS, [periodic; 2]).unwrap());
     let scene = Scene { outlines: &outlines, poses: &poses, spacing: DVec2::ONE };
-    cutter.cut(&mut mesh, scene, &[true; 2 * (CELLS[0] + CELLS[1])], &Workers::new(Some(1)).unwrap()).unwrap();
+    cutter.cut(&mut mesh, (scene, &[true; 2 * (CELLS[0] + CELLS[1])]), &Workers::new(Some(1)).unwrap(), || {}).unwrap();
     mesh
 }
 

@@ -9,6 +9,7 @@ use super::placement::{BodyOutline, Placement, Pose};
 use super::regular::Corners;
 use crate::lanes::vectorized;
 use glam::{DVec2, IVec2};
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// A stretch of outline within one cell, with the solid on its left.
@@ -37,7 +38,7 @@ pub struct ChainId(u32);
 
 impl ChainId {
     pub const MOST_TRACINGS: usize = 64;
-    pub const MOST_CHAINS: usize = 1 << 26;
+    const MOST_CHAINS: usize = 1 << 26;
 
     #[inline(always)]
     pub fn new(tracing: usize, chain: usize) -> Self {
@@ -194,7 +195,7 @@ impl Pen<'_> {
                 if edge >= edges.end {
                     return;
                 }
-                let step = [DVec2::NEG_X, DVec2::X, DVec2::NEG_Y, DVec2::Y][side.index()];
+                let step = side.step().as_dvec2();
                 (cell, corner) = (cell + side.step(), corner + step);
                 (entry, start) = (Some(side.opposite()), self.points.len());
                 self.points.push(point - step);
@@ -215,7 +216,7 @@ impl Pen<'_> {
         let own = &self.points[start..];
         let corners = match ends {
             Some(ends) if is_inner && (own.len() <= 2 + self.arc.flat_vertices || is_flat(own)) => {
-                Corners::of(ends, own)
+                Corners::of(ends, [own[0], own[own.len() - 1]])
             }
             _ => Corners::NONE,
         };
@@ -258,8 +259,11 @@ fn exit_of(corner: DVec2, from: DVec2, to: DVec2) -> Option<(Side, DVec2)> {
     }
     let (start, run, sides) = (from - corner, to - from, DVec2::select(above, DVec2::ONE, DVec2::ZERO));
     let fractions = DVec2::select(beyond, (sides - start) / run, DVec2::INFINITY);
-    let axis = usize::from(fractions.x > fractions.y);
-    let mut point = (start + run * fractions.to_array()[axis]).max(DVec2::ZERO).min(DVec2::ONE).to_array();
-    point[axis] = sides.to_array()[axis];
-    Some((Side::new(axis, usize::from([above.x, above.y][axis])), point.into()))
+    // Chosen without branches, which could not be foreseen.
+    let is_upright = fractions.x <= fractions.y;
+    let point = start + run * select_unpredictable(is_upright, fractions.x, fractions.y);
+    let within = |along: f64| if along > 0.0 { if along < 1.0 { along } else { 1.0 } } else { 0.0 };
+    let side = select_unpredictable(is_upright, usize::from(above.x), 2 + usize::from(above.y));
+    let x = select_unpredictable(is_upright, sides.x, within(point.x));
+    Some((Side::ALL[side], DVec2::new(x, select_unpredictable(is_upright, within(point.y), sides.y))))
 }
