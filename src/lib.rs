@@ -45,6 +45,7 @@ mod lettering;
 mod output;
 mod picture;
 mod runner;
+mod sets;
 mod setup;
 mod simulation;
 mod workers;

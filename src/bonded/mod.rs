@@ -11,7 +11,6 @@ mod loads;
 mod mosaic;
 mod motion;
 mod readings;
-mod sets;
 mod skin;
 mod spec;
 mod step;

@@ -1,7 +1,7 @@
 //! What reports, pictures and snapshots read of the solids.
 
 use super::mosaic::{round_tile, tiles};
-use super::sets::Sets;
+use crate::sets::Sets;
 use super::{Ledger, Solids};
 use glam::{DVec2, DVec3};
 

@@ -1,9 +1,9 @@
 //! `cutwave bench`.
 
 use super::arguments::{BenchArguments, Cells};
+use super::bench_bodies::{StepCost, blocks, disc, step_cost};
 use super::console;
 use crate::bonded::Benchmark;
-use crate::simulation::Statistics;
 use crate::workers::Workers;
 use crate::{Case, DeviceChoice, Error, Options, Precision, Result, Simulation};
 use serde::Serialize;
@@ -32,21 +32,9 @@ struct Measurement {
     /// The mean relative difference from the CPU path in f64, for a GPU.
     difference_from_cpu: Option<f64>,
     moving_body: StepCost,
+    many_bodies: StepCost,
     /// The seconds of a substep on one thread, for each of [`PARTICLES`] bonded particles. For the CPU.
     particle_substep_seconds: Option<[f64; 2]>,
-}
-
-/// Where a step's time goes with one free disc, half the grid's height across.
-#[derive(Serialize)]
-struct StepCost {
-    cells: [usize; 2],
-    step_seconds: f64,
-    /// For loads, motion, cut cells and groups.
-    geometry_seconds: f64,
-    /// On a GPU: to record and submit commands, and to wait for the device.
-    command_seconds: f64,
-    waiting_seconds: f64,
-    bytes: f64,
 }
 
 pub fn bench(arguments: &BenchArguments) -> Result<()> {
@@ -113,6 +101,9 @@ fn measure(cells: [usize; 2], options: Options) -> Result<Measurement> {
     let seconds = median(|| time_steps(steps))?;
     let cell_steps_per_second = (cells[0] * cells[1]) as f64 * steps as f64 / seconds;
     let copy_bandwidth = median(|| simulation.copy_bandwidth())?;
+    // The grid of the fine lift-off, or one with as many cells as were asked for if that is fewer.
+    let count = cells[0] * cells[1];
+    let rows = if count < SOFTWARE_SIDE * SOFTWARE_SIDE { (count / 5).isqrt().max(8) } else { 320 };
     Ok(Measurement {
         device: simulation.device_name().to_owned(),
         precision: options.precision,
@@ -122,7 +113,8 @@ fn measure(cells: [usize; 2], options: Options) -> Result<Measurement> {
         bandwidth_share: cell_steps_per_second * NUMBERS_A_CELL_STEP * options.precision.bytes() as f64
             / copy_bandwidth,
         difference_from_cpu: (options.device == DeviceChoice::Gpu).then(|| difference_from_cpu(options)).transpose()?,
-        moving_body: step_cost(cells, options)?,
+        moving_body: step_cost(&disc(rippled_quadrants([5 * rows, rows])?)?, options)?,
+        many_bodies: step_cost(&blocks([(rows / 10).max(1), (rows / 32).max(1)])?, options)?,
         particle_substep_seconds: match options.device {
             DeviceChoice::Cpu => Some([particle_cost(PARTICLES[0])?, particle_cost(PARTICLES[1])?]),
             _ => None,
@@ -137,38 +129,6 @@ fn particle_cost(particles: usize) -> Result<f64> {
             let start = Instant::now();
             solid.run(PARTICLES[1] / particles).map(|updates| start.elapsed().as_secs_f64() / updates as f64)
         })
-    })
-}
-
-/// On the grid of the fine lift-off, or on one with as many cells as were asked for if that is fewer.
-fn step_cost(asked: [usize; 2], options: Options) -> Result<StepCost> {
-    let rows = if asked[0] * asked[1] < SOFTWARE_SIDE * SOFTWARE_SIDE {
-        (asked[0] * asked[1] / 5).isqrt().max(8)
-    } else {
-        320
-    };
-    let disc = json!([{
-        "motion": "free", "density": 7.6, "velocity": [0.8, 0.2],
-        "shape": {"circle": {"center": [1.5, 0.45], "radius": 0.25, "sides": 1240}},
-    }]);
-    let case = rippled_quadrants([5 * rows, rows])?.with("domain.x", "[-1, 4]")?.with("bodies", &disc.to_string())?;
-    let mut simulation = Simulation::new(&case, options)?;
-    simulation.advance(f64::MAX, 4, &mut |_| {})?;
-    let (before, start, mut steps) = (simulation.statistics(), Instant::now(), 0.0);
-    while start.elapsed().as_secs_f64() < RUNS as f64 * LEAST_SECONDS_A_RUN && steps < 1000.0 {
-        simulation.advance(f64::MAX, 20, &mut |_| {})?;
-        steps += 20.0;
-    }
-    let (step_seconds, after) = (start.elapsed().as_secs_f64() / steps, simulation.statistics());
-    let a_step = |pick: fn(&Statistics) -> f64| (pick(&after) - pick(&before)) / steps;
-    let is_gpu = options.device == DeviceChoice::Gpu;
-    Ok(StepCost {
-        cells: [5 * rows, rows],
-        step_seconds,
-        geometry_seconds: a_step(|all| all.coupling_seconds),
-        command_seconds: if is_gpu { a_step(|all| all.fluid_seconds - all.waiting_seconds) } else { 0.0 },
-        waiting_seconds: a_step(|all| all.waiting_seconds),
-        bytes: a_step(|all| all.transfer_bytes as f64),
     })
 }
 
@@ -204,13 +164,9 @@ fn describe(measurement: &Measurement, is_hardware: bool) -> String {
         100.0 * measurement.bandwidth_share,
         measurement.copy_bandwidth / 1e9,
     );
-    let StepCost { cells: [columns, rows], step_seconds, geometry_seconds, command_seconds, waiting_seconds, bytes } =
-        measurement.moving_body;
-    let [step, geometry, commands, waiting] =
-        [step_seconds, geometry_seconds, command_seconds, waiting_seconds].map(|time| 1e6 * time);
-    text += &format!(
-        "\n  With a free disc at {columns} x {rows}, a step takes {step:.0} µs: {geometry:.0} for the body and its cut cells"
-    );
+    let (is_gpu, blocks) = (measurement.difference_from_cpu.is_some(), &measurement.many_bodies);
+    text += &format!("\n  {}", measurement.moving_body.describe("a free disc", is_gpu));
+    text += &format!("\n  {}", blocks.describe(&format!("{} free blocks", blocks.bodies), is_gpu));
     if let Some([few, many]) = measurement.particle_substep_seconds.map(|both| both.map(|time| 1e6 * time)) {
         text += &format!(
             "\n  A bonded particle's substep takes {few:.3} µs on one thread among {}, and {many:.3} among {}",
@@ -218,11 +174,6 @@ fn describe(measurement: &Measurement, is_hardware: bool) -> String {
         );
     }
     if let Some(difference) = measurement.difference_from_cpu {
-        let slower = if waiting > geometry + commands { "device" } else { "host" };
-        text += &format!(
-            ", {commands:.0} to command the device and {waiting:.0} to wait for it\n  {:.0} kB cross in that step, and the {slower} sets the pace",
-            bytes / 1e3
-        );
         text += &format!("\n  Its answers differ from the CPU path's in f64 by {difference:.1e}");
         if !is_hardware {
             text += "\n  This adapter is software: its speed says nothing of a GPU's";

@@ -1,7 +1,8 @@
 //! The control volumes before and after a step, in sets that will share one state.
 
-use crate::cut::{CellId, CutMesh, Sets, Volume, VolumeId};
+use crate::cut::{CellId, CutMesh, Volume, VolumeId};
 use crate::lanes::set_bits;
+use crate::sets::Sets;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 

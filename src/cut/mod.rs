@@ -15,7 +15,6 @@ mod pieces;
 mod placement;
 mod regular;
 mod rim;
-mod sets;
 mod slices;
 mod spill;
 #[cfg(test)]
@@ -32,6 +31,5 @@ pub use link::PortLink;
 pub use mesh::{CutMesh, Facet, Port, Stretch};
 pub use pieces::Pieces;
 pub use placement::{BodyOutline, Pose};
-pub use sets::Sets;
 pub use spill::Spill;
 pub use trace::Scene;

@@ -12,7 +12,7 @@ mod tests;
 
 use super::lattice::Side;
 use super::rim::Span;
-use super::sets::Sets;
+use crate::sets::Sets;
 use circuits::Circuits;
 use glam::{DVec2, DVec3};
 

@@ -4,7 +4,7 @@ mod clip;
 mod rows;
 mod voronoi;
 
-use super::sets::Sets;
+use crate::sets::Sets;
 use crate::geometry::{Moments, Outline};
 use glam::DVec2;
 

@@ -1,7 +1,7 @@
 //! Any outline as Voronoi cells, evened out by Lloyd's method and rid of slivers.
 
 use super::{Mosaic, clip};
-use crate::bonded::sets::Sets;
+use crate::sets::Sets;
 use crate::geometry::Outline;
 use glam::DVec2;
 use std::collections::BTreeMap;

@@ -2,7 +2,7 @@
 //! crack opens.
 
 use crate::bonded::assembly::Assembly;
-use crate::bonded::sets::Sets;
+use crate::sets::Sets;
 use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;

@@ -21,6 +21,11 @@ impl Member {
 }
 
 impl Sets {
+    /// With `count` sets of one.
+    pub fn new(count: usize) -> Self {
+        Self { members: (0..count).map(Member::alone).collect() }
+    }
+
     /// Starts again with `count` sets of one.
     pub fn reset(&mut self, count: usize) {
         self.members.clear();
@@ -60,6 +65,18 @@ impl Sets {
         members[kept].size += size;
         members[gone].next = std::mem::replace(&mut members[kept].next, next);
         Some((kept, gone))
+    }
+
+    /// The number of each member's set, in the order of their least members, and how many there are.
+    pub fn numbered(&self) -> (Vec<usize>, usize) {
+        let (mut of_roots, mut count) = (vec![None; self.members.len()], 0);
+        let number = |member: &Member| {
+            *of_roots[member.root as usize].get_or_insert_with(|| {
+                count += 1;
+                count - 1
+            })
+        };
+        (self.members.iter().map(number).collect(), count)
     }
 
     #[inline]
