@@ -1,8 +1,8 @@
 //! What reports, pictures and snapshots read of the solids.
 
 use super::mosaic::{round_tile, tiles};
-use crate::sets::Sets;
 use super::{Ledger, Solids};
+use crate::sets::Sets;
 use glam::{DVec2, DVec3};
 
 /// About where steel yields.

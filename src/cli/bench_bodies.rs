@@ -81,9 +81,14 @@ impl StepCost {
     /// `bodies` says what they are.
     pub fn describe(&self, bodies: &str, is_gpu: bool) -> String {
         let [columns, rows] = self.cells;
-        let [step, geometry, alone, commands, waiting] =
-            [self.step_seconds, self.geometry_seconds, self.host_alone_seconds, self.command_seconds, self.waiting_seconds]
-                .map(|time| 1e6 * time);
+        let [step, geometry, alone, commands, waiting] = [
+            self.step_seconds,
+            self.geometry_seconds,
+            self.host_alone_seconds,
+            self.command_seconds,
+            self.waiting_seconds,
+        ]
+        .map(|time| 1e6 * time);
         let mut text = format!(
             "With {bodies} at {columns} x {rows}, a step takes {step:.0} µs\n    \
              {geometry:.0} µs for the bodies and their cut cells; the host's part takes {alone:.0} on its own"

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bench;
+mod bench_bodies;
 mod check;
 mod console;
 mod converge;

@@ -67,12 +67,20 @@ impl Draft {
     }
 
     /// Drafts the step that ends with the bodies on these courses, unless that has been done.
-    pub fn renew(&mut self, update: &mut Update, present: Present, courses: impl Iterator<Item = Course> + Clone) {
-        if self.outcome.is_none() || !self.courses.iter().copied().eq(courses.clone()) {
+    /// Returns whether it did.
+    pub fn renew(
+        &mut self,
+        update: &mut Update,
+        present: Present,
+        courses: impl Iterator<Item = Course> + Clone,
+    ) -> bool {
+        let is_new = self.outcome.is_none() || !self.courses.iter().copied().eq(courses.clone());
+        if is_new {
             self.courses.clear();
             self.courses.extend(courses);
             self.outcome = Some(self.draft(update, present));
         }
+        is_new
     }
 
     pub fn take_outcome(&mut self) -> Result<Fallbacks> {

@@ -50,6 +50,8 @@ pub struct Coupling {
     /// What takes the gas from the last walls to these.
     pub update: Update,
     pub skins: Skins,
+    /// The steps whose walls had to wait for the loads.
+    pub unforeseen_moves: u64,
     workers: Workers,
     poses: Vec<Pose>,
     writer: BandWriter,
@@ -68,6 +70,7 @@ impl Coupling {
             band: Band::default(),
             update,
             skins,
+            unforeseen_moves: 0,
             workers,
             poses: Vec::new(),
             writer: BandWriter::default(),
@@ -117,16 +120,28 @@ impl Coupling {
         loads.on_bodies.iter().enumerate().map(about_center).collect()
     }
 
+    /// Whether some body moves, and no load changes how any does.
+    pub fn is_prescribed(&self) -> bool {
+        self.is_moving() && !self.frame.dynamic.contains(&true) && self.skins.solids.is_none()
+    }
+
     /// Does the work of [`Self::move_walls`] before the loads are known, in case the bodies end
     /// their step on these courses. If they do not, it was in vain but does no harm.
-    pub fn foresee(&mut self, courses: impl Iterator<Item = Course> + Clone) {
+    pub fn foresee(&mut self, courses: &[Course]) {
+        if courses.iter().all(|course| course.position.is_finite() && course.angle.is_finite()) {
+            self.draft_for(courses.iter().copied());
+        }
+    }
+
+    /// Returns whether that had not been done yet.
+    fn draft_for(&mut self, courses: impl Iterator<Item = Course> + Clone) -> bool {
         let Self { frame, mesh, poses, skins, workers, .. } = self;
-        self.draft.renew(&mut self.update, Present { frame, mesh, poses, skins, workers }, courses);
+        self.draft.renew(&mut self.update, Present { frame, mesh, poses, skins, workers }, courses)
     }
 
     /// The paper's step 4: cuts the grid where the bodies now are, and renews `update` and `band`.
     pub fn move_walls(&mut self, bodies: &[Body]) -> Result<Fallbacks> {
-        self.foresee(bodies.iter().map(Body::course));
+        self.unforeseen_moves += u64::from(self.draft_for(bodies.iter().map(Body::course)));
         let fallbacks = self.draft.take_outcome()?;
         self.draft.regrouper.add_sources(&mut self.update, &self.films.sources);
         self.adopt_draft();

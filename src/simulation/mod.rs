@@ -6,6 +6,7 @@ mod charges;
 mod control;
 mod devices;
 mod filling;
+mod host_alone;
 mod inspect;
 mod observer;
 mod options;
@@ -70,6 +71,9 @@ struct Progress {
     device_time: f64,
     /// The fastest signal, in the device's units.
     rate: f64,
+    /// The same at the start of the last step; zero before the first.
+    #[serde(default)]
+    last_rate: f64,
     bodies: Vec<BodyState>,
     /// Of gas and bodies at t = 0, and what `set_fields` has added.
     initial_totals: Conserved,

@@ -61,6 +61,7 @@ impl Simulation {
             scale,
             device_time: 0.0,
             rate: 0.0,
+            last_rate: 0.0,
             bodies: Vec::new(),
             initial_totals: Conserved::ZERO,
             boundary_inflow: Conserved::ZERO,

@@ -9,6 +9,9 @@ use std::time::Instant;
 
 /// A run whose step falls below this share of its time has stalled.
 const LEAST_STEP: f64 = 1e-11;
+/// With prescribed bodies alone, a step allows for a signal this much faster than the last step's
+/// fastest, so that the host knows dt before the device has measured the gas.
+const HEADROOM: f64 = 1.01;
 /// With fewer cells than this, the sweeps are over before another thread has woken.
 const CELLS_WORTH_A_THREAD: usize = 4096;
 
@@ -92,6 +95,7 @@ impl Simulation {
         let batch = self.start_batch(target)?;
         self.ask(self.steps(), watch)?;
         self.device.begin_step(self.first_axis(0), true)?;
+        self.foresee_walls(batch);
         self.collect(logs, watch)?;
         if !self.accept(&logs[0], watch)? {
             return Ok(());
@@ -104,6 +108,19 @@ impl Simulation {
         progress
             .as_coupling(|| device.set_walls(&coupling.update, &coupling.band).and_then(|()| device.finish_step()))?;
         self.tick(&logs[0], batch, target)
+    }
+
+    /// Where no load moves a body, the walls need only dt. The host has set that itself, unless the
+    /// gas has sped up by a lot, so it cuts the grid while a GPU is still busy with the step before.
+    fn foresee_walls(&mut self, batch: Batch) {
+        let Self { options, world, coupling, progress, .. } = self;
+        if options.device == DeviceChoice::Gpu && coupling.is_prescribed() && progress.last_rate > 0.0 {
+            let (time, dt) = (progress.time, options.precision.rounded(batch.longest_step.min(batch.remaining)));
+            let (dt, bodies) = (dt * progress.scale.time(), world.bodies());
+            progress.as_coupling(|| {
+                coupling.foresee(&Vec::from_iter(bodies.iter().map(|body| body.course_after(time, dt))))
+            });
+        }
     }
 
     /// With no moving wall, the plans never change and the device runs on by itself.
@@ -155,12 +172,13 @@ impl Simulation {
         ((self.steps() + steps_ahead) % 2) as usize
     }
 
-    /// What bodies and boundaries allow, in the device's units.
+    /// What the host allows, in the device's units.
     pub(super) fn longest_step(&self) -> f64 {
         let for_skins = self.coupling.skins.time_step_limit(&self.coupling.frame);
         let for_bodies =
             self.world.time_step_limit(self.time(), self.setup.cfl).min(for_skins) / self.progress.scale.time();
-        for_bodies.min(self.setup.cfl / self.ghosts.rate)
+        let foreseen_rate = if self.coupling.is_prescribed() { HEADROOM * self.progress.last_rate } else { 0.0 };
+        for_bodies.min(self.setup.cfl / self.ghosts.rate.max(foreseen_rate))
     }
 
     fn start_batch(&mut self, target: f64) -> Result<Batch> {
@@ -207,7 +225,7 @@ impl Simulation {
         let has_landed = log.dt >= batch.remaining * (1.0 - 4.0 * precision.epsilon())
             || progress.time + dt >= target * (1.0 - 4.0 * f64::EPSILON);
         progress.time = if has_landed { target } else { progress.time + dt };
-        progress.steps += 1;
+        (progress.steps, progress.last_rate) = (progress.steps + 1, log.rate);
         let is_set_right = has_landed || progress.steps.is_multiple_of(LONGEST_BATCH as u64);
         progress.device_time = precision.rounded(if is_set_right {
             progress.time / progress.scale.time()
@@ -227,7 +245,13 @@ impl Simulation {
 
 impl Progress {
     /// Loads and moves the bodies, and cuts the grid where they have come to.
-    fn move_bodies(&mut self, setup: &Setup, world: &mut World, coupling: &mut Coupling, log: &StepLog) -> Result<()> {
+    pub(super) fn move_bodies(
+        &mut self,
+        setup: &Setup,
+        world: &mut World,
+        coupling: &mut Coupling,
+        log: &StepLog,
+    ) -> Result<()> {
         let start = Instant::now();
         self.safeguards.held += coupling.band.groups.held_count() as u64;
         self.external += coupling.push_bodies(world, log, self.time)?;

@@ -201,3 +201,32 @@ fn a_repair_moves_only_a_few_rows() {
     assert_eq!(simulation.safeguards().remixed, 1);
     assert!(simulation.traffic().bytes - before < 128 * 256 * 20 / 10);
 }
+
+#[test]
+fn prescribed_walls_are_cut_before_their_pressures_are_known_and_come_out_the_same() {
+    let keys = json!({
+        "initial": [{"density": 1, "pressure": 1}, {"shock": {"mach": 1.5, "point": [0.3, 0], "direction": [1, 0]}}],
+        "bodies": [{
+            "motion": {"prescribed": {"x": "0.1 * sin(9 * t)", "y": "0", "angle": "2 * t"}},
+            "shape": {"rectangle": {"center": [1, 0.5], "size": [0.4, 0.15]}},
+        }],
+    });
+    on_both_devices(keys, |case, mut simulation| {
+        let options = simulation.options();
+        simulation.finish().unwrap();
+        let (steps, unforeseen) = (simulation.steps(), simulation.coupling.unforeseen_moves);
+        assert!(
+            if options.device == DeviceChoice::Gpu { unforeseen < steps / 4 } else { unforeseen == steps },
+            "{unforeseen} of {steps}"
+        );
+
+        // A GPU that is taken for a CPU foresees nothing.
+        let mut plain = Simulation::new(case, options).unwrap();
+        plain.options.device = DeviceChoice::Cpu;
+        while !plain.is_finished() {
+            plain.step().unwrap();
+        }
+        assert_eq!(plain.coupling.unforeseen_moves, steps);
+        assert_eq!(format!("{:?}", plain.fields().unwrap()), format!("{:?}", simulation.fields().unwrap()));
+    });
+}

@@ -3,8 +3,8 @@
 //! Neighbours share each point that is found, and the outline keeps its own, so nothing is rounded.
 
 use super::{Mosaic, Side, round_tile, tiles};
-use crate::sets::Sets;
 use crate::geometry::{Outline, edges, passes_right, signed_area};
+use crate::sets::Sets;
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 use spade::{DelaunayTriangulation, Point2, Triangulation};

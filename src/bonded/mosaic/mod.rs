@@ -4,8 +4,8 @@ mod clip;
 mod rows;
 mod voronoi;
 
-use crate::sets::Sets;
 use crate::geometry::{Moments, Outline};
+use crate::sets::Sets;
 use glam::DVec2;
 
 /// A side of a tile, which lies on its left. A particle is one tile, and any slivers next to it.

@@ -1,8 +1,8 @@
 //! Any outline as Voronoi cells, evened out by Lloyd's method and rid of slivers.
 
 use super::{Mosaic, clip};
-use crate::sets::Sets;
 use crate::geometry::Outline;
+use crate::sets::Sets;
 use glam::DVec2;
 use std::collections::BTreeMap;
 
