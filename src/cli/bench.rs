@@ -177,6 +177,8 @@ fn describe(measurement: &Measurement, is_hardware: bool) -> String {
         text += &format!("\n  Its answers differ from the CPU path's in f64 by {difference:.1e}");
         if !is_hardware {
             text += "\n  This adapter is software: its speed says nothing of a GPU's";
+        } else {
+            text += &format!("\n  With the disc, the {} sets the pace", measurement.moving_body.slower_side());
         }
     }
     text

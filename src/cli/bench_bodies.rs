@@ -94,13 +94,17 @@ impl StepCost {
              {geometry:.0} µs for the bodies and their cut cells; the host's part takes {alone:.0} on its own"
         );
         if is_gpu {
-            let slower = if waiting > geometry + commands { "device" } else { "host" };
             text += &format!(
                 "\n    {commands:.0} µs to command the device and {waiting:.0} to wait for it\n    \
-                 {:.0} kB cross, and the {slower} sets the pace",
+                 {:.0} kB cross",
                 self.bytes / 1e3
             );
         }
         text
+    }
+
+    /// Who sets the pace on a card. A software driver does its work within the commands.
+    pub fn slower_side(&self) -> &'static str {
+        if self.waiting_seconds > self.geometry_seconds + self.command_seconds { "device" } else { "host" }
     }
 }

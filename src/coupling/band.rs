@@ -78,7 +78,10 @@ impl BandWriter {
                     });
             }
             let links = FacetLinks::new(motion);
-            let joined = links.joined(0, FacetLinks::FIRST_PORT).joined(1, FacetLinks::FIRST_PORT + 1);
+            let is_regular = facet.piece < mesh.regulars.len();
+            let [start, end] =
+                if is_regular { [FacetLinks::FIRST_PORT, FacetLinks::FIRST_PORT + 1] } else { [FacetLinks::INNER; 2] };
+            let joined = links.joined(0, start).joined(1, end);
             facets[stretch.facets.clone()].fill(if is_joined(facet.body) { joined } else { links });
         }
     }

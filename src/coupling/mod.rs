@@ -11,6 +11,7 @@ mod heirs;
 mod joints;
 mod loads;
 mod mixing;
+mod nearby;
 mod nodes;
 mod pairs;
 mod regroup;

@@ -164,48 +164,6 @@ impl Nodes {
         roots.truncate(count);
     }
 
-    /// Shows `visit` the roots of the sets within `reach` ports of one, the nearest first, while it
-    /// returns true. `list` is scratch space.
-    pub fn visit_nearby(
-        &self,
-        list: &mut Vec<(usize, VolumeId)>,
-        meshes: [&CutMesh; 2],
-        root: usize,
-        reach: usize,
-        mut visit: impl FnMut(usize) -> bool,
-    ) {
-        // A set that runs along a whole film would make the search quadratic.
-        const MOST: usize = 512;
-        let add_set = |list: &mut Vec<_>, root| {
-            let members = [OLD, NEW]
-                .into_iter()
-                .flat_map(|time| self.volume_ids(root, time).map(move |volume_id| (time, volume_id)));
-            list.extend(members.take(MOST));
-        };
-        list.clear();
-        add_set(list, root);
-        let (mut passed, mut goes_on) = (0, true);
-        for _ in 0..reach {
-            for index in std::mem::replace(&mut passed, list.len())..list.len() {
-                let (time, volume_id) = list[index];
-                meshes[time].for_each_port(volume_id, |port| {
-                    if let Some(next) = port.beyond.filter(|&next| list.len() < MOST && !list.contains(&(time, next))) {
-                        match self.root_of(time, next) {
-                            Some(root) => {
-                                add_set(list, root);
-                                goes_on = goes_on && visit(root);
-                            }
-                            None => list.extend([(OLD, next), (NEW, next)]),
-                        }
-                    }
-                });
-                if !goes_on {
-                    return;
-                }
-            }
-        }
-    }
-
     #[inline(always)]
     pub fn is_root(&self, node: usize) -> bool {
         self.sets.find(node) == node

@@ -3,6 +3,7 @@
 
 use super::films::may_be_thin;
 use super::mixing::{Setting, touches_open_side};
+use super::nearby::Search;
 use super::nodes::{NEW, Nodes, OLD};
 use super::swept::{Swept, Transfer};
 use crate::cut::{PIECES_PER_TASK, VolumeId};
@@ -63,7 +64,7 @@ struct Market {
     trades: Vec<Trade>,
     /// For each group, where its next entry goes; and before that, how many it has.
     cursors: Vec<u32>,
-    nearby: Vec<(usize, VolumeId)>,
+    nearby: Search,
 }
 
 impl UpdateWriter {
@@ -233,7 +234,7 @@ impl Market {
             if self.shortfalls[taker] <= LEAST_SHORTFALL {
                 continue;
             }
-            with.nodes.visit_nearby(&mut self.nearby, with.setting.meshes, own as usize, reach, |root| {
+            self.nearby.run(with.nodes, with.setting.meshes, own as usize, reach, |root| {
                 let volume = self.shortfalls[taker].min(-self.shortfalls[groups[root] as usize]);
                 let last_donor = || {
                     with.nodes.sets.members(root).filter(|&node| with.nodes.gas[node][OLD] != VolumeId::NOWHERE).max()

@@ -6,7 +6,7 @@ use super::mesh::{CutMesh, Irregular, ListedFacet};
 use super::pieces::{Lists, PieceShape, Pieces};
 use super::rim::{Rim, Span, survey_one_chain};
 use super::slices::{Segment, Slicer};
-use super::trace::ChainId;
+use super::trace::{Chain, ChainId};
 use glam::{DVec2, DVec3};
 
 /// A piece with less volume than this, and no port wider than `SPECK_PORT`, is round-off.
@@ -76,7 +76,7 @@ impl Divider {
         if let Some(piece) = self.add_piece(mesh, irregular, DVec3::new(0.5 * right, right_moment, right) - wall, first)
         {
             self.points.extend_from_slice(points);
-            self.add_facets(piece, chain, self.points.len() - points.len());
+            self.add_facets(mesh, piece, chain, self.points.len() - points.len());
         }
     }
 
@@ -111,7 +111,12 @@ impl Divider {
                 let start = self.points.len();
                 self.points.push(at(stretch[0].segment, stretch[0].range[0]));
                 self.points.extend(stretch.iter().map(|wetted| at(wetted.segment, wetted.range[1])));
-                self.add_facets(piece, mesh.visits_of(irregular)[segments[stretch[0].segment].chain as usize], start);
+                self.add_facets(
+                    mesh,
+                    piece,
+                    mesh.visits_of(irregular)[segments[stretch[0].segment].chain as usize],
+                    start,
+                );
             }
         }
         (self.segments, self.slicer.wetted) = (segments, wetted);
@@ -139,11 +144,12 @@ impl Divider {
 
     /// Makes one facet of the points from `first` on if they are nearly in line, and else one of each edge.
     #[inline]
-    fn add_facets(&mut self, piece: u32, chain: ChainId, first: usize) {
+    fn add_facets(&mut self, mesh: &CutMesh, piece: u32, chain: ChainId, first: usize) {
         let (points, last) = (&self.points, self.points.len() - 1);
+        let &Chain { body, image, .. } = chain.find(&mesh.tracings).0;
         let mut add = |start: usize, end: usize| {
             if points[start] != points[end] {
-                self.facets.push(ListedFacet { piece, chain, points: start as u32..end as u32 + 1 });
+                self.facets.push(ListedFacet { piece, chain, body, image, points: start as u32..end as u32 + 1 });
             }
         };
         if points[first] != points[last] && is_flat(&points[first..]) {
@@ -179,8 +185,8 @@ impl Divider {
         pieces.ends.extend(self.facets.iter().map(|facet| [point(facet.points.start), point(facet.points.end - 1)]));
         mesh.facets.extend(self.facets.drain(..).map(|facet| ListedFacet {
             piece: facet.piece + first_piece as u32,
-            chain: facet.chain,
             points: facet.points.start + first_point..facet.points.end + first_point,
+            ..facet
         }));
         mesh.points.append(&mut self.points);
         self.pieces.clear();

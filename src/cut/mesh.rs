@@ -7,7 +7,7 @@ use super::lattice::{CellId, Lattice, Side, Volume, VolumeId};
 use super::link::PortLink;
 use super::pieces::Pieces;
 use super::regular::Corners;
-use super::trace::{Chain, ChainId, Tracing};
+use super::trace::{ChainId, Tracing};
 use glam::{DVec2, IVec2};
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,20 +26,13 @@ pub struct Port {
 pub struct Facet<'a> {
     pub piece: usize,
     pub body: usize,
-    /// Tells the loops of one body apart.
-    pub ring: u32,
     /// Its cell, before that was wrapped into a periodic domain.
     pub image: IVec2,
     /// In the coordinates of its cell.
     pub points: &'a [DVec2],
 }
 
-impl<'a> Facet<'a> {
-    #[inline(always)]
-    fn on(chain: &Chain, piece: usize, points: &'a [DVec2]) -> Self {
-        Self { piece, body: chain.body as usize, ring: chain.ring, image: chain.image, points }
-    }
-
+impl Facet<'_> {
     #[inline(always)]
     pub fn ends(&self) -> [DVec2; 2] {
         [self.points[0], self.points[self.points.len() - 1]]
@@ -81,7 +74,7 @@ impl Regular {
     #[inline(always)]
     pub(super) fn facet<'a>(&self, piece: usize, tracings: &'a [Tracing]) -> Facet<'a> {
         let (chain, points) = self.chain.find(tracings);
-        Facet::on(chain, piece, points)
+        Facet { piece, body: chain.body as usize, image: chain.image, points }
     }
 }
 
@@ -100,16 +93,18 @@ pub struct Irregular {
 pub(super) struct ListedFacet {
     pub piece: u32,
     pub chain: ChainId,
+    pub body: u32,
+    pub image: IVec2,
     pub points: Range<u32>,
 }
 
-/// Facets that follow each other on an outline without a gap: regular ones, or one that is not.
+/// Facets that follow each other on an outline without a gap: regular ones, or some of one other piece.
 #[derive(Debug, Clone)]
 pub struct Stretch {
     pub facets: Range<usize>,
     /// The body, and the loop of it.
     pub outline: (usize, u32),
-    order: (ChainId, u32),
+    order: u64,
 }
 
 #[derive(Debug)]
@@ -215,8 +210,8 @@ impl CutMesh {
         if let Some(regular) = self.regulars.get(facet) {
             return regular.facet(facet, &self.tracings);
         }
-        let ListedFacet { piece, chain, points } = &self.facets[facet - self.regulars.len()];
-        Facet::on(chain.find(&self.tracings).0, *piece as usize, &self.points[indices(points)])
+        let ListedFacet { piece, body, image, points, .. } = &self.facets[facet - self.regulars.len()];
+        Facet { piece: *piece as usize, body: *body as usize, image: *image, points: &self.points[indices(points)] }
     }
 
     #[inline(always)]
@@ -245,13 +240,20 @@ impl CutMesh {
     pub fn list_stretches(&self, stretches: &mut Vec<Stretch>) {
         let stretch = |facets: Range<usize>, id: ChainId, point: u32| {
             let chain = id.find(&self.tracings).0;
-            Stretch { facets, outline: (chain.body as usize, chain.ring), order: (id, point) }
+            Stretch {
+                facets,
+                outline: (chain.body as usize, chain.ring),
+                order: u64::from(id.rank()) << 32 | u64::from(point),
+            }
         };
         stretches.clear();
         let regular = self.stretch_starts.array_windows().map(|&[start, end]| start as usize..end as usize);
         stretches.extend(regular.map(|facets| stretch(facets.clone(), self.regulars[facets.start].chain, 0)));
-        let listed = (self.regulars.len()..).zip(&self.facets);
-        stretches.extend(listed.map(|(number, facet)| stretch(number..number + 1, facet.chain, facet.points.start)));
+        let mut first = self.regulars.len();
+        for facets in self.facets.chunk_by(|last, next| last.points.end == next.points.start + 1) {
+            stretches.push(stretch(first..first + facets.len(), facets[0].chain, facets[0].points.start));
+            first += facets.len();
+        }
         stretches.sort_unstable_by_key(|stretch| stretch.order);
     }
 

@@ -102,9 +102,8 @@ mod tests {
             let mut wall = |count| (0..count).map(|_| (1.4 * point() - 0.2).clamp(DVec2::ZERO, DVec2::ONE)).collect();
             let (walls, mut bundles): ([Vec<_>; BUNDLE], _) = (counts.map(&mut wall), Bundles::default());
             bundles.reset(0..BUNDLE);
-            let bundle = bundles
-                .gather(|piece| Facet { piece, body: 0, ring: 0, image: IVec2::ZERO, points: &walls[piece] })
-                .unwrap();
+            let bundle =
+                bundles.gather(|piece| Facet { piece, body: 0, image: IVec2::ZERO, points: &walls[piece] }).unwrap();
             let (areas, is_low, has_failed) = vectorized!(zero => {
                 let shift = [0, 1].map(|axis| zero.each(|lane| shifts[lane][axis]));
                 let spill = Spill::of(&bundle, shift, turn.to_cols_array_2d().map(|column| column.map(|entry| zero.all(entry))));

@@ -32,8 +32,8 @@ pub struct Chain {
     pub gain: i8,
 }
 
-/// A tracing, and a chain of it. They sort in the order of the outlines.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// A tracing, and a chain of it.
+#[derive(Debug, Clone, Copy, Default)]
 pub struct ChainId(u32);
 
 impl ChainId {
@@ -43,6 +43,11 @@ impl ChainId {
     #[inline(always)]
     pub fn new(tracing: usize, chain: usize) -> Self {
         Self((tracing * Self::MOST_CHAINS + chain) as u32)
+    }
+
+    /// It rises along the outlines.
+    pub fn rank(self) -> u32 {
+        self.0
     }
 
     /// The chain and its points.

@@ -95,7 +95,9 @@ impl Simulation {
         let mut walls = vec![Vec::new(); self.setup.bodies.len()];
         let mut stretches = Vec::new();
         mesh.list_stretches(&mut stretches);
-        for number in stretches.into_iter().flat_map(|stretch| stretch.facets) {
+        for (number, ring) in
+            stretches.into_iter().flat_map(|stretch| stretch.facets.zip(std::iter::repeat(stretch.outline.1)))
+        {
             let (facet, pressure) = (mesh.facet(number), pressures[number]);
             // What the outline's growth by round-off cuts from the next cell is no wall.
             if facet.chord().length() > 1e-6 {
@@ -105,7 +107,7 @@ impl Simulation {
                     point: center + (facet.middle() - DVec2::splat(0.5)) * grid.spacing(),
                     normal: area.normalize(),
                     length: area.length(),
-                    outline_loop: facet.ring as usize,
+                    outline_loop: ring as usize,
                     pressure: pressure * self.progress.scale.pressure(),
                 });
             }
