@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import pyclaw_peer
-from manual import NO_OUTPUT, ROOT, Run, binary, hardware, one_thread_environment, renew, run, table
+from manual import NO_OUTPUT, ROOT, binary, hardware, one_thread_environment, renew, run, table
 
 
 def measure(flags: str) -> Any:
@@ -85,39 +85,34 @@ def time_to_error() -> str:
     return table(["Problem", "Mean density error", "cutwave, s", "PyClaw classic, s", "SharpClaw, s"], rows)
 
 
-def microseconds(result: Run, part: str) -> float:
-    return float(1e6 * result.summary["seconds"][part] / result.summary["steps"])
-
-
 def host() -> str:
-    sweeps = 1600 * 320 / bench("--device cpu --threads 1")
+    def one_round() -> list[list[float]]:
+        rate = bench("--device cpu --threads 1")
+        found = [measure(f"--device gpu --threads {threads}") for threads in [1, 2]]
+        costs = [each[bodies] for bodies in ["moving_body", "many_bodies"] for each in found]
+        seconds = [[cost["host_alone_seconds"], cost["geometry_seconds"]] for cost in costs]
+        return [
+            [*times, *(time * rate / cost["bodies"] for time in times), cost["bytes"]]
+            for cost, times in zip(costs, seconds, strict=True)
+        ]
+
     rows = []
-    for threads in [1, 2]:
-        cost = measure(f"--device gpu --threads {threads}")["moving_body"]
-        geometry = cost["geometry_seconds"]
-        rows.append([threads, f"{1e6 * geometry:.0f}", f"{geometry / sweeps:.1%}", f"{cost['bytes'] / 1e3:.0f}"])
-    return table(["Threads", "Host, µs a step", "Over one core's sweeps", "kB across a step"], rows)
+    medians = np.median([one_round() for _ in range(3)], axis=0)
+    for index, (alone, beside, *cells, size) in enumerate(medians):
+        shares = [f"{count:.0f} cells a block" if index >= 2 else f"{count / (1600 * 320):.1%}" for count in cells]
+        times = [f"{1e6 * alone:.0f}", shares[0], f"{1e6 * beside:.0f}", shares[1]]
+        rows.append([["One disc", "320 blocks"][index // 2], 1 + index % 2, *times, f"{size / 1e3:.0f}"])
+    head = ["Bodies", "Threads", "Alone, µs", "In sweeps", "Beside lavapipe, µs", "In sweeps", "kB across"]
+    return table(head, rows)
 
 
-def blocks() -> dict[str, Any]:
-    """Ten rows of 32 blocks, 14 x 9 cells each, in a stream."""
-    centers = [[column + 0.5 + 0.1 * (row % 2), row + 0.5] for column in range(32) for row in range(10)]
-    shapes = [{"rectangle": {"center": center, "size": [14 / 24, 9 / 24], "angle": center[0]}} for center in centers]
-    return {
-        "domain": {"x": [0, 32], "y": [0, 10], "cells": [768, 240]},
-        "boundaries": dict.fromkeys(["left", "right", "bottom", "top"], "periodic"),
-        "initial": [{"density": 1, "velocity": ["1 + 0.5 * sin(pi * y)", 0.3], "pressure": 1}],
-        "bodies": [{"motion": "free", "density": 5, "shape": shape} for shape in shapes],
-        "time": {"end": 0.5},
-    }
+def heap() -> str:
+    def seconds(threads: int) -> float:
+        result = run("grain_heap", "heap", f"--device cpu --threads {threads} {NO_OUTPUT}").summary["seconds"]
+        return float(result["fluid"] + result["coupling"])
 
-
-def bodies() -> str:
-    rate, rows = bench("--device cpu --threads 1"), []
-    for threads in [1, 2]:
-        each = microseconds(run(blocks(), "blocks", f"--device gpu --threads {threads}"), "coupling") / 320
-        rows.append([threads, f"{each:.1f}", f"{each * rate / 1e6:.0f}"])
-    return table(["Threads", "Host, µs a block and step", "In cells that one core sweeps meanwhile"], rows)
+    one, two = seconds(1), seconds(2)
+    return table(["One thread, s", "Two threads, s", "Gain"], [[f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"]])
 
 
 def frames() -> str:
@@ -169,5 +164,5 @@ def kernels() -> str:
 
 
 if __name__ == "__main__":
-    sections = [throughput, time_to_error, host, bodies, frames, skipping, scale, kernels]
+    sections = [throughput, time_to_error, host, heap, frames, skipping, scale, kernels]
     renew("performance.md", {section.__name__: section for section in sections}, sys.argv[1:])

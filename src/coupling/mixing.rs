@@ -5,12 +5,12 @@
 
 use super::Frame;
 use super::exits::{Choice, Exits, TIE};
+use super::nearby::nearest_gas;
 use super::nodes::{NEW, Nodes, OLD, Totals};
 use super::pairs::{find_suspects, may_ring, pair_up};
 use crate::cut::{CutMesh, PIECES_PER_TASK, PortLink, VolumeId};
 use crate::workers::{Workers, scratch, share};
 use crate::{Error, Result};
-use glam::IVec2;
 use std::hint::select_unpredictable;
 
 /// A group's volume must exceed this share of its widest side. For a lone wall that is the
@@ -226,7 +226,7 @@ impl Mixer {
             let volumes = nodes.totals[root].volumes;
             if touches_open_side(nodes, meshes[OLD], frame, root, OLD) {
                 self.held.push(root);
-            } else if let Some(gas) = nearest_gas(nodes, meshes, root) {
+            } else if let Some(gas) = nearest_gas(nodes, meshes, root, |totals| !is_starved(totals)) {
                 joins.push((root, gas));
             } else if volumes.contains(&0.0) {
                 let time = usize::from(volumes[OLD] == 0.0);
@@ -327,38 +327,4 @@ pub fn touches_open_side(nodes: &Nodes, mesh: &CutMesh, frame: &Frame, root: usi
         }
     }
     touches
-}
-
-/// The nearest new gas that is not starved, as the crow flies.
-fn nearest_gas(nodes: &Nodes, meshes: [&CutMesh; 2], root: usize) -> Option<VolumeId> {
-    let mesh = meshes[NEW];
-    let homes = || {
-        [OLD, NEW]
-            .into_iter()
-            .flat_map(|time| nodes.volume_ids(root, time).map(move |volume_id| meshes[time].cell_of(volume_id)))
-    };
-    let fed =
-        |volume_id: &VolumeId| nodes.root_of(NEW, *volume_id).is_none_or(|other| !is_starved(&nodes.totals[other]));
-    (0..=mesh.lattice.cells[0].max(mesh.lattice.cells[1]) as i32).find_map(|radius| {
-        let ring =
-            move |home| ring(radius).filter_map(move |offset| Some((offset, mesh.lattice.offset(home, offset)?)));
-        let volume_ids = homes()
-            .flat_map(ring)
-            .flat_map(|(offset, cell)| mesh.volume_ids_in(cell).map(move |volume_id| (offset, volume_id)));
-        let merit = |(offset, volume_id): &(IVec2, VolumeId)| {
-            mesh.volume_of(*volume_id) - 2.0 * offset.as_dvec2().length_squared()
-        };
-        volume_ids
-            .filter(|(_, volume_id)| fed(volume_id))
-            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
-            .map(|(_, volume_id)| volume_id)
-    })
-}
-
-/// The offsets on the edge of a square.
-pub fn ring(radius: i32) -> impl Iterator<Item = IVec2> {
-    (-radius..=radius).flat_map(move |y| {
-        let step = if y.abs() == radius { 1 } else { 2 * radius as usize };
-        (-radius..=radius).step_by(step).map(move |x| IVec2::new(x, y))
-    })
 }

@@ -26,7 +26,8 @@ pub mod tests;
 mod update;
 
 pub use frame::Frame;
-pub use mixing::{GREATEST_CFL, THINNEST_CRACK, THINNEST_FILM, ring};
+pub use mixing::{GREATEST_CFL, THINNEST_CRACK, THINNEST_FILM};
+pub use nearby::ring;
 pub use regroup::Fallbacks;
 pub use skins::Skins;
 

@@ -1,7 +1,8 @@
-//! A search through the ports for the sets near one.
+//! Searches for the gas near a set.
 
-use super::nodes::{NEW, Nodes, OLD};
+use super::nodes::{NEW, Nodes, OLD, Totals};
 use crate::cut::{CutMesh, VolumeId};
+use glam::IVec2;
 use rustc_hash::FxHashSet;
 
 /// No search looks at more gas, or a set that runs along a whole film would make it quadratic.
@@ -56,4 +57,42 @@ impl Search {
             }
         }
     }
+}
+
+/// The nearest new gas that `accept` takes, as the crow flies.
+pub fn nearest_gas(
+    nodes: &Nodes,
+    meshes: [&CutMesh; 2],
+    root: usize,
+    accept: impl Fn(&Totals) -> bool,
+) -> Option<VolumeId> {
+    let mesh = meshes[NEW];
+    let homes = || {
+        [OLD, NEW]
+            .into_iter()
+            .flat_map(|time| nodes.volume_ids(root, time).map(move |volume_id| meshes[time].cell_of(volume_id)))
+    };
+    let fed = |volume_id: &VolumeId| nodes.root_of(NEW, *volume_id).is_none_or(|other| accept(&nodes.totals[other]));
+    (0..=mesh.lattice.cells[0].max(mesh.lattice.cells[1]) as i32).find_map(|radius| {
+        let ring =
+            move |home| ring(radius).filter_map(move |offset| Some((offset, mesh.lattice.offset(home, offset)?)));
+        let volume_ids = homes()
+            .flat_map(ring)
+            .flat_map(|(offset, cell)| mesh.volume_ids_in(cell).map(move |volume_id| (offset, volume_id)));
+        let merit = |(offset, volume_id): &(IVec2, VolumeId)| {
+            mesh.volume_of(*volume_id) - 2.0 * offset.as_dvec2().length_squared()
+        };
+        volume_ids
+            .filter(|(_, volume_id)| fed(volume_id))
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .map(|(_, volume_id)| volume_id)
+    })
+}
+
+/// The offsets on the edge of a square.
+pub fn ring(radius: i32) -> impl Iterator<Item = IVec2> {
+    (-radius..=radius).flat_map(move |y| {
+        let step = if y.abs() == radius { 1 } else { 2 * radius as usize };
+        (-radius..=radius).step_by(step).map(move |x| IVec2::new(x, y))
+    })
 }

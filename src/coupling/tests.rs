@@ -242,7 +242,7 @@ fn the_plans_do_not_depend_on_the_threads() {
             });
             assert!(plans[0] == plans[1] && plans[0] == plans[2], "seed {seed}, step {step}");
         }
-        assert_eq!(rigs.map(|rig| rig.coupling.mesh.bundles[0].len()), [1, 2, 4]);
+        assert_eq!(rigs.map(|rig| rig.coupling.mesh.bundles[0].len()), [1, 2, 3]);
     }
 }
 

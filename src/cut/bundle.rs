@@ -1,6 +1,6 @@
 //! Facets side by side, one in each lane of a vector, for the sums that go over all of them.
 
-use super::mesh::Facet;
+use super::facets::Facet;
 use crate::lanes::{BUNDLE, Lanes};
 use crate::workers::share;
 use std::ops::Range;

@@ -65,14 +65,22 @@ impl Connector<'_> {
         let (regulars, widths) = (&mesh.regulars[pieces.clone()], &mesh.pieces.widths[pieces.clone()]);
         let (count, volumes) = (pieces.len(), &mesh.volumes[..]);
         let (ports, stencils) = (&mut ports[..count], &mut stencils[..count]);
+        let link_end = |ports: &mut [PortLink; 4], stencil: &mut Stencil, piece: usize, end: usize, far: usize| {
+            let (widths, full_sides) =
+                (widths[piece - pieces.start], usize::from(!ports[2].is_absent()) + usize::from(!ports[3].is_absent()));
+            let is_open =
+                is_open(widths[end], volumes[piece], [0.0, widths[1 - end], 1.0][full_sides], volumes.get(far));
+            ports[end] = ports[end].leading_to(0, far).on_stencil(is_open);
+            stencil[ports[end].side().index()] = select_unpredictable(is_open, ports[end], PortLink::ABSENT);
+        };
         // Within a stretch, the outline goes on from each piece to the next.
         for (index, piece) in (0..count).zip(pieces.clone()) {
             (ports[index], stencils[index]) = (regulars[index].corners.ports(), [PortLink::ABSENT; 4]);
             for (end, far) in [piece.wrapping_sub(1), piece + 1].into_iter().enumerate() {
-                let gas = (volumes[piece], volumes.get(far));
-                link_end(&mut ports[index], &mut stencils[index], widths[index], end, far, gas);
+                link_end(&mut ports[index], &mut stencils[index], piece, end, far);
             }
         }
+        // At its two ends, it may go anywhere.
         for start in starts.iter().map(|&start| start as usize).take_while(|&start| start <= pieces.end) {
             for (end, piece) in
                 [start, start.wrapping_sub(1)].into_iter().enumerate().filter(|(_, piece)| pieces.contains(piece))
@@ -81,14 +89,7 @@ impl Connector<'_> {
                 let (bare, width) = (regulars[index].corners.ports()[end], widths[index][end]);
                 let far = self.lead(regulars[index].place as usize, bare, 0.5 + bare.offset(width), width).far();
                 ports[index][end] = bare;
-                link_end(
-                    &mut ports[index],
-                    &mut stencils[index],
-                    widths[index],
-                    end,
-                    far,
-                    (volumes[piece], volumes.get(far)),
-                );
+                link_end(&mut ports[index], &mut stencils[index], piece, end, far);
             }
         }
     }
@@ -102,6 +103,7 @@ impl Connector<'_> {
             // A bit for each piece saves a branch that could not be foreseen.
             let pending = ports.iter().rev().fold(0, |bits, ports| bits << 1 | u64::from(!ports[slot].is_absent()));
             for index in set_bits(pending) {
+                // Away from the domain's sides and from irregular cells, this is all that `lead` would do.
                 let (place, bare) = (regulars[index].place, ports[index][slot]);
                 let (cut, side) = (&list[place as usize], bare.side());
                 let next = [place.wrapping_sub(1), place + 1, cut.in_column[0], cut.in_column[1]][side.index()];
@@ -157,6 +159,7 @@ impl Connector<'_> {
         }
     }
 
+    /// Says where a port of a cut cell leads.
     #[inline(never)]
     fn lead(self, place: usize, port: PortLink, middle: f64, width: f64) -> PortLink {
         let (gap, next) = self.mesh.cells.look_along(place, port.side());
@@ -171,22 +174,6 @@ impl Connector<'_> {
         // A port that leads only to a speck is shut too.
         port.leading_to(gap, far.unwrap_or(if gap == 0 { PortLink::SHUT } else { PortLink::OUTSIDE }))
     }
-}
-
-/// Links the port at one end of a regular piece's facet. `gas` is its volume, and that behind the port.
-#[inline(always)]
-fn link_end(
-    ports: &mut [PortLink; 4],
-    stencil: &mut Stencil,
-    widths: [f64; 2],
-    end: usize,
-    far: usize,
-    gas: (f64, Option<&f64>),
-) {
-    let opposite = [0.0, widths[1 - end], 1.0][usize::from(!ports[2].is_absent()) + usize::from(!ports[3].is_absent())];
-    let is_open = is_open(widths[end], gas.0, opposite, gas.1);
-    ports[end] = ports[end].leading_to(0, far).on_stencil(is_open);
-    stencil[ports[end].side().index()] = select_unpredictable(is_open, ports[end], PortLink::ABSENT);
 }
 
 #[inline(always)]

@@ -1,8 +1,9 @@
 //! Finds the pieces of a cell that is not regular: one with a corner, several chains, or a side of the domain.
 
 use super::clip::{is_flat, moments_left_of};
+use super::facets::ListedFacet;
 use super::lattice::{CellId, Lattice, Side};
-use super::mesh::{CutMesh, Irregular, ListedFacet};
+use super::mesh::{CutMesh, Irregular};
 use super::pieces::{Lists, PieceShape, Pieces};
 use super::rim::{Rim, Span, survey_one_chain};
 use super::slices::{Segment, Slicer};

@@ -183,7 +183,7 @@ impl Pen<'_> {
             if self.arc.share.start == 0 && (edges.end..count).find(leaves).is_none() {
                 let (start, closed) = (self.points.len(), vertices.iter().chain(&vertices[..1]));
                 self.points.extend(closed.map(|&vertex| place(vertex) - cell.as_dvec2()));
-                self.end_chain(cell, start, None);
+                self.end_chain(cell, start, None, [DVec2::ZERO; 2]);
             }
             return;
         };
@@ -193,16 +193,16 @@ impl Pen<'_> {
             next = if next + 1 < count { next + 1 } else { 0 };
             let to = place(vertices[next]);
             while let Some((side, point)) = exit_of(corner, from, to) {
-                if let Some(entry) = entry {
+                if let Some((entry, first)) = entry {
                     self.points.push(point);
-                    self.end_chain(cell, start, Some([entry, side]));
+                    self.end_chain(cell, start, Some([entry, side]), [first, point]);
                 }
                 if edge >= edges.end {
                     return;
                 }
                 let step = side.step().as_dvec2();
                 (cell, corner) = (cell + side.step(), corner + step);
-                (entry, start) = (Some(side.opposite()), self.points.len());
+                (entry, start) = (Some((side.opposite(), point - step)), self.points.len());
                 self.points.push(point - step);
             }
             self.points.push(to - corner);
@@ -210,8 +210,9 @@ impl Pen<'_> {
         }
     }
 
+    /// `tips` are the chain's first and last point, if it has `ends`.
     #[inline(always)]
-    fn end_chain(&mut self, image: IVec2, start: usize, ends: Option<[Side; 2]>) {
+    fn end_chain(&mut self, image: IVec2, start: usize, ends: Option<[Side; 2]>, tips: [DVec2; 2]) {
         let gain = ends.map_or(0, |[entry, exit]| i8::from(exit == Side::Bottom) - i8::from(entry == Side::Bottom));
         let (mut index, mut is_inner) = ([image.x as usize, image.y as usize], true);
         if !self.lattice.is_inner(index) {
@@ -221,7 +222,7 @@ impl Pen<'_> {
         let own = &self.points[start..];
         let corners = match ends {
             Some(ends) if is_inner && (own.len() <= 2 + self.arc.flat_vertices || is_flat(own)) => {
-                Corners::of(ends, [own[0], own[own.len() - 1]])
+                Corners::of(ends, tips)
             }
             _ => Corners::NONE,
         };

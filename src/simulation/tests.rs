@@ -214,9 +214,14 @@ fn prescribed_walls_are_cut_before_their_pressures_are_known_and_come_out_the_sa
     on_both_devices(keys, |case, mut simulation| {
         let options = simulation.options();
         simulation.finish().unwrap();
+        // On so coarse a grid the fastest signal jumps about, so some drafts are in vain.
         let (steps, unforeseen) = (simulation.steps(), simulation.coupling.unforeseen_moves);
         assert!(
-            if options.device == DeviceChoice::Gpu { unforeseen < steps / 4 } else { unforeseen == steps },
+            if options.device == DeviceChoice::Gpu {
+                (2..steps / 2).contains(&unforeseen)
+            } else {
+                unforeseen == steps
+            },
             "{unforeseen} of {steps}"
         );
 
