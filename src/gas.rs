@@ -16,7 +16,7 @@ pub enum Quantity {
 }
 
 /// A state that is extrapolated keeps at least this share of its density and its pressure.
-const LEAST_SHARE: f64 = 0.2;
+pub const LEAST_SHARE: f64 = 0.2;
 
 /// Density, x momentum, y momentum and total energy, each per unit volume.
 pub type Conserved = DVec4;
@@ -71,15 +71,6 @@ impl Gas {
     pub fn flux(&self, conserved: Conserved, state: State, axis: usize) -> Conserved {
         let speed = state.velocity[axis];
         speed * conserved + state.pressure * (Conserved::AXES[1 + axis] + speed * Conserved::W)
-    }
-
-    /// The Jacobian of [`Self::flux`] times a change of the conserved state.
-    #[inline(always)]
-    pub fn flux_change(&self, conserved: Conserved, state: State, change: Conserved, axis: usize) -> Conserved {
-        let (momentum, velocity) = (DVec2::new(change.y, change.z), state.velocity);
-        let pressure = (self.gamma - 1.0) * (change.w - velocity.dot(momentum - 0.5 * change.x * velocity));
-        let speed = (momentum[axis] - velocity[axis] * change.x) / state.density;
-        self.flux(change, State { pressure, ..state }, axis) + speed * (conserved + state.pressure * Conserved::W)
     }
 
     /// The share of a change, halved as often as it takes, that leaves a state ample density and pressure.

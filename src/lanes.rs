@@ -88,6 +88,11 @@ pub trait Lanes:
     fn choose(mask: Self::Mask, if_set: Self, otherwise: Self) -> Self;
     fn bits(mask: Self::Mask) -> u64;
     fn interleave(self, other: Self) -> (Self, Self);
+    fn deinterleave(self, other: Self) -> (Self, Self);
+    /// The inverse of [`Self::bits`].
+    fn mask(self, bits: u64) -> Self::Mask;
+    fn numbers(&self) -> &[Self::Real];
+    fn numbers_mut(&mut self) -> &mut [Self::Real];
 
     #[inline(always)]
     fn zero(self) -> Self {
@@ -219,6 +224,27 @@ impl<S: Simd, V: SimdFloat<S, Element: Real>> Lanes for Pack<S, V> {
     fn interleave(self, other: Self) -> (Self, Self) {
         let (low, high) = self.0.interleave(other.0);
         (Self(low, PhantomData), Self(high, PhantomData))
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, other: Self) -> (Self, Self) {
+        let (even, odd) = self.0.deinterleave(other.0);
+        (Self(even, PhantomData), Self(odd, PhantomData))
+    }
+
+    #[inline(always)]
+    fn mask(self, bits: u64) -> V::Mask {
+        V::Mask::from_bitmask(self.0.token(), bits)
+    }
+
+    #[inline(always)]
+    fn numbers(&self) -> &[V::Element] {
+        self.0.as_slice()
+    }
+
+    #[inline(always)]
+    fn numbers_mut(&mut self) -> &mut [V::Element] {
+        self.0.as_mut_slice()
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A strip is as many neighbouring grid lines as a vector has lanes, stored cell after cell. Each
 //! sweep writes strips along its own axis, so a thread owns what it writes, and with the
-//! alternating split only one sweep in two has to transpose what it reads.
+//! alternating split only one sweep in two has to transpose what it reads. The other works in place.
 
 use crate::device::{Cell, Cover, FULL_SHOCK};
 use crate::gas::Conserved;
@@ -87,8 +87,9 @@ impl<P: Lanes> Field<P> {
 
     #[inline(always)]
     fn locate(&self, index: [usize; 2]) -> (usize, usize) {
-        let (along, line) = if self.axis == 0 { (index[0], index[1]) } else { (index[1], index[0]) };
-        (line / P::COUNT * self.padded[self.axis] + along, line % P::COUNT)
+        let ([column, row], [columns, rows]) = (index, self.padded);
+        let (along, line, length) = if self.axis == 0 { (column, row, columns) } else { (row, column, rows) };
+        (line / P::COUNT * length + along, line % P::COUNT)
     }
 
     #[inline(always)]
@@ -104,9 +105,14 @@ impl<P: Lanes> Field<P> {
     }
 
     #[inline(always)]
-    pub fn mark(&self, index: [usize; 2]) -> (u16, Role) {
+    pub fn raw_mark(&self, index: [usize; 2]) -> P::Real {
         let (site, lane) = self.locate(index);
-        split_mark(self.sites[site][MARK].lane(lane))
+        self.sites[site][MARK].numbers()[lane]
+    }
+
+    #[inline(always)]
+    pub fn mark(&self, index: [usize; 2]) -> (u16, Role) {
+        split_mark(self.raw_mark(index).into())
     }
 
     #[inline(always)]
@@ -115,10 +121,14 @@ impl<P: Lanes> Field<P> {
         self.sites[site][MARK].set_lane(lane, mark(shock, role));
     }
 
-    /// Keeps a cell from counting as open, until its role is set again.
     #[inline(always)]
-    pub fn lend(&mut self, index: [usize; 2]) {
-        self.set_mark(index, self.mark(index).0, Role::Lent);
+    pub fn set_role(&mut self, index: [usize; 2], role: Role) {
+        self.set_mark(index, self.mark(index).0, role);
+    }
+
+    #[inline(always)]
+    pub fn is_swept(&self, index: [usize; 2]) -> bool {
+        self.raw_mark(index).into() >= 0.0
     }
 
     pub fn cell(&self, index: [usize; 2]) -> Cell {
@@ -141,13 +151,10 @@ impl<P: Lanes> Field<P> {
         self.set_mark(index, cell.shock[0], role);
     }
 
-    /// Copies a strip along `axis`, with its padding, into `line`.
+    /// Copies a strip that runs across its own, with its padding, into `line`.
     #[inline(always)]
-    pub fn load_strip(&self, axis: usize, strip: usize, line: &mut [Site<P>]) {
-        let length = self.padded[axis];
-        if axis == self.axis {
-            return line[..length].copy_from_slice(&self.sites[strip * length..][..length]);
-        }
+    pub fn load_across(&self, strip: usize, line: &mut [Site<P>]) {
+        let length = self.padded[1 - self.axis];
         for (tile, target) in line[..length].chunks_exact_mut(P::COUNT).enumerate() {
             let source = &self.sites[tile * self.padded[self.axis] + strip * P::COUNT..][..P::COUNT];
             for (from, to) in [(0, 0), (1, 2), (2, 1), (3, 3), (MARK, MARK)] {

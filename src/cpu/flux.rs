@@ -53,6 +53,18 @@ pub struct Medium<P> {
     pub energy_per_pressure: P,
 }
 
+impl<P: Lanes> Medium<P> {
+    #[inline(always)]
+    pub fn new(zero: P, gamma: f64, sigma: f64) -> Self {
+        Self {
+            sigma: zero.all(sigma),
+            gamma: zero.all(gamma),
+            gamma_less_one: zero.all(gamma - 1.0),
+            energy_per_pressure: zero.all(1.0 / (gamma - 1.0)),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Primitive<P> {
     pub along: P,

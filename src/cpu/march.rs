@@ -43,6 +43,30 @@ impl Tally {
         self.rate = self.rate.max(other.rate);
         self.unphysical |= other.unphysical;
     }
+
+    /// Finds the fastest signal in finished cells, and any unphysical state.
+    #[inline(always)]
+    pub fn measure<P: Lanes>(&mut self, pass: &Pass<P>, sites: &[Site<P>]) {
+        let Some([along, across]) = pass.rates else {
+            return;
+        };
+        let zero = pass.medium.sigma.zero();
+        let mut fastest = zero.all(self.rate);
+        let known = fastest;
+        for site in sites {
+            let (gas, swept) = (primitive(&pass.medium, site), is_swept(site[MARK]));
+            let rate = ((gas.along.abs() + gas.sound) * along).max((gas.across.abs() + gas.sound) * across);
+            let physical =
+                site[0].above(zero.all(LEAST_DENSITY)) & gas.pressure.above(zero) & zero.all(1e30).above(rate);
+            self.unphysical |= P::any(swept & !physical);
+            fastest = P::choose(swept & physical, rate, zero).max(fastest);
+        }
+        if P::any(fastest.above(known)) {
+            for lane in 0..P::COUNT {
+                self.rate = self.rate.max(fastest.lane(lane));
+            }
+        }
+    }
 }
 
 /// A block's scratch space. Face `k` is between cells `k` and `k + 1`, counted with the halo.
@@ -103,7 +127,7 @@ impl<P: Lanes> Marcher<P> {
                 }
             }
             self.update(pass, &line[HALO..], radii, fluxes, output);
-            self.measure(pass, output);
+            self.tally.measure(pass, output);
         }
     }
 
@@ -205,30 +229,6 @@ impl<P: Lanes> Marcher<P> {
             if pass.is_first {
                 let jump = jumps[0].max(jumps[1]).max(jumps[2].max(jumps[3]));
                 updated[MARK] = P::choose(swept, shock_level(jump), site[MARK]);
-            }
-        }
-    }
-
-    /// Finds the fastest signal in finished cells, and any unphysical state.
-    #[inline(always)]
-    pub fn measure(&mut self, pass: &Pass<P>, sites: &[Site<P>]) {
-        let Some([along, across]) = pass.rates else {
-            return;
-        };
-        let zero = pass.medium.sigma.zero();
-        let mut fastest = zero.all(self.tally.rate);
-        let known = fastest;
-        for site in sites {
-            let (gas, swept) = (primitive(&pass.medium, site), is_swept(site[MARK]));
-            let rate = ((gas.along.abs() + gas.sound) * along).max((gas.across.abs() + gas.sound) * across);
-            let physical =
-                site[0].above(zero.all(LEAST_DENSITY)) & gas.pressure.above(zero) & zero.all(1e30).above(rate);
-            self.tally.unphysical |= P::any(swept & !physical);
-            fastest = P::choose(swept & physical, rate, zero).max(fastest);
-        }
-        if P::any(fastest.above(known)) {
-            for lane in 0..P::COUNT {
-                self.tally.rate = self.tally.rate.max(fastest.lane(lane));
             }
         }
     }

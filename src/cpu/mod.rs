@@ -30,9 +30,8 @@ use flux::Medium;
 use ghost::Surroundings;
 use march::{Pass, Tally};
 use std::ops::Range;
-use std::sync::Mutex;
 use sweep::{Sweep, Sweeper};
-use walls::{Fold, TAPE_LINE, Walls};
+use walls::Walls;
 
 /// With fewer cells than this, waking a thread costs more than it saves.
 const CELLS_PER_THREAD: usize = 2048;
@@ -79,10 +78,9 @@ struct Cpu<P: Lanes> {
     field: Field<P>,
     spare: Field<P>,
     sweepers: Vec<Sweeper<P>>,
-    folds: Vec<Fold<P>>,
     strip_inflows: Vec<Conserved>,
     ghosts: GhostTable,
-    walls: Walls,
+    walls: Walls<P>,
     blast_maps: Vec<[P::Real; 3]>,
     batch: Batch,
     /// Since the batch began.
@@ -98,11 +96,6 @@ struct Cpu<P: Lanes> {
     traffic: Traffic,
 }
 
-enum Job<'a, P> {
-    Fold(usize, &'a mut Fold<P>),
-    Strip(usize, &'a mut [Site<P>], &'a mut Conserved),
-}
-
 impl<P: Lanes> Cpu<P> {
     fn new(zero: P, constants: Constants, workers: &Workers) -> Result<Self> {
         let cells = constants.lattice.cells;
@@ -115,12 +108,11 @@ impl<P: Lanes> Cpu<P> {
             field: Field::new(zero, cells)?,
             spare: Field::new(zero, cells)?,
             sweepers: (0..workers.tasks(count, CELLS_PER_THREAD))
-                .map(|_| Sweeper::new(zero, longest.max(TAPE_LINE), constants.lattice.depth))
+                .map(|_| Sweeper::new(zero, longest, constants.lattice.depth))
                 .collect(),
-            folds: Vec::new(),
             strip_inflows: vec![Conserved::ZERO; longest.div_ceil(P::COUNT)],
             ghosts: GhostTable::default(),
-            walls: Walls::new(constants, workers),
+            walls: Walls::new(zero, constants, workers),
             blast_maps: allocate(mapped, Default::default())?,
             batch: Batch { time: 0.0, remaining: 0.0, longest_step: 0.0 },
             elapsed: 0.0,
@@ -139,13 +131,7 @@ impl<P: Lanes> Cpu<P> {
     }
 
     fn medium(&self, sigma: f64) -> Medium<P> {
-        let (gamma, all) = (self.constants.gamma, |value| self.zero.all(value));
-        Medium {
-            sigma: all(sigma),
-            gamma: all(gamma),
-            gamma_less_one: all(gamma - 1.0),
-            energy_per_pressure: all(1.0 / (gamma - 1.0)),
-        }
+        Medium::new(self.zero, self.constants.gamma, sigma)
     }
 
     /// Logs, and returns the step to take if one is wanted and allowed: `shaders/clock.wgsl`'s twin.
@@ -193,10 +179,8 @@ impl<P: Lanes> Cpu<P> {
         let Constants { lattice, gamma, aspect, .. } = self.constants;
         let rates = [[1.0, aspect], [aspect, 1.0]][axis];
         let sigma = Self::rounded(dt * rates[0]);
-        self.walls.lend_cells(&mut self.field, axis);
         let sweep = Sweep {
             pass: Pass { medium: self.medium(sigma), is_first, rates: (!is_first).then_some(rates) },
-            field: &self.field,
             lattice,
             surroundings: Surroundings {
                 table: &self.ghosts,
@@ -207,41 +191,28 @@ impl<P: Lanes> Cpu<P> {
                 is_first,
             },
         };
-        let fold_count = (self.walls.band.tape_lengths[axis] as usize).div_ceil(Fold::<P>::ENTRIES);
-        self.folds.resize_with(self.folds.len().max(fold_count), || Fold::new(self.zero));
-        self.spare.axis = axis;
-        let strips = self.spare.sites.chunks_exact_mut(self.field.padded[axis]);
+        self.walls.sweep_tapes(&mut self.field, &sweep, &mut self.sweepers);
+        let turns = self.field.axis != axis;
+        if turns {
+            std::mem::swap(&mut self.field, &mut self.spare);
+            self.field.axis = axis;
+        }
+        let (strips, across) =
+            (self.field.sites.chunks_exact_mut(self.field.padded[axis]), turns.then_some(&self.spare));
         let strip_count = strips.len();
-        let folds = self.folds[..fold_count].iter_mut().enumerate().map(|(number, fold)| Job::Fold(number, fold));
-        let strips = strips
-            .zip(&mut self.strip_inflows)
-            .enumerate()
-            .map(|(strip, (sites, inflow))| Job::Strip(strip, sites, inflow));
-        let jobs = Mutex::new(folds.chain(strips));
-        self.workers.each(&mut self.sweepers, |_, sweeper| {
-            while let Some(job) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) {
-                match job {
-                    Job::Fold(number, fold) => self.zero.vectorize(
-                        #[inline(always)]
-                        || self.walls.sweep_fold(sweeper, &sweep, number, fold),
-                    ),
-                    Job::Strip(strip, sites, inflow) => {
-                        *inflow = self.zero.vectorize(
-                            #[inline(always)]
-                            || sweeper.sweep_strip(&sweep, strip, sites),
-                        )
-                    }
-                }
-            }
+        let jobs = strips.zip(&mut self.strip_inflows).enumerate();
+        Sweeper::take_turns(&self.workers, &mut self.sweepers, jobs, |sweeper, (strip, (sites, inflow))| {
+            *inflow = self.zero.vectorize(
+                #[inline(always)]
+                || sweeper.sweep_strip(&sweep, across, strip, sites),
+            );
         });
-        std::mem::swap(&mut self.field, &mut self.spare);
         self.inflow += self.strip_inflows[..strip_count].iter().sum::<Conserved>();
         for sweeper in &mut self.sweepers {
             self.tally.add(std::mem::take(&mut sweeper.marcher.tally));
         }
-        self.inflow +=
-            self.walls.scatter_tape(&mut self.field, &self.folds, (axis, is_first), &self.ghosts, &mut self.tally);
-        self.walls.pass_ports(self.zero, &self.folds, (axis, is_first), sigma);
+        self.inflow += self.walls.scatter_tapes(&mut self.field);
+        self.walls.pass_ports((axis, is_first), sigma);
     }
 
     fn paint(&self, shading: Shading) -> Vec<[u8; 4]> {
@@ -272,26 +243,26 @@ impl<P: Lanes> Device for Cpu<P> {
     }
 
     fn write_pieces(&mut self, states: &[Conserved]) -> Result<()> {
-        self.walls.states.iter_mut().zip(states).for_each(|(own, state)| *own = state.map(Self::rounded));
+        self.walls.write_pieces(states);
         Ok(())
     }
 
     fn read_pieces(&mut self) -> Result<Vec<Conserved>> {
-        Ok(self.walls.states[..self.walls.band.piece_count()].to_vec())
+        Ok(self.walls.read_pieces())
     }
 
     fn write_slopes(&mut self, slopes: &[Slope]) -> Result<()> {
-        self.walls.slopes.copy_from_slice(slopes);
+        self.walls.write_slopes(slopes);
         Ok(())
     }
 
     fn refit_slopes(&mut self) -> Result<()> {
-        self.walls.refit_slopes(self.zero, &self.field);
+        self.walls.refit_slopes(&self.field);
         Ok(())
     }
 
     fn read_slopes(&mut self) -> Result<Vec<Slope>> {
-        Ok(self.walls.slopes.clone())
+        Ok(self.walls.read_slopes())
     }
 
     fn survey_rows(&mut self) -> Result<Vec<RowSurvey>> {
@@ -326,7 +297,7 @@ impl<P: Lanes> Device for Cpu<P> {
     }
 
     fn set_walls(&mut self, update: &Update, band: &Band) -> Result<()> {
-        self.walls.set(update, band, &self.ghosts.faces);
+        self.walls.set(update, band);
         let words: usize = band.words().iter().chain(&update.words()).map(|part| part.len()).sum();
         let numbers: usize = band.numbers().iter().chain(&update.numbers()).map(|part| part.len()).sum();
         self.traffic.bytes += (4 * words + size_of::<P::Real>() * numbers) as u64;
@@ -344,7 +315,7 @@ impl<P: Lanes> Device for Cpu<P> {
 
     fn begin_step(&mut self, first_axis: usize, awaited: bool) -> Result<()> {
         if let Some(dt) = self.tick(true) {
-            self.walls.load_walls(self.zero, first_axis, dt, &mut self.logs[self.logged - 1].samples);
+            self.walls.load_walls(first_axis, dt, &mut self.logs[self.logged - 1].samples);
             self.traffic.bytes += (size_of::<P::Real>() * 2 * self.logs[self.logged - 1].samples.len()) as u64;
             self.open_step = Some((first_axis, dt));
             if !awaited {
@@ -358,7 +329,7 @@ impl<P: Lanes> Device for Cpu<P> {
         let Some((first_axis, dt)) = self.open_step else { return };
         self.tally.rate = 0.0;
         self.sweep_along(first_axis, true, dt);
-        self.tally.safeguards[1] += self.walls.balance_groups(self.zero, &mut self.field);
+        self.tally.safeguards[1] += self.walls.balance_groups(&mut self.field);
         self.sweep_along(1 - first_axis, false, dt);
         self.batch.time = Self::rounded(self.batch.time + dt);
         self.elapsed += dt;
@@ -366,7 +337,7 @@ impl<P: Lanes> Device for Cpu<P> {
 
     fn finish_step(&mut self) -> Result<()> {
         if let Some((_, dt)) = self.open_step.take() {
-            self.inflow += self.walls.mix_groups(self.zero, &mut self.field, dt, &mut self.tally);
+            self.inflow += self.walls.mix_groups(&mut self.field, dt, &mut self.tally);
         }
         Ok(())
     }

@@ -4,29 +4,31 @@ use super::field::*;
 use super::flux::{physical_flux, primitive};
 use super::ghost::Surroundings;
 use super::march::{Marcher, Pass};
+use super::walls::Reel;
 use crate::cut::{Depth, Lattice, Side};
 use crate::device::GhostKind;
 use crate::gas::Conserved;
 use crate::grid::HALO;
 use crate::lanes::Lanes;
+use crate::workers::Workers;
+use std::sync::Mutex;
 
 /// Cells are skipped in blocks of this many, where the gas is uniform or solid.
 const SKIP_BLOCK: usize = 16;
 
 /// One thread's scratch space.
-pub struct Sweeper<P> {
+pub struct Sweeper<P: Lanes> {
     pub marcher: Marcher<P>,
-    pub line: Vec<Site<P>>,
-    /// In rings, the radius of each cell of a line along y, and of a tape's line.
+    pub reel: Reel<P>,
+    line: Vec<Site<P>>,
+    /// In rings, the radius of each cell of a line along y.
     radii: Vec<P>,
-    pub tape_radii: Vec<P>,
     fluxes: Vec<[P; 4]>,
 }
 
 /// What all threads share in a sweep.
 pub struct Sweep<'a, P> {
     pub pass: Pass<P>,
-    pub field: &'a Field<P>,
     pub lattice: Lattice,
     pub surroundings: Surroundings<'a>,
 }
@@ -38,19 +40,44 @@ impl<P: Lanes> Sweeper<P> {
         let radii: Vec<_> = (0..rings).map(|place| zero.all(depth.radius(place as f64 - HALO as f64 + 0.5))).collect();
         Self {
             marcher: Marcher::new(zero),
-            tape_radii: radii.clone(),
+            reel: Reel::new(),
             radii,
             line: vec![padding(zero); length],
             fluxes: vec![[zero; 4]; length],
         }
     }
 
-    /// Returns what came in through the strip's two ends.
+    /// Each sweeper takes the next job as soon as it is free.
+    pub fn take_turns<Job>(
+        workers: &Workers,
+        sweepers: &mut [Self],
+        jobs: impl ExactSizeIterator<Item = Job> + Send,
+        work: impl Fn(&mut Self, Job) + Sync,
+    ) {
+        let (count, jobs) = (sweepers.len().min(jobs.len().max(1)), Mutex::new(jobs));
+        workers.each(&mut sweepers[..count], |_, sweeper| {
+            while let Some(job) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) {
+                work(sweeper, job);
+            }
+        });
+    }
+
+    /// Reads the strip from a field that lies `across` the sweep, or else from `output` itself.
+    /// Returns what came in through its two ends.
     #[inline(always)]
-    pub fn sweep_strip(&mut self, sweep: &Sweep<P>, strip: usize, output: &mut [Site<P>]) -> Conserved {
+    pub fn sweep_strip(
+        &mut self,
+        sweep: &Sweep<P>,
+        across: Option<&Field<P>>,
+        strip: usize,
+        output: &mut [Site<P>],
+    ) -> Conserved {
         let (axis, pass) = (sweep.surroundings.axis, &sweep.pass);
         let length = sweep.lattice.cells[axis];
-        sweep.field.load_strip(axis, strip, &mut self.line[HALO..]);
+        match across {
+            Some(field) => field.load_across(strip, &mut self.line[HALO..]),
+            None => self.line[HALO..][..output.len()].copy_from_slice(output),
+        }
         self.fill_halo(sweep, strip);
         output[length..].fill(padding(pass.medium.sigma.zero()));
 
@@ -70,6 +97,9 @@ impl<P: Lanes> Sweeper<P> {
             }
             start = (end + SKIP_BLOCK).min(length);
             if start > end {
+                if across.is_some() {
+                    output[end..start].copy_from_slice(&self.line[HALO + end..HALO + start]);
+                }
                 self.pass_over(pass, end, &mut output[end..start], length);
             }
         }
@@ -118,13 +148,12 @@ impl<P: Lanes> Sweeper<P> {
         // Each lane is uniform or not swept, so one site speaks for all.
         let mut sample = self.line[HALO + start];
         for (site, source) in output.iter_mut().zip(&self.line[HALO + start..]) {
-            *site = *source;
             sample[MARK] = sample[MARK].max(source[MARK]);
             if pass.is_first {
                 site[MARK] = P::choose(is_swept(source[MARK]), source[MARK].zero(), source[MARK]);
             }
         }
-        self.marcher.measure(pass, &[sample]);
+        self.marcher.tally.measure(pass, &[sample]);
         for face in [start, start + output.len()] {
             if face == 0 || face == length {
                 self.fluxes[face] = physical_flux(&pass.medium, &sample, &primitive(&pass.medium, &sample));

@@ -90,7 +90,7 @@ fn a_group_beside_a_shock_has_no_slope() {
     for (group, slope) in slopes.iter().enumerate() {
         let Volume::Piece(piece) = band.groups.members_of(group)[0].volume() else { unreachable!() };
         let column = rig.coupling.mesh.lattice.index(band.cells[piece])[0];
-        assert!(column == 18 || slope.is_zero() == (column < 18), "in column {column}: {slope:?}");
+        assert!(column == 18 || (slope.0 == [Conserved::ZERO; 2]) == (column < 18), "in column {column}: {slope:?}");
     }
 }
 

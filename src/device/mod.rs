@@ -19,7 +19,7 @@ pub use query::{Answer, Contents, Query, Shading};
 pub use scale::{Scale, signal_rate};
 pub use survey::{DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey};
 pub use update::{Update, WallStride};
-pub use wall::{SHORTEST, Slope, Wall, WallPressure, length_of, velocity_at};
+pub use wall::{SHORTEST, Slope, Wall, WallPressure, length_of};
 
 use crate::Result;
 use crate::cut::Lattice;

@@ -4,7 +4,7 @@
 
 use super::{Band, FacetLinks, WallMotion};
 use crate::cut::Lattice;
-use crate::gas::{Conserved, Gas, State};
+use crate::gas::Conserved;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
@@ -20,7 +20,7 @@ pub fn length_of(area: DVec2) -> f64 {
 
 /// The velocity of a body's point at `arm` from its centre.
 #[inline(always)]
-pub fn velocity_at(velocity: DVec3, arm: DVec2) -> DVec2 {
+fn velocity_at(velocity: DVec3, arm: DVec2) -> DVec2 {
     velocity.truncate() + velocity.z * arm.perp()
 }
 
@@ -30,22 +30,10 @@ pub fn velocity_at(velocity: DVec3, arm: DVec2) -> DVec2 {
 pub struct Slope(pub [Conserved; 2]);
 
 impl Slope {
-    pub const ZERO: Self = Self([Conserved::ZERO; 2]);
-
     /// The gain over an offset in cells.
     #[inline(always)]
     pub fn over(&self, offset: DVec2) -> Conserved {
         offset.x * self.0[0] + offset.y * self.0[1]
-    }
-
-    #[inline(always)]
-    pub fn times(self, factor: f64) -> Self {
-        Self([factor * self.0[0], factor * self.0[1]])
-    }
-
-    #[inline(always)]
-    pub fn is_zero(&self) -> bool {
-        *self == Self::ZERO
     }
 }
 
@@ -96,11 +84,6 @@ impl Wall {
     }
 
     #[inline(always)]
-    pub fn middle(&self) -> DVec2 {
-        0.5 * (self.ends[0] + self.ends[1])
-    }
-
-    #[inline(always)]
     pub fn middle_velocity(&self) -> DVec2 {
         velocity_at(self.velocity, 0.5 * (self.arms[0] + self.arms[1]))
     }
@@ -130,58 +113,4 @@ pub struct WallPressure {
     pub pressure: f64,
     /// What the pressure gains for each unit of speed at which the wall comes on faster.
     pub impedance: f64,
-}
-
-impl WallPressure {
-    /// Solves the Riemann problem at a wall that the gas leaves at the speed `slip`, with an
-    /// impedance of no more than the density times `most`. For weak waves it is `p - rho c slip`.
-    #[inline(always)]
-    pub fn reflected(gas: Gas, state: State, slip: f64, most: f64) -> Self {
-        let (sound, density) = (gas.sound_speed(state), state.density);
-        if slip > 0.0 {
-            // A seventh power is the rarefaction's isentrope in air, and near it in any gas. f64 shaders have no `pow`.
-            let impedance = density * sound.min(most);
-            let root = (1.0 - impedance * slip / (7.0 * state.pressure)).max(0.0);
-            let sixth = (root * root) * (root * root) * (root * root);
-            return Self { pressure: state.pressure * sixth * root, impedance: impedance * sixth };
-        }
-        // The speed of the shock that a piston drives, from Rankine and Hugoniot.
-        let ram = -0.25 * (gas.gamma + 1.0) * slip;
-        let root = (sound * sound + ram * ram).sqrt();
-        let speed = ram + root;
-        Self {
-            pressure: state.pressure - density * speed.min(most) * slip,
-            impedance: density * (speed * (speed / root)).min(most),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const AIR: Gas = Gas { gamma: 1.4 };
-    const STILL: State = State { density: 1.4, velocity: DVec2::ZERO, pressure: 1.0 };
-
-    fn pressure(slip: f64) -> f64 {
-        WallPressure::reflected(AIR, STILL, slip, f64::MAX).pressure
-    }
-
-    #[test]
-    fn a_wall_reflects_shocks_and_rarefactions_as_theory_says() {
-        // Behind a Mach 3 shock the gas moves at 20 / 9, at 31 / 3 times the pressure.
-        assert!((pressure(-20.0 / 9.0) - 31.0 / 3.0).abs() < 1e-13);
-        for slip in [0.01, 0.3, 1.0, 3.0, 5.0, 50.0] {
-            let exact = (1.0_f64 - 0.2 * slip).max(0.0).powi(7);
-            assert!((pressure(slip) - exact).abs() < 1e-14, "at {slip}");
-        }
-    }
-
-    #[test]
-    fn the_impedance_is_the_slope_of_the_pressure() {
-        for slip in [-3.0, -0.1, 0.0, 0.1, 2.0] {
-            let slope = (pressure(slip - 1e-6) - pressure(slip + 1e-6)) / 2e-6;
-            assert!((WallPressure::reflected(AIR, STILL, slip, f64::MAX).impedance - slope).abs() < 1e-5);
-        }
-    }
 }

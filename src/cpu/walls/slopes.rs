@@ -4,12 +4,14 @@
 //! order, so the limiter is the safety net.
 
 use super::Walls;
-use crate::cpu::field::{Field, Role};
-use crate::cut::{Side, Volume, VolumeId};
-use crate::device::Slope;
-use crate::gas::{Conserved, State};
+use super::gas::{Primitive, admissible_share, over};
+use super::lay::GroupShape;
+use super::vectors::{Four, Pair, Quad, Vector, by_lane};
+use crate::cpu::field::Field;
+use crate::cut::{CellId, Side, Volume, VolumeId};
 use crate::lanes::Lanes;
-use glam::{DVec2, DVec3, DVec4};
+use glam::DVec2;
+use std::ops::Range;
 
 /// A larger group is a film or a crack, whose gas no plane fits.
 const MOST_MEMBERS: usize = 6;
@@ -35,161 +37,257 @@ const UNEVEN: f64 = 2.0;
 /// Neighbours lie in one line if their spread's determinant is under this share of its squared trace.
 const NARROW: f64 = 0.12;
 
-/// The sums of the normal equations, with weights of one over the distance to the fourth.
-#[derive(Default)]
-struct Fit {
-    /// Of xx, yy and xy.
-    spread: DVec3,
-    rises: [Conserved; 2],
-    /// The same for the relative jumps of density, pressure and velocity, and the sums of their squares.
-    jumps: [DVec4; 2],
-    squares: DVec4,
-    /// The square of the largest relative jump.
-    steepest: f64,
-    /// Among cut cells alone, a fit can feed a checkerboard.
-    has_whole_cell: bool,
+/// The gas next to a group. Some is listed more than once, and weighs that much more.
+#[derive(Clone, Copy)]
+struct Neighbour<R> {
+    mean: Quad<R>,
+    /// From the group's centroid, in its first pair.
+    offset: Quad<R>,
+}
+
+/// A group that may have a slope, and its stretch of a list of neighbours. The last of them is the
+/// group itself, which adds nothing to a fit.
+#[derive(Clone, Copy)]
+struct Candidate {
+    group: usize,
+    first: usize,
+    last: usize,
 }
 
 /// One group's search for its neighbours.
-struct Search<'a, P> {
-    walls: &'a Walls,
+struct Search<'a, P: Lanes> {
+    walls: &'a Walls<P>,
     field: &'a Field<P>,
     group: usize,
-    mean: Conserved,
-    state: State,
-    /// One over its density, its pressure and, twice, its speed of sound.
-    scales: DVec4,
-    fit: Fit,
+    members: &'a [VolumeId],
+    shape: &'a GroupShape<P::Real>,
+    neighbours: &'a mut Vec<Neighbour<P::Real>>,
+    /// Among cut cells alone, a fit can feed a checkerboard.
+    has_whole_cell: bool,
+    is_hemmed_in: bool,
 }
 
-impl Walls {
+/// The sums of the normal equations, with weights of one over the distance to the fourth.
+struct Fit<P> {
+    /// Of xx, yy and xy.
+    spread: Vector<P, 3>,
+    rises: [Four<P>; 2],
+    /// The same for the relative jumps of density, pressure and velocity, and the sums of their squares.
+    jumps: [Four<P>; 2],
+    squares: Four<P>,
+    /// The square of the largest relative jump.
+    steepest: P,
+}
+
+impl<P: Lanes> Walls<P> {
     #[inline(always)]
-    fn is_flat(&self, group: usize, least: f64) -> bool {
-        let shape = &self.layout.shapes[group];
-        shape.area.length_squared() >= (least * (shape.facing.x + shape.facing.y)).powi(2)
+    pub(super) fn fit_slopes(&self, field: &Field<P>, mut groups: Range<usize>, slopes: &mut [[Quad<P::Real>; 2]]) {
+        let (first_group, mut candidates) = (groups.start, Vec::with_capacity(P::COUNT));
+        let mut neighbours = Vec::with_capacity(P::COUNT * (12 * MOST_MEMBERS + 1));
+        slopes.fill(Default::default());
+        while let Some(group) = groups.next() {
+            let first = neighbours.len();
+            if self.list_neighbours(field, group, &mut neighbours) {
+                candidates.push(Candidate { group, first, last: neighbours.len() });
+                neighbours.push(Neighbour { mean: self.means[group], offset: Quad::default() });
+            } else {
+                neighbours.truncate(first);
+            }
+            if candidates.len() == P::COUNT || groups.is_empty() && !candidates.is_empty() {
+                for (axis, slope) in self.fit(&candidates, &neighbours).into_iter().enumerate() {
+                    slope.scatter(candidates.len(), |lane, slope| {
+                        slopes[candidates[lane].group - first_group][axis] = slope
+                    });
+                }
+                candidates.clear();
+                neighbours.clear();
+            }
+        }
     }
 
+    /// Gives up, and returns false, as soon as the walls alone rule a slope out.
     #[inline(always)]
-    pub(super) fn fit_slope<P: Lanes>(&self, field: &Field<P>, group: usize) -> Slope {
-        let (members, shape, mean) =
-            (self.band.groups.members_of(group), &self.layout.shapes[group], self.means[group][0]);
-        let state = self.gas().state(mean);
+    fn list_neighbours(&self, field: &Field<P>, group: usize, neighbours: &mut Vec<Neighbour<P::Real>>) -> bool {
+        let (groups, shape) = (&self.band.groups, &self.layout.shapes[group]);
+        let members = groups.members_of(group);
         if members.len() > MOST_MEMBERS
-            || !self.is_flat(group, LEAST_FLATNESS)
-            || self.band.groups.is_held(group)
-            || !state.is_physical()
+            || shape.width > WIDEST
+            || shape.flatness.into() < LEAST_FLATNESS
+            || groups.is_held(group)
         {
-            return Slope::ZERO;
+            return false;
         }
-        let sound = self.gas().sound_speed(state);
-        let scales = DVec2::new(state.density, state.pressure).extend(sound).extend(sound).recip();
-        let mut search = Search { walls: self, field, group, mean, state, scales, fit: Fit::default() };
-        for &member in members {
-            let steps = self.constants.lattice.separation(shape.anchor, self.cell_of(member));
-            if steps.abs().max_element() > WIDEST {
-                return Slope::ZERO;
-            }
-            let reach = steps.as_dvec2() - shape.centroid;
-            for side in Side::ALL {
-                let Some(next) = search.visit(member, side, reach) else { continue };
-                for end in 0..2 {
-                    search.visit(next, Side::new(1 - side.axis(), end), reach + side.step().as_dvec2());
-                }
-            }
-        }
-        let mach = (state.velocity - shape.velocity) / (SLOW * sound);
-        let slope = search.fit.solve((1.0 + mach.length_squared()).recip());
-        let share = |&member: &VolumeId| {
-            let reach = match member.volume() {
-                Volume::Whole(cell) => shape.reach(&self.constants.lattice, cell),
-                Volume::Piece(piece) => self.reach_of(piece),
-            };
-            self.gas().admissible_share(mean, slope.over(reach))
+        let mut search = Search {
+            walls: self,
+            field,
+            group,
+            members,
+            shape,
+            neighbours,
+            has_whole_cell: false,
+            is_hemmed_in: false,
         };
-        if slope.is_zero() { slope } else { slope.times(members.iter().map(share).fold(1.0, f64::min)) }
+        for (&member, reaches) in members.iter().zip(&self.layout.reaches[groups.range(group)]) {
+            let cell = match member.volume() {
+                Volume::Whole(cell) => cell,
+                Volume::Piece(piece) => self.band.cells[piece],
+            };
+            let place = Place { volume: member, cell, reach: reaches.pairs()[0] };
+            search.look_past(place, Side::Left);
+            search.look_past(place, Side::Right);
+            search.look_past(place, Side::Bottom);
+            search.look_past(place, Side::Top);
+            if search.is_hemmed_in {
+                return false;
+            }
+        }
+        search.has_whole_cell
     }
+
+    /// Each lane has a group.
+    #[inline(always)]
+    fn fit(&self, candidates: &[Candidate], neighbours: &[Neighbour<P::Real>]) -> [Four<P>; 2] {
+        let (zero, one, gas, groups) = (self.zero, self.zero.all(1.0), self.gas(), &self.band.groups);
+        let longest = candidates.iter().map(|candidate| candidate.last - candidate.first).max().unwrap_or(0);
+        let most_members = candidates.iter().map(|candidate| groups.range(candidate.group).len()).max().unwrap_or(0);
+        let candidates = by_lane::<P, _>(|lane| candidates[lane.min(candidates.len() - 1)]);
+        let own = Primitive::of(gas, Four::gather(zero, |lane| self.means[candidates[lane].group]));
+        let slowness = one / own.sound_speed(gas);
+        let scales = Vector([own.volume, one / own.pressure, slowness, slowness]);
+        let (mut fit, mut is_physical) = (Fit::new(zero), own.is_physical());
+        for index in 0..longest {
+            let listed =
+                by_lane::<P, _>(|lane| &neighbours[(candidates[lane].first + index).min(candidates[lane].last)]);
+            let other = Primitive::of(gas, Four::gather(zero, |lane| listed[lane].mean));
+            let (rise, slip) = (other.state - own.state, other.velocity - own.velocity);
+            let jumps = Vector([rise[0], other.pressure - own.pressure, slip[0], slip[1]]).times(scales);
+            fit.add(Four::gather(zero, |lane| listed[lane].offset).pairs()[0], rise, jumps);
+            is_physical = is_physical & other.is_physical();
+        }
+        let [_, wall_velocity] = Four::gather(zero, |lane| self.layout.shapes[candidates[lane].group].front).pairs();
+        let mach = (own.velocity - wall_velocity) * (slowness * SLOW.recip());
+        let (slope, mut share) = (fit.solve(one / (one + mach.dot(mach))), one);
+        for index in 0..most_members {
+            let [_, reach] = Four::gather(zero, |lane| {
+                let members = groups.range(candidates[lane].group);
+                self.layout.reaches[(members.start + index).min(members.end - 1)]
+            })
+            .pairs();
+            share = share.min(admissible_share(own.state, over(&slope, reach)));
+        }
+        let has_slope = is_physical & share.above(zero);
+        [(slope[0] * share).only(has_slope), (slope[1] * share).only(has_slope)]
+    }
+}
+
+/// A control volume that a search has come to.
+#[derive(Clone, Copy)]
+struct Place {
+    volume: VolumeId,
+    cell: CellId,
+    /// From the group's centroid to the centre of the cell.
+    reach: DVec2,
 }
 
 impl<P: Lanes> Search<'_, P> {
-    /// Adds the gas beyond one side of a control volume, whose cell is at `reach`, and returns it.
+    /// Lists the gas beyond one side of a member, and that to either side of it.
     #[inline(always)]
-    fn visit(&mut self, from: VolumeId, side: Side, reach: DVec2) -> Option<VolumeId> {
-        let (walls, reach) = (self.walls, reach + side.step().as_dvec2());
-        if let Volume::Piece(piece) = from.volume() {
-            let link = walls.band.ports[walls.band.stencil_port(piece, side)?];
-            if link.gap() == 0 {
-                let (other, group) = link.neighbour().map(|other| (other, walls.layout.group_of(other)))?;
-                if group != self.group {
-                    let centroid =
-                        reach - walls.layout.shapes[group].reach(&walls.constants.lattice, walls.band.cells[other]);
-                    self.add(centroid, walls.means[group][0]);
-                    let [ours, theirs] = [self.group, group].map(|group| walls.layout.shapes[group].area);
-                    let turn = (ours.normalize_or_zero() - theirs.normalize_or_zero()).dot(centroid);
-                    let is_hollow = turn > TIGHTEST_HOLLOW * centroid.length_squared()
-                        && walls.is_flat(group, ROUNDED)
-                        && walls.is_flat(self.group, ROUNDED);
-                    if is_hollow || !walls.is_flat(group, LEAST_FLATNESS) {
-                        self.fit.steepest = f64::MAX;
-                    }
-                }
-                return Some(VolumeId::piece(other));
-            }
+    fn look_past(&mut self, member: Place, side: Side) {
+        if let Some(next) = self.visit(member, side) {
+            self.visit(next, Side::new(1 - side.axis(), 0));
+            self.visit(next, Side::new(1 - side.axis(), 1));
         }
-        let next = walls.constants.lattice.beside(walls.cell_of(from), side)?;
-        let index = walls.constants.lattice.index(next);
-        // The field has not been mixed yet, so a cell that stays whole holds its own swept state.
-        // One that has just been uncovered holds none, but a port still leads through it.
-        if self.field.mark(index).1 != Role::Swept {
-            return (!from.is_whole()).then_some(VolumeId::whole(next));
-        }
-        if !walls.band.groups.members_of(self.group).contains(&VolumeId::whole(next)) {
-            self.add(reach, self.field.state(index));
-            self.fit.has_whole_cell = true;
-        }
-        Some(VolumeId::whole(next))
     }
 
+    /// Lists the gas beyond one side of a control volume, and returns it.
     #[inline(always)]
-    fn add(&mut self, offset: DVec2, mean: Conserved) {
-        let (gas, own, fit) = (self.walls.gas(), self.state, &mut self.fit);
-        let (state, weight) = (gas.state(mean), offset.length_squared().max(0.25).powi(-2));
-        let slip = state.velocity - own.velocity;
-        let jumps =
-            DVec4::new(state.density - own.density, state.pressure - own.pressure, slip.x, slip.y) * self.scales;
-        let squares = jumps * jumps;
-        let steepness = squares.x.max(squares.y).max(squares.z + squares.w);
-        fit.steepest = if state.is_physical() { fit.steepest.max(steepness) } else { f64::MAX };
-        fit.spread += weight * (offset * offset).extend(offset.x * offset.y);
-        fit.squares += weight * squares;
-        for axis in 0..2 {
-            fit.rises[axis] += weight * offset[axis] * (mean - self.mean);
-            fit.jumps[axis] += weight * offset[axis] * jumps;
+    fn visit(&mut self, from: Place, side: Side) -> Option<Place> {
+        let (walls, reach) = (self.walls, from.reach + side.step().as_dvec2());
+        if let Volume::Piece(piece) = from.volume.volume() {
+            let link = walls.layout.stencils[piece][side.index()];
+            if link.gap() == 0 {
+                let other = link.neighbour().filter(|_| !link.is_absent())?;
+                self.list_piece(other, reach);
+                return Some(Place { volume: VolumeId::piece(other), cell: walls.band.cells[other], reach });
+            }
         }
+        let cell = walls.constants.lattice.beside(from.cell, side)?;
+        let (next, index) = (Place { volume: VolumeId::whole(cell), cell, reach }, walls.constants.lattice.index(cell));
+        // The field has not been mixed yet, so a cell that stays whole holds its own swept state.
+        // One that has just been uncovered holds none, but a port still leads through it.
+        if !self.field.is_swept(index) {
+            return (!from.volume.is_whole()).then_some(next);
+        }
+        if !self.members.iter().rev().take_while(|member| member.is_whole()).any(|&member| member == next.volume) {
+            self.neighbours.push(Neighbour {
+                mean: Quad::of(self.field.state(index)),
+                offset: Quad::of_pairs(reach, DVec2::ZERO),
+            });
+            self.has_whole_cell = true;
+        }
+        Some(next)
+    }
+
+    /// Lists the group of a piece whose cell is at `reach`.
+    #[inline(always)]
+    fn list_piece(&mut self, piece: usize, reach: DVec2) {
+        let (layout, group) = (&self.walls.layout, self.walls.layout.group_of(piece));
+        if group == self.group {
+            return;
+        }
+        let (centroid, other) = (reach - layout.reaches[layout.member_of(piece)].pairs()[0], &layout.shapes[group]);
+        self.neighbours
+            .push(Neighbour { mean: self.walls.means[group], offset: Quad::of_pairs(centroid, DVec2::ZERO) });
+        let normal = |shape: &GroupShape<P::Real>| DVec2::new(shape.normal[0].into(), shape.normal[1].into());
+        let (turn, flatness) = ((normal(self.shape) - normal(other)).dot(centroid), other.flatness.into());
+        let is_rounded = (flatness >= ROUNDED) & (self.shape.flatness.into() >= ROUNDED);
+        self.is_hemmed_in |=
+            is_rounded & (turn > TIGHTEST_HOLLOW * centroid.length_squared()) | (flatness < LEAST_FLATNESS);
     }
 }
 
-impl Fit {
+impl<P: Lanes> Fit<P> {
     #[inline(always)]
-    fn solve(&self, stillness: f64) -> Slope {
-        let DVec3 { x, y, z } = self.spread;
-        let (trace, determinant) = (x + y, x * y - z * z);
-        let gentle = 2.0 - self.steepest.sqrt() / STEEP;
-        if !self.has_whole_cell || gentle <= 0.0 {
-            return Slope::ZERO;
+    fn new(zero: P) -> Self {
+        let nothing = Vector([zero; 4]);
+        Self { spread: Vector([zero; 3]), rises: [nothing; 2], jumps: [nothing; 2], squares: nothing, steepest: zero }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, offset: Pair<P>, rise: Four<P>, jumps: Four<P>) {
+        let (Vector([x, y]), squares) = (offset, jumps.times(jumps));
+        let square = offset.dot(offset).max(x.all(0.25));
+        let weight = x.all(1.0) / (square * square);
+        self.steepest = self.steepest.max(squares[0].max(squares[1]).max(squares[2] + squares[3]));
+        self.spread = self.spread + Vector([x * x, y * y, x * y]) * weight;
+        self.squares = self.squares + squares * weight;
+        for axis in 0..2 {
+            self.rises[axis] = self.rises[axis] + rise * (weight * offset[axis]);
+            self.jumps[axis] = self.jumps[axis] + jumps * (weight * offset[axis]);
         }
+    }
+
+    #[inline(always)]
+    fn solve(&self, stillness: P) -> [Four<P>; 2] {
+        let (Vector([x, y, z]), zero, one, two) =
+            (self.spread, stillness.zero(), stillness.all(1.0), stillness.all(2.0));
+        let (trace, determinant) = (x + y, x * y - z * z);
         // Neighbours in one line, as in a tube, give the slope along that line alone.
-        let inverse = match determinant > NARROW * trace * trace {
-            true => DVec3::new(y, x, -z) / determinant,
-            false => self.spread / (trace * trace),
-        };
+        let is_wide = determinant.above(trace * trace * NARROW);
+        let inverse = Vector::choose(is_wide, Vector([y, x, -z]), self.spread)
+            * (one / P::choose(is_wide, determinant, trace * trace));
         let [along_x, along_y] = self.jumps;
-        let fitted =
-            inverse.x * along_x * along_x + inverse.y * along_y * along_y + 2.0 * inverse.z * along_x * along_y;
-        let misfits = (self.squares - fitted).max(DVec4::ZERO);
-        let smooth = 2.0 - (misfits.x.max(misfits.y) / trace).sqrt() / ROUGH;
-        let planar = 1.0 - stillness * UNEVEN * misfits.element_sum() / self.squares.element_sum().max(1e-30);
-        let rises = Slope(self.rises);
-        Slope([rises.over(DVec2::new(inverse.x, inverse.z)), rises.over(DVec2::new(inverse.z, inverse.y))])
-            .times(gentle.min(smooth).min(planar).clamp(0.0, 1.0))
+        let fitted = along_x.times(along_x) * inverse[0]
+            + along_y.times(along_y) * inverse[1]
+            + along_x.times(along_y) * (inverse[2] * 2.0);
+        let misfits = (self.squares - fitted).at_least(zero);
+        let gentle = two - self.steepest.sqrt() * STEEP.recip();
+        let smooth = two - (misfits[0].max(misfits[1]) / trace).sqrt() * ROUGH.recip();
+        let planar = one - stillness * UNEVEN * misfits.sum() / self.squares.sum().max(zero.all(1e-30));
+        let (kept, is_gentle) = (gentle.min(smooth).min(planar).max(zero).min(one), gentle.above(zero));
+        [
+            (over(&self.rises, Vector([inverse[0], inverse[2]])) * kept).only(is_gentle),
+            (over(&self.rises, Vector([inverse[2], inverse[1]])) * kept).only(is_gentle),
+        ]
     }
 }

@@ -1,163 +1,279 @@
 //! Moves the stencils next to walls onto a tape, sweeps it, and hands the results back.
+//!
+//! Each job writes a tape of its own from some of the band's runs, and sweeps it while it is in the
+//! cache. The tape is folded into a line for each lane.
 
-use super::lay::{Action, Entry};
-use super::{Walls, measure};
+use super::Walls;
+use super::mirror::Mirrors;
+use super::runs::{Action, Entry, Outside, RunWriter, Source, Tape};
+use super::vectors::{Four, Quad, Vector, by_lane, lanes_where};
 use crate::cpu::field::*;
-use crate::cpu::march::Tally;
+use crate::cpu::march::{Marcher, Pass};
 use crate::cpu::sweep::{Sweep, Sweeper};
-use crate::cut::{Side, Volume};
-use crate::device::GhostTable;
+use crate::cut::{CellId, Side};
+use crate::device::Band;
 use crate::gas::Conserved;
 use crate::grid::HALO;
-use crate::lanes::Lanes;
-use glam::DVec2;
+use crate::lanes::{Lanes, MOST_LANES, Real};
+use crate::workers::{scratch, share};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// A tape is folded into lines that update this many entries each.
-pub const TAPE_LINE: usize = 117;
+/// The lines' halos are a small part of so many.
+const ENTRIES_PER_JOB: usize = 3072;
 
-/// What the sweep made of one bundle of a tape's lines.
-pub struct Fold<P> {
-    sites: [Site<P>; TAPE_LINE],
-    fluxes: [[P; 4]; TAPE_LINE + 1],
+/// The gas of a piece or of a whole cell.
+#[derive(Clone, Copy, Default)]
+struct Sample<R> {
+    state: Quad<R>,
+    /// Those of its cell.
+    mark: R,
+    row: u32,
 }
 
-impl<P: Lanes> Fold<P> {
-    pub const ENTRIES: usize = TAPE_LINE * P::COUNT;
+/// One thread's scratch space.
+pub struct Reel<P: Lanes> {
+    tape: Tape,
+    mirrors: Mirrors<P::Real>,
+    /// For each entry that is a source.
+    samples: Vec<Sample<P::Real>>,
+    line: Vec<Site<P>>,
+    radii: Vec<P>,
+    swept: Vec<Site<P>>,
+    fluxes: Vec<[P; 4]>,
+}
 
-    pub fn new(zero: P) -> Self {
-        Self { sites: [padding(zero); TAPE_LINE], fluxes: [[zero; 4]; TAPE_LINE + 1] }
+impl<P: Lanes> Reel<P> {
+    pub fn new() -> Self {
+        let (tape, mirrors, samples) = Default::default();
+        Self { tape, mirrors, samples, line: Vec::new(), radii: Vec::new(), swept: Vec::new(), fluxes: Vec::new() }
     }
 
-    /// The flux through the low face of a tape's entry, which is past the first halo.
+    /// The place and the lane of an entry that is past the first halo.
     #[inline(always)]
-    pub fn flux(folds: &[Self], axis: usize, entry: usize) -> Conserved {
-        let (line, place) = ((entry - HALO) / TAPE_LINE, (entry - HALO) % TAPE_LINE);
-        turned(lane_state(&folds[line / P::COUNT].fluxes[place], line % P::COUNT), axis)
+    fn locate(&self, entry: u32) -> (usize, usize) {
+        let (entry, length) = (entry - HALO as u32, self.swept.len() as u32);
+        ((entry % length) as usize, (entry / length) as usize % P::COUNT)
+    }
+
+    /// Through the low or the high face of an entry.
+    #[inline(always)]
+    fn flux(&self, (place, lane): (usize, usize), side: Side) -> Conserved {
+        turned(lane_state(&self.fluxes[place + side.end()], lane), side.axis())
     }
 }
 
-/// A state's image in a wall: its velocity relative to the wall is reflected.
-#[inline(always)]
-fn mirrored(state: Conserved, normal: DVec2, speed: f64) -> Conserved {
-    let kick = 2.0 * (state.x * speed - DVec2::new(state.y, state.z).dot(normal));
-    state + kick * Conserved::new(0.0, normal.x, normal.y, speed)
+/// What a sweep made of one job's tape.
+#[derive(Default)]
+#[repr(align(128))]
+struct Fold<R> {
+    /// Through the two faces of each of its pieces, and through each port that has a run to itself.
+    fluxes: Vec<Quad<R>>,
+    /// The whole cells that it has updated, with their shock sensors, and their states.
+    cells: Vec<(CellId, u16)>,
+    states: Vec<Quad<R>>,
+    /// The sensors that it has renewed in cut cells.
+    sensors: Vec<(CellId, u16)>,
+    /// What its whole cells took in through the domain's sides.
+    inflow: Conserved,
 }
 
-impl Walls {
-    /// Takes the tape's cells from the field's sweep.
-    pub fn lend_cells<P: Lanes>(&self, field: &mut Field<P>, axis: usize) {
-        for entry in self.layout.tapes[axis].iter().filter(|entry| entry.action == Action::Own) {
-            if let Volume::Whole(cell) = entry.source.volume() {
-                field.lend(self.constants.lattice.index(cell));
+/// What the last sweep made of all tapes.
+#[derive(Default)]
+pub struct Folds<R> {
+    /// Those past `count` are kept for their storage.
+    folds: Vec<Fold<R>>,
+    count: usize,
+    /// For each piece and then each port, the fold that has its fluxes and where. One thread writes each.
+    addresses: Vec<AtomicU64>,
+}
+
+/// Which of a sweep's fluxes goes through a port.
+#[derive(Debug, Clone, Copy)]
+pub struct FluxId(u32);
+
+impl FluxId {
+    /// Both sides of the port find the same flux.
+    #[inline(always)]
+    pub fn of(band: &Band, piece: usize, port: usize) -> Self {
+        let (link, back) = (band.ports[port], band.ports[port].side().opposite());
+        let passes_back =
+            |&other: &usize| band.stencil_port(other, back).is_some_and(|port| band.ports[port].passes_into(piece));
+        let (owner, end) = if link.is_on_stencil() {
+            (piece, link.side().end())
+        } else {
+            link.neighbour().filter(passes_back).map_or((band.piece_count() + port, 0), |other| (other, back.end()))
+        };
+        Self((2 * owner + end) as u32)
+    }
+}
+
+impl<R: Real> Folds<R> {
+    #[inline(always)]
+    pub fn flux(&self, FluxId(id): FluxId) -> Conserved {
+        let address = self.addresses[id as usize / 2].load(Relaxed);
+        self.folds[(address >> 32) as usize].fluxes[(address as u32 + id % 2) as usize].get()
+    }
+}
+
+impl<P: Lanes> Walls<P> {
+    /// Sweeps the tapes, and takes their cells from the field's own sweep.
+    pub fn sweep_tapes(&mut self, field: &mut Field<P>, sweep: &Sweep<P>, sweepers: &mut [Sweeper<P>]) {
+        let (axis, lattice) = (sweep.surroundings.axis, self.constants.lattice);
+        let (runs, count) = (&self.band.runs[axis], (self.band.tape_lengths[axis] as usize).div_ceil(ENTRIES_PER_JOB));
+        self.folds.count = count;
+        self.folds.addresses.resize_with(self.band.piece_count() + self.band.port_count(), AtomicU64::default);
+        let mut folds = std::mem::take(&mut self.folds.folds);
+        let (faces, stencils) = (&sweep.surroundings.table.faces[..], &self.layout.stencils[..]);
+        let writer = RunWriter { band: &self.band, lattice, faces, stencils, axis };
+        let jobs = scratch(&mut folds, count).iter_mut().enumerate();
+        Sweeper::take_turns(&self.workers, sweepers, jobs, |Sweeper { marcher, reel, .. }, (job, fold)| {
+            writer.write(&runs[share(runs.len(), job, count)], &mut reel.tape);
+            self.zero.vectorize(
+                #[inline(always)]
+                || {
+                    self.sweep_tape(field, sweep, marcher, reel);
+                    self.take_fluxes(axis, reel, job, fold);
+                    self.take_cells(sweep, reel, fold);
+                    if !sweep.pass.is_first {
+                        marcher.tally.add(self.measure(&fold.states));
+                    }
+                },
+            );
+        });
+        for &(cell, _) in folds[..count].iter().flat_map(|fold| &fold.cells) {
+            field.set_role(lattice.index(cell), Role::Lent);
+        }
+        self.folds.folds = folds;
+    }
+
+    #[inline(always)]
+    fn sweep_tape(&self, field: &Field<P>, sweep: &Sweep<P>, marcher: &mut Marcher<P>, reel: &mut Reel<P>) {
+        let Reel { tape, mirrors, samples, line, radii, swept, fluxes } = reel;
+        let (zero, lattice, entries) = (self.zero, &self.constants.lattice, tape.entries());
+        if entries.is_empty() {
+            return;
+        }
+        let length = (entries.len() - 2 * HALO) / P::COUNT;
+        let in_rings = sweep.surroundings.axis == 1 && lattice.depth.has_rings();
+        self.find_mirrors((sweep.surroundings.axis, sweep.pass.is_first), &tape.endings, mirrors);
+        self.take_samples(field, sweep, tape, samples);
+        line.resize(length + 2 * HALO, [zero; 5]);
+        swept.resize(length, [zero; 5]);
+        fluxes.resize(length + 1, [zero; 4]);
+        radii.clear();
+        for (place, site) in line.iter_mut().enumerate() {
+            let entries = by_lane::<P, _>(|lane| entries[lane * length + place]);
+            let samples = by_lane::<P, _>(|lane| &samples[entries[lane].source as usize]);
+            *site = self.gather_entries(sweep.surroundings.axis, &entries, &samples, mirrors);
+            if in_rings {
+                radii.push(zero.each(|lane| lattice.depth.radius(f64::from(samples[lane].row) + 0.5)));
             }
         }
-    }
-
-    #[inline(always)]
-    pub fn sweep_fold<P: Lanes>(&self, sweeper: &mut Sweeper<P>, sweep: &Sweep<P>, number: usize, fold: &mut Fold<P>) {
-        let (axis, mut pass) = (sweep.surroundings.axis, sweep.pass);
-        let line = &mut sweeper.line[..TAPE_LINE + 2 * HALO];
-        line.fill(padding(pass.medium.sigma.zero()));
-        let (depth, radii) = (self.constants.lattice.depth, &mut sweeper.tape_radii);
-        let in_rings = axis == 1 && depth.has_rings();
-        for lane in 0..P::COUNT {
-            let entries = self.layout.tapes[axis].iter().skip(number * Fold::<P>::ENTRIES + lane * TAPE_LINE);
-            for (place, (site, &entry)) in line.iter_mut().zip(entries).enumerate() {
-                set_lane_state(site, lane, turned(self.gather_entry(sweep, entry), axis));
-                let role = if entry.action == Action::Own { Role::Swept } else { Role::Lent };
-                let index = self.constants.lattice.index(self.cell_of(entry.source));
-                site[MARK].set_lane(lane, mark(sweep.field.mark(index).0, role));
-                if in_rings {
-                    radii[place].set_lane(lane, depth.radius(index[1] as f64 + 0.5));
-                }
-            }
-        }
-        pass.rates = None;
-        let (marcher, radii) = (&mut sweeper.marcher, in_rings.then_some(&radii[..]));
-        pass.medium.sigma.vectorize(
+        let (pass, radii) = (Pass { rates: None, ..sweep.pass }, in_rings.then_some(&radii[..]));
+        zero.vectorize(
             #[inline(always)]
-            || marcher.march(&pass, line, radii, &mut fold.sites, &mut fold.fluxes),
+            || marcher.march(&pass, line, radii, swept, fluxes),
         );
     }
 
     #[inline(always)]
-    fn gather_entry<P: Lanes>(&self, sweep: &Sweep<P>, Entry { source, action, flips, depth }: Entry) -> Conserved {
-        let (axis, lattice) = (sweep.surroundings.axis, self.constants.lattice);
-        let mut state = match source.volume() {
-            Volume::Whole(cell) => sweep.field.state(lattice.index(cell)),
-            Volume::Piece(piece) => self.budgets[piece].centered,
-        };
-        match action {
-            Action::Read | Action::Own => {}
-            Action::Mirror(wall) => state = self.ghost(state, axis, wall as usize, depth, sweep.pass.is_first),
-            Action::Boundary(face) => {
-                let end = usize::from(face as usize >= lattice.boundary_face(Side::new(axis, 1), 0));
-                state = sweep.surroundings.beyond(face as usize, end, depth.into(), state);
+    fn take_samples(&self, field: &Field<P>, sweep: &Sweep<P>, tape: &Tape, samples: &mut Vec<Sample<P::Real>>) {
+        samples.resize(samples.len().max(tape.entries().len()), Sample::default());
+        let (lattice, samples) = (self.constants.lattice, &mut samples[..]);
+        for (cells, pieces) in tape.cells.iter().zip(&tape.pieces) {
+            for &Source { entry, number } in cells {
+                let index = lattice.index(number);
+                let (state, mark) = (Quad::of(field.state(index)), field.raw_mark(index));
+                samples[entry as usize] = Sample { state, mark, row: index[1] as u32 };
+            }
+            for &Source { entry, number } in pieces {
+                let index = lattice.index(self.band.cells[number as usize]);
+                let (state, mark) = (self.outsets[number as usize].centered, field.raw_mark(index));
+                samples[entry as usize] = Sample { state, mark, row: index[1] as u32 };
             }
         }
-        if flips {
-            state[1 + axis] = -state[1 + axis];
+        for &Outside { entry, edge, face, end, depth } in &tape.outside {
+            let state = Quad::of(sweep.surroundings.beyond(face, end, depth, samples[edge].state.get()));
+            samples[entry] = Sample { state, ..samples[edge] };
         }
-        state
     }
 
-    /// A mirror image alone is right only for uniform gas. With what is added, linear gas that
-    /// slips along the wall goes straight on, whatever the wall's angle, place and curvature.
     #[inline(always)]
-    fn ghost(&self, source: Conserved, axis: usize, wall: usize, depth: u8, is_first: bool) -> Conserved {
-        let mirror = &self.layout.mirrors[axis][wall / 2][wall % 2];
-        let image = mirrored(source, mirror.normal, mirror.speed);
-        let Some(piece) = mirror.piece.filter(|&piece| !self.slope_of(piece as usize).is_zero()) else {
-            return image;
-        };
-        let slope = self.slope_of(piece as usize);
-        let step = Side::new(axis, wall % 2).sign() * slope.0[axis];
-        let drift = if is_first { Conserved::ZERO } else { self.budgets[piece as usize].drift };
-        let at_center = slope.over(mirror.offset) + drift;
-        let at_source = at_center - f64::from(depth.min(mirror.last)) * step;
-        let gain = at_center + f64::from(depth + 1) * step - mirrored(at_source, mirror.normal, mirror.speed);
-        self.gas().extrapolated(image, gain)
+    fn gather_entries(
+        &self,
+        axis: usize,
+        entries: &[Entry; MOST_LANES],
+        samples: &[&Sample<P::Real>; MOST_LANES],
+        mirrors: &Mirrors<P::Real>,
+    ) -> Site<P> {
+        let zero = self.zero;
+        let actions = by_lane::<P, _>(|lane| entries[lane].action);
+        let (sources, marks) =
+            (Four::gather(zero, |lane| samples[lane].state), zero.each(|lane| samples[lane].mark.into()));
+        let Vector([density, x, y, energy]) = mirrors.reflect(sources, &actions);
+        let is_own = zero.mask(lanes_where::<P>(|lane| actions[lane] == Action::OWN));
+        let marks = shock_of(marks) + P::choose(is_own, zero, zero.all(mark(0, Role::Lent)));
+        let (along, across) = if axis == 0 { (x, y) } else { (y, x) };
+        let flips = zero.mask(lanes_where::<P>(|lane| actions[lane].flips()));
+        [density, P::choose(flips, -along, along), across, energy, marks]
     }
 
-    /// Hands the tape's results to the field. Returns what its whole cells took in through the
-    /// domain's sides.
-    pub fn scatter_tape<P: Lanes>(
-        &self,
-        field: &mut Field<P>,
-        folds: &[Fold<P>],
-        (axis, is_first): (usize, bool),
-        ghosts: &GhostTable,
-        tally: &mut Tally,
-    ) -> Conserved {
-        let (lattice, mut inflow) = (self.constants.lattice, Conserved::ZERO);
-        let lines = self.layout.tapes[axis].get(HALO..).unwrap_or_default().chunks(TAPE_LINE);
-        for (line, entries) in lines.enumerate() {
-            let (fold, lane) = (&folds[line / P::COUNT], line % P::COUNT);
-            for (place, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.action == Action::Own) {
-                let (site, cell) = (&fold.sites[place], self.cell_of(entry.source));
-                let (index, shock) = (lattice.index(cell), site[MARK].lane(lane) as u16);
-                if let Volume::Piece(piece) = entry.source.volume() {
-                    if is_first && self.band.is_largest(piece) {
-                        field.set_mark(index, shock, Role::Cut);
-                    }
-                    continue;
-                }
-                let state = turned(lane_state(site, lane), axis);
-                field.set_state(index, state);
-                field.set_mark(index, shock, Role::Swept);
-                if !is_first {
-                    measure(&self.constants, state, tally);
-                }
-                for side in [0, 1].map(|end| Side::new(axis, end)) {
-                    if index[axis] == side.end() * (lattice.cells[axis] - 1) {
-                        let flux = turned(lane_state(&fold.fluxes[place + side.end()], lane), axis);
-                        inflow -= side.sign()
-                            * lattice.depth_on(cell, side)
-                            * ghosts.faces[lattice.face_of(cell, side)].0.booked(flux, axis);
-                    }
+    #[inline(always)]
+    fn take_fluxes(&self, axis: usize, reel: &Reel<P>, job: usize, fold: &mut Fold<P::Real>) {
+        let (sides, fluxes) = ([Side::new(axis, 0), Side::new(axis, 1)], &mut fold.fluxes);
+        let address = |fluxes: &[_]| (job as u64) << 32 | fluxes.len() as u64;
+        fluxes.clear();
+        for &Source { entry, number } in &reel.tape.pieces[1] {
+            self.folds.addresses[number as usize].store(address(fluxes), Relaxed);
+            let place = reel.locate(entry);
+            fluxes.extend_from_slice(&[Quad::of(reel.flux(place, sides[0])), Quad::of(reel.flux(place, sides[1]))]);
+        }
+        for &[port, entry] in &reel.tape.ports {
+            self.folds.addresses[self.band.piece_count() + port as usize].store(address(fluxes), Relaxed);
+            fluxes.push(Quad::of(reel.flux(reel.locate(entry), sides[0])));
+        }
+    }
+
+    #[inline(always)]
+    fn take_cells(&self, sweep: &Sweep<P>, reel: &Reel<P>, fold: &mut Fold<P::Real>) {
+        let (axis, lattice) = (sweep.surroundings.axis, &self.constants.lattice);
+        let shock = |(place, lane): (usize, usize)| reel.swept[place][MARK].lane(lane) as u16;
+        fold.cells.clear();
+        fold.states.clear();
+        fold.sensors.clear();
+        fold.inflow = Conserved::ZERO;
+        for &Source { entry, number: cell } in &reel.tape.cells[1] {
+            let (place, lane) = reel.locate(entry);
+            fold.cells.push((cell, shock((place, lane))));
+            fold.states.push(Quad::of(turned(lane_state(&reel.swept[place], lane), axis)));
+            for side in [Side::new(axis, 0), Side::new(axis, 1)] {
+                if lattice.index(cell)[axis] == side.end() * (lattice.cells[axis] - 1) {
+                    let kind = sweep.surroundings.table.faces[lattice.face_of(cell, side)].0;
+                    fold.inflow -=
+                        side.sign() * lattice.depth_on(cell, side) * kind.booked(reel.flux((place, lane), side), axis);
                 }
             }
         }
-        inflow
+        for &Source { entry, number } in reel.tape.pieces[1].iter().take_while(|_| sweep.pass.is_first) {
+            if self.band.is_largest(number as usize) {
+                fold.sensors.push((self.band.cells[number as usize], shock(reel.locate(entry))));
+            }
+        }
+    }
+
+    /// Hands the tapes' results to the field. Returns what their whole cells took in through the
+    /// domain's sides.
+    pub fn scatter_tapes(&self, field: &mut Field<P>) -> Conserved {
+        let (lattice, folds) = (self.constants.lattice, &self.folds.folds[..self.folds.count]);
+        for fold in folds {
+            for (&(cell, shock), state) in fold.cells.iter().zip(&fold.states) {
+                field.set_state(lattice.index(cell), state.get());
+                field.set_mark(lattice.index(cell), shock, Role::Swept);
+            }
+            for &(cell, shock) in &fold.sensors {
+                field.set_mark(lattice.index(cell), shock, Role::Cut);
+            }
+        }
+        folds.iter().map(|fold| fold.inflow).sum()
     }
 }
