@@ -1,6 +1,6 @@
 //! Adds to the cut mesh what a device needs besides: how the walls move, and the runs of the tapes.
 
-use super::joints::joints_between;
+use super::joints::Seam;
 use super::runs::RunPlanner;
 use super::{Frame, Skins};
 use crate::body::Course;
@@ -64,9 +64,8 @@ impl BandWriter {
         let mut own = bodies;
         // In this order a body's images follow each other.
         for stretch in &self.stretches {
-            let facet = mesh.facet(stretch.facets.start);
-            let wrapped = mesh.lattice.index(mesh.pieces.cells[facet.piece]).map(|index| index as i32);
-            let (image, mut motion) = ((facet.body as u32, facet.image - IVec2::from(wrapped)), facet.body);
+            let (body, _) = stretch.outline;
+            let (image, mut motion) = ((body as u32, stretch.period), body);
             if image.1 != IVec2::ZERO {
                 if self.images.get(own).is_some_and(|known| known.0 != image.0) {
                     own = self.images.len();
@@ -78,11 +77,11 @@ impl BandWriter {
                     });
             }
             let links = FacetLinks::new(motion);
-            let is_regular = facet.piece < mesh.regulars.len();
+            let is_regular = stretch.facets.start < mesh.regulars.len();
             let [start, end] =
                 if is_regular { [FacetLinks::FIRST_PORT, FacetLinks::FIRST_PORT + 1] } else { [FacetLinks::INNER; 2] };
             let joined = links.joined(0, start).joined(1, end);
-            facets[stretch.facets.clone()].fill(if is_joined(facet.body) { joined } else { links });
+            facets[stretch.facets.clone()].fill(if is_joined(body) { joined } else { links });
         }
     }
 
@@ -93,12 +92,9 @@ impl BandWriter {
             let mut last = ring[ring.len() - 1].facets.end - 1;
             for stretch in ring {
                 let next = stretch.facets.start;
-                let (before, after) = (mesh.facet(last), mesh.facet(next));
-                if before.gap_to(&after) != DVec2::ZERO {
-                    self.dry.push([last, next]);
-                }
-                if is_joined(after.body) {
-                    let [end, start] = joints_between(mesh, &before, &after);
+                let Seam { joints: [end, start], is_dry } = Seam::between(mesh, [last, next]);
+                self.dry.extend(is_dry.then_some([last, next]));
+                if is_joined(stretch.outline.0) {
                     facets[last] = facets[last].joined(1, end);
                     facets[next] = facets[next].joined(0, start);
                 }

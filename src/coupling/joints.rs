@@ -1,34 +1,61 @@
-//! Finds how a moving outline goes on from one facet to the next.
+//! Finds how an outline goes on from one facet to the next.
 
-use crate::cut::{CutMesh, Facet, PortLink, SAME_POINT};
+use crate::cut::{CutMesh, PortLink, SAME_POINT};
 use crate::device::FacetLinks;
+use glam::DVec2;
 
-/// The joints at the end of one facet and at the start of the next.
-pub fn joints_between(mesh: &CutMesh, last: &Facet, next: &Facet) -> [usize; 2] {
-    let joints = if last.gap_to(next).abs().max_element() > SAME_POINT {
-        [joint_at(mesh, last, 1, PortLink::leads_outside), joint_at(mesh, next, 0, PortLink::leads_outside)]
-    } else if last.piece == next.piece && last.image == next.image {
-        [Some(FacetLinks::INNER); 2]
-    } else {
-        let through =
-            |facet, end, other: &Facet| joint_at(mesh, facet, end, |link| link.neighbour() == Some(other.piece));
-        through(last, 1, next).zip(through(next, 0, last)).map_or([None; 2], |(end, start)| [Some(end), Some(start)])
-    };
-    joints.map(|joint| joint.unwrap_or(FacetLinks::LOOSE))
+/// Where one facet ends and the next starts.
+pub struct Seam {
+    pub joints: [usize; 2],
+    /// Whether there is any outline between them that the gas does not touch.
+    pub is_dry: bool,
+}
+
+impl Seam {
+    pub fn between(mesh: &CutMesh, facets @ [last, next]: [usize; 2]) -> Self {
+        let pieces = facets.map(|facet| mesh.piece_of_facet(facet));
+        let through_port = || {
+            let end = joint_at(mesh, pieces[0], last, 1, |link| link.neighbour() == Some(pieces[1]))?;
+            Some([end, joint_at(mesh, pieces[1], next, 0, |link| link.neighbour() == Some(pieces[0]))?])
+        };
+        // No other outline crosses the port of a regular piece.
+        if let Some(joints) = (last.min(next) < mesh.regulars.len()).then(through_port).flatten() {
+            return Self { joints, is_dry: false };
+        }
+        let (before, after) = (mesh.facet(last), mesh.facet(next));
+        let gap = before.gap_to(&after);
+        let joints = if gap.abs().max_element() > SAME_POINT {
+            [0, 1].map(|which| {
+                joint_at(mesh, pieces[which], facets[which], 1 - which, PortLink::leads_outside)
+                    .unwrap_or(FacetLinks::LOOSE)
+            })
+        } else if before.piece == after.piece && before.image == after.image {
+            [FacetLinks::INNER; 2]
+        } else {
+            through_port().unwrap_or([FacetLinks::LOOSE; 2])
+        };
+        Self { joints, is_dry: gap != DVec2::ZERO }
+    }
 }
 
 /// The joint at the port that holds one end of a facet, among those that `accept` takes.
 #[inline(always)]
-fn joint_at(mesh: &CutMesh, facet: &Facet, end: usize, accept: impl Fn(PortLink) -> bool) -> Option<usize> {
-    let (pieces, point) = (&*mesh.pieces, facet.ends()[end].to_array());
-    if facet.piece < pieces.regular_count() {
-        return accept(pieces.regular_ports(facet.piece)[end]).then_some(FacetLinks::FIRST_PORT + end);
+fn joint_at(
+    mesh: &CutMesh,
+    piece: usize,
+    facet: usize,
+    end: usize,
+    accept: impl Fn(PortLink) -> bool,
+) -> Option<usize> {
+    let pieces = &*mesh.pieces;
+    if piece < pieces.regular_count() {
+        return accept(pieces.regular_ports(piece)[end]).then_some(FacetLinks::FIRST_PORT + end);
     }
     let holds_end = |port: usize| {
-        let side = pieces.ports[port].side();
+        let (side, point) = (pieces.ports[port].side(), (pieces.ends(facet)[end] + 0.5).to_array());
         let past = (point[1 - side.axis()] - pieces.middle(port)).abs() - 0.5 * pieces.width(port);
         (point[side.axis()] - side.end() as f64).abs() < SAME_POINT && past < SAME_POINT
     };
-    let port = pieces.ports_of(facet.piece).position(|port| accept(pieces.ports[port]) && holds_end(port))?;
+    let port = pieces.ports_of(piece).position(|port| accept(pieces.ports[port]) && holds_end(port))?;
     Some(FacetLinks::FIRST_PORT + port).filter(|&joint| joint < FacetLinks::JOINTS)
 }

@@ -228,17 +228,17 @@ impl Tracer {
         if other == Content::Gas {
             self.cells.push((cell, in_order(time, false, true)));
         }
-        let lone_facet = |mesh: &CutMesh, place| mesh.pieces_in(place).len() == 1 && mesh.facets_in(place).len() == 1;
         let counterpart = match other {
-            _ if !lone_facet(mesh, place) => None,
-            Content::Gas => (mesh.volumes[pieces.start] > MOST_OF_A_CELL).then_some(VolumeId::whole(cell)),
-            Content::Cut(there) if lone_facet(other_mesh, there) => {
-                let (own, theirs) =
-                    (mesh.facet(mesh.facets_in(place).start), other_mesh.facet(other_mesh.facets_in(there).start));
-                (own.body == theirs.body && own.chord().dot(theirs.chord()) > 0.0)
-                    .then_some(VolumeId::piece(theirs.piece))
+            Content::Solid => None,
+            Content::Gas => {
+                let is_lone = mesh.regular_in(place).is_some() || mesh.lone_wall(place).is_some();
+                (is_lone && mesh.volumes[pieces.start] > MOST_OF_A_CELL).then_some(VolumeId::whole(cell))
             }
-            _ => None,
+            Content::Cut(there) => {
+                let walls = mesh.lone_wall(place).and_then(|own| Some((own, other_mesh.lone_wall(there)?)));
+                let is_same = walls.is_some_and(|(own, theirs)| own.0 == theirs.0 && own.1.dot(theirs.1) > 0.0);
+                is_same.then(|| VolumeId::piece(other_mesh.pieces_in(there).start))
+            }
         };
         match counterpart {
             Some(gas) if time == NEW && !gas.is_whole() => {}

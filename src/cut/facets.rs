@@ -60,6 +60,8 @@ pub struct Stretch {
     pub facets: Range<usize>,
     /// The body, and the loop of it.
     pub outline: (usize, u32),
+    /// From its cells to their periodic images that it lies in.
+    pub period: IVec2,
     order: u64,
 }
 
@@ -95,6 +97,19 @@ impl CutMesh {
         self.pieces.first_facet(pieces.start)..self.pieces.first_facet(pieces.end)
     }
 
+    /// The body and the chord of a cut cell's wall, if it has one piece and one chain wets that.
+    #[inline(always)]
+    pub fn lone_wall(&self, place: usize) -> Option<(u32, DVec2)> {
+        let facets =
+            (self.pieces_in(place).len() == 1).then(|| self.facets_in(place)).filter(|facets| !facets.is_empty())?;
+        let chord = self.pieces.ends(facets.end - 1)[1] - self.pieces.ends(facets.start)[0];
+        let Some(first) = facets.start.checked_sub(self.regulars.len()) else {
+            return Some((self.regulars[facets.start].body, chord));
+        };
+        let (first, last) = (&self.facets[first], &self.facets[first + facets.len() - 1]);
+        (first.chain.rank() == last.chain.rank()).then_some((first.body, chord))
+    }
+
     /// Lists all facets, in the order of the outlines.
     pub fn list_stretches(&self, stretches: &mut Vec<Stretch>) {
         let stretch = |facets: Range<usize>, id: ChainId, point: u32| {
@@ -102,6 +117,7 @@ impl CutMesh {
             Stretch {
                 facets,
                 outline: (chain.body as usize, chain.ring),
+                period: chain.image - IVec2::from(self.lattice.index(chain.cell).map(|index| index as i32)),
                 order: u64::from(id.rank()) << 32 | u64::from(point),
             }
         };

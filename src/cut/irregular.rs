@@ -12,7 +12,7 @@ use glam::{DVec2, DVec3};
 
 /// A piece with less volume than this, and no port wider than `SPECK_PORT`, is round-off.
 const SPECK_VOLUME: f64 = 1e-13;
-const SPECK_PORT: f64 = 1e-11;
+pub const SPECK_PORT: f64 = 1e-11;
 
 /// A piece, before it has its number.
 struct Found {

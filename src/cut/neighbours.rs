@@ -1,5 +1,6 @@
 //! Goes from one control volume to the next, through ports only.
 
+use super::irregular::SPECK_PORT;
 use super::lattice::{CellId, Side, Volume, VolumeId};
 use super::link::PortLink;
 use super::mesh::CutMesh;
@@ -18,7 +19,12 @@ impl CutMesh {
     /// The piece of a cut cell that a port on `side` of another cell leads to.
     #[inline(always)]
     pub(super) fn piece_behind(&self, place: usize, side: Side, middle: f64, width: f64) -> Option<usize> {
-        self.regular_in(place).or_else(|| self.irregular_piece_at(place, side.opposite(), middle, width))
+        match self.pieces_in(place) {
+            // Only a speck's ports are left out, and those are narrow.
+            pieces if pieces.len() == 1 && width >= SPECK_PORT => Some(pieces.start),
+            _ if self.regular_in(place).is_some() => None,
+            _ => self.irregular_piece_at(place, side.opposite(), middle, width),
+        }
     }
 
     fn irregular_piece_at(&self, place: usize, side: Side, middle: f64, width: f64) -> Option<usize> {
