@@ -59,3 +59,6 @@ pub use simulation::readings::{BlastMaps, GasState, WallPressure};
 pub use simulation::{
     BodyState, Conservation, DeviceChoice, Driver, Fields, Options, Precision, Safeguards, Simulation,
 };
+
+// A binding keeps these inside objects of its own language, and Python aligns those to no more than this.
+const _: () = assert!(align_of::<(Case, Simulation, Recording, bindings::Session, bindings::Study)>() <= 16);

@@ -14,7 +14,7 @@ impl Simulation {
     }
 
     pub(super) fn balance_of(&self, Contents { open_cells, pieces }: &Contents) -> Balance {
-        let Coupling { mesh, frame, .. } = &self.coupling;
+        let Coupling { mesh, frame, .. } = &*self.coupling;
         let in_pieces: Conserved =
             pieces.iter().enumerate().map(|(piece, state)| *state * mesh.weight_of(VolumeId::piece(piece))).sum();
         // Round a ring, the radial momentum adds up to nothing.

@@ -52,7 +52,8 @@ pub struct Simulation {
     notices: Vec<String>,
     ghosts: GhostTable,
     world: World,
-    coupling: Coupling,
+    /// Boxed for its alignment.
+    coupling: Box<Coupling>,
     progress: Progress,
     probes: Vec<Option<State>>,
     /// The last step's end has not been read back from the device yet.

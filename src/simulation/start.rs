@@ -51,8 +51,8 @@ impl Simulation {
         place(&mut world, &mut skins)?;
         let mut ghosts = GhostTable::default();
         sides::tabulate(&mut ghosts, &setup, &scale, 0.0).map_err(|fault| case.report(fault))?;
-        let coupling =
-            Coupling::new(frame_of(&setup, &world, lattice, scale, &ghosts), world.bodies(), skins, workers.clone())?;
+        let frame = frame_of(&setup, &world, lattice, scale, &ghosts);
+        let coupling = Box::new(Coupling::new(frame, world.bodies(), skins, workers.clone())?);
         device.set_ghosts(&ghosts)?;
         device.set_walls(&coupling.update, &coupling.band)?;
         let progress = Progress {
