@@ -1,4 +1,4 @@
-// The perfect gas, in x and y order: the twin of `src/gas.rs`.
+// The perfect gas, in x and y order: the twin of `src/gas.rs` and `src/cpu/walls/gas.rs`.
 
 // A state that is extrapolated keeps at least this share of its density and its pressure.
 const LEAST_SHARE = 0.2;

@@ -1,4 +1,5 @@
-// Expands a band into the tapes and the groups' shapes: the twin of `src/cpu/walls/lay.rs`.
+// Expands a band into the tapes and the groups' shapes: the twin of `lay.rs`, `runs.rs` and
+// `mirror.rs` in `src/cpu/walls/`.
 
 // An entry of a tape is its source and its action: one of these kinds, a bit to flip it, three bits
 // of depth, and the wall or the boundary face.

@@ -1,5 +1,5 @@
-// Moves the stencils next to walls onto a tape and back: the twin of `src/cpu/walls/tape.rs`.
-// `extra` starts with the tape's marks.
+// Moves the stencils next to walls onto a tape and back: the twin of `tape.rs` and `mirror.rs` in
+// `src/cpu/walls/`. `extra` starts with the tape's marks.
 
 // A state's image in a wall: its velocity relative to the wall is reflected.
 fn mirrored(state: Conserved, wall: Conserved) -> Conserved {

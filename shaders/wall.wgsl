@@ -1,4 +1,5 @@
-// A facet as gas and body both meet it in a step: the twin of `src/device/wall.rs`.
+// A facet as gas and body both meet it in a step: the twin of `src/device/wall.rs` and
+// `src/cpu/walls/wall.rs`.
 
 const LOOSE = 0u;
 const FIRST_PORT = 2u;
