@@ -141,14 +141,18 @@ fn port_offset(port: u32) -> real {
     return 0.5 * (1.0 - port_width(port)) * real(link_of(port).lean);
 }
 
-// A port's width times its depth.
-fn port_area(piece: u32, port: u32) -> real {
+// At a port's middle.
+fn port_depth(piece: u32, port: u32) -> real {
     var above = port_offset(port);
     if !is_regular(piece) {
         above = number(SPANS, 2u * (port - 4u * places.regular_pieces)) + 0.5 * port_width(port) - 0.5;
     }
     let side = link_of(port).side;
-    return port_width(port) * depth_in(cell_of_piece(piece), select(0.5 * sign_of(side), above, side < 2u));
+    return depth_in(cell_of_piece(piece), select(0.5 * sign_of(side), above, side < 2u));
+}
+
+fn port_area(piece: u32, port: u32) -> real {
+    return port_width(port) * port_depth(piece, port);
 }
 
 // A facet's first or last point. A regular one ends where a port does.

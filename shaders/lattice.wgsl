@@ -26,10 +26,6 @@ fn depth_in(cell: u32, above: real) -> real {
     return depth_at(real(index_of(cell).y) + 0.5 + above);
 }
 
-fn depth_on(cell: u32, side: u32) -> real {
-    return depth_in(cell, 0.5 * step_of(side).y);
-}
-
 fn is_on_edge(cell: u32, side: u32) -> bool {
     return index_of(cell)[side / 2u] == side % 2u * (vec2(places.columns, places.rows)[side / 2u] - 1u);
 }

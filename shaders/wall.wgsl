@@ -48,7 +48,7 @@ fn wall_shutting(piece: u32, port: u32) -> Wall {
     let place = 0.5 * step_of(link.side) + port_offset(port) * unit_along(1u - link.side / 2u);
     let zero = vec2<real>(0.0);
     let area = -step_of(link.side) * port_width(port) * cell_size().yx;
-    return Wall(place, place, area, zero, zero, vec3<real>(0.0), vec2(LOOSE), 0u, depth_on(cell_of_piece(piece), link.side));
+    return Wall(place, place, area, zero, zero, vec3<real>(0.0), vec2(LOOSE), 0u, port_depth(piece, port));
 }
 
 fn middle(wall: Wall) -> vec2<real> {

@@ -150,15 +150,21 @@ impl Pieces {
         }
     }
 
-    /// A port's width times its depth.
+    /// At a port's middle.
     #[inline(always)]
-    pub fn area(&self, lattice: &Lattice, piece: usize, port: usize) -> f64 {
+    pub fn depth(&self, lattice: &Lattice, piece: usize, port: usize) -> f64 {
         if !lattice.depth.has_rings() {
-            return self.width(port);
+            return 1.0;
         }
         let side = self.ports[port].side();
         let height = if side.axis() == 0 { self.middle(port) } else { side.end() as f64 };
-        self.width(port) * lattice.depth_in(self.cells[piece], height - 0.5)
+        lattice.depth_in(self.cells[piece], height - 0.5)
+    }
+
+    /// A port's width times its depth.
+    #[inline(always)]
+    pub fn area(&self, lattice: &Lattice, piece: usize, port: usize) -> f64 {
+        self.width(port) * self.depth(lattice, piece, port)
     }
 
     /// A facet's first and last point. The solid is on its left.

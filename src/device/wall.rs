@@ -68,8 +68,7 @@ impl Wall {
     /// The domain's wall at a port that it shuts.
     #[inline(always)]
     pub fn shutting(band: &Band, lattice: &Lattice, height: f64, piece: usize, port: usize) -> Self {
-        let (link, depth) = (band.ports[port], lattice.depth_on(band.cells[piece], band.ports[port].side()));
-        let width = band.width(port);
+        let (link, width, depth) = (band.ports[port], band.width(port), band.depth(lattice, piece, port));
         let outwards = link.side().step().as_dvec2();
         let middle = 0.5 * outwards + link.offset(width) * DVec2::AXES[1 - link.side().axis()];
         let area = -width * outwards * DVec2::new(height, 1.0);

@@ -1,12 +1,13 @@
-//! A few random scenes. `examples/random_scenes.rs` runs any number.
+//! Random scenes, of which a software adapter gets only a few. `examples/random_scenes.rs` runs any number.
 
 use crate::scenes::{check, revolve, scene};
 use crate::support::Device;
+use cutwave::DeviceChoice;
 
 on_both_devices!(random_scenes_stay_sound);
 
 fn random_scenes_stay_sound(device: Device) {
-    for seed in 0..12 {
+    for seed in 0..if device.0 == DeviceChoice::Cpu { 300 } else { 12 } {
         let mut scene = scene(seed);
         if seed % 3 == 2 {
             revolve(&mut scene);

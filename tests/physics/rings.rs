@@ -9,7 +9,8 @@ on_all_drivers!(
     still_gas_and_a_drifting_sphere_keep_their_pressure,
     spherical_pulse_converges_through_its_centre,
     sedov_blast_is_a_sphere,
-    a_ring_and_its_gas_conserve
+    a_ring_and_its_gas_conserve,
+    bodies_that_cut_an_end_wall_conserve
 );
 on_both_devices!(
     cone_has_the_pressure_of_theory,
@@ -120,6 +121,24 @@ fn a_ring_and_its_gas_conserve(device: Device) {
         let thrown = 0.05 * run.simulation.bodies()[0].velocity[0] + 0.1 * run.simulation.bodies()[1].velocity[0];
         assert!(thrown > 0.003 && (carried / thrown + 1.0).abs() < 0.02, "{carried} and {thrown}");
     }
+}
+
+/// What is left open of such a cell's side is not at the radius of the cell.
+fn bodies_that_cut_an_end_wall_conserve(device: Device) {
+    let burst = rings(
+        [[0.0, 1.0], [0.0, 0.6]],
+        [24, 15],
+        json!({
+            "boundaries": {"left": "wall", "right": "wall", "top": "wall"},
+            "initial": [{"density": 1, "pressure": 1}, {"where": "(x - 0.6)^2 + y^2 < 0.03", "density": 3, "pressure": 40}],
+            "bodies": [
+                {"shape": {"polygon": [[1.1, 0.1], [1.1, 0.5], [0.8, 0.33]]}},
+                {"motion": "free", "density": 0.01, "shape": circle([0.09, 0.3], 0.08)},
+            ],
+            "time": {"end": 0.4},
+        }),
+    );
+    Run::finish(&burst, device.double()).assert_sound(1e-13);
 }
 
 /// A stream at this Mach number, with unit pressure, past a fixed shape.
