@@ -4,6 +4,13 @@ use crate::{Error, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// How long a thread that has been roused looks for work before it sleeps again.
+const PATIENCE: Duration = Duration::from_millis(2);
+/// Items differ in cost, so a thread that is done early needs something left to take.
+const TASKS_A_THREAD: usize = 4;
 
 /// One task's even share of `count` items.
 #[inline]
@@ -50,6 +57,8 @@ pub fn scratch<T: Default>(spaces: &mut Vec<T>, tasks: usize) -> &mut [T] {
 #[derive(Debug, Clone)]
 pub struct Workers {
     pool: Arc<rayon::ThreadPool>,
+    /// For each thread, whether it has been roused and has not lost patience yet.
+    is_alert: Arc<[AtomicBool]>,
 }
 
 impl Workers {
@@ -64,16 +73,48 @@ impl Workers {
             .num_threads(threads)
             .build()
             .map_err(|error| Error::Device(format!("cannot start {threads} threads: {error}. Choose fewer")))?;
-        Ok(Self { pool: Arc::new(pool) })
+        Ok(Self { pool: Arc::new(pool), is_alert: (0..threads).map(|_| AtomicBool::new(false)).collect() })
     }
 
     pub fn count(&self) -> usize {
         self.pool.current_num_threads()
     }
 
-    /// How many tasks to split `items` into, when fewer than `least` are not worth a thread.
-    pub fn tasks(&self, items: usize, least: usize) -> usize {
+    /// How many threads have work in `items`, when fewer than `least` are not worth one.
+    pub fn threads_for(&self, items: usize, least: usize) -> usize {
         (items / least).clamp(1, self.count())
+    }
+
+    /// How many tasks to split them into.
+    pub fn tasks(&self, items: usize, least: usize) -> usize {
+        match self.threads_for(items, least) {
+            1 => 1,
+            threads => threads * (items / least / threads).min(TASKS_A_THREAD),
+        }
+    }
+
+    /// Keeps so many threads awake for the short tasks that are about to come. One that slept between
+    /// them would wake too late to help, and often on the core of the thread that woke it. No other
+    /// work may be under way, since a thread that waits within it would linger there.
+    pub fn rouse(&self, threads: usize) {
+        let Some(caller) = self.pool.current_thread_index() else { return };
+        let is_wanted = move |thread: usize| thread != caller && thread < threads + usize::from(caller < threads) - 1;
+        if self.is_alert.iter().enumerate().all(|(thread, is_alert)| !is_wanted(thread) || is_alert.load(Relaxed)) {
+            return;
+        }
+        let is_alert = Arc::clone(&self.is_alert);
+        self.pool.spawn_broadcast(move |thread| {
+            if is_wanted(thread.index()) && !is_alert[thread.index()].swap(true, Relaxed) {
+                let mut last_work = Instant::now();
+                while last_work.elapsed() < PATIENCE {
+                    match rayon::yield_now() {
+                        Some(rayon::Yield::Executed) => last_work = Instant::now(),
+                        _ => std::thread::yield_now(),
+                    }
+                }
+                is_alert[thread.index()].store(false, Relaxed);
+            }
+        });
     }
 
     /// Runs `work` on each item, side by side.
@@ -87,7 +128,7 @@ impl Workers {
             jobs.for_each(work);
         } else {
             let jobs: Vec<_> = jobs.collect();
-            self.pool.install(|| jobs.into_par_iter().for_each(work));
+            self.pool.install(|| jobs.into_par_iter().with_max_len(1).for_each(work));
         }
     }
 

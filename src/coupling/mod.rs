@@ -33,7 +33,7 @@ pub use skins::Skins;
 
 use crate::Result;
 use crate::body::{Body, Course, GasLoad, World};
-use crate::cut::{CutMesh, Pose, Volume, VolumeId};
+use crate::cut::{CutMesh, PIECES_PER_TASK, Pose, Volume, VolumeId};
 use crate::device::{Band, Groups, StepLog, Update, WallPressure};
 use crate::gas::Conserved;
 use crate::workers::Workers;
@@ -86,6 +86,11 @@ impl Coupling {
     /// Whether any body can move. If none can, `band` and `update` serve for every step.
     pub fn is_moving(&self) -> bool {
         self.frame.moving.contains(&true)
+    }
+
+    /// Gets as many threads ready as a step's geometry has work for.
+    pub fn rouse_workers(&self) {
+        self.workers.rouse(self.workers.threads_for(self.mesh.pieces.count(), PIECES_PER_TASK));
     }
 
     /// The paper's steps 2 and 3: loads the bodies with the logged pressures and advances them.

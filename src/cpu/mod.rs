@@ -107,7 +107,7 @@ impl<P: Lanes> Cpu<P> {
             workers: workers.clone(),
             field: Field::new(zero, cells)?,
             spare: Field::new(zero, cells)?,
-            sweepers: (0..workers.tasks(count, CELLS_PER_THREAD))
+            sweepers: (0..workers.threads_for(count, CELLS_PER_THREAD))
                 .map(|_| Sweeper::new(zero, longest, constants.lattice.depth))
                 .collect(),
             strip_inflows: vec![Conserved::ZERO; longest.div_ceil(P::COUNT)],

@@ -18,6 +18,7 @@ impl Simulation {
                 log.probes.resize(coupling.band.probes.len(), Conserved::new(1.0, 0.0, 0.0, 1.0));
                 log.samples.resize(coupling.band.facets.len(), WallPressure { pressure: 1.0, impedance: 1.0 });
                 let start = Instant::now();
+                coupling.rouse_workers();
                 progress.move_bodies(setup, world, coupling, &log)?;
                 progress.time += dt;
                 Ok(start.elapsed().as_secs_f64())

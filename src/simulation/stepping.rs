@@ -102,6 +102,7 @@ impl Simulation {
         }
         // The bodies and the new cut cells, beside both sweeps.
         let Self { setup, workers, device, world, coupling, progress, .. } = self;
+        coupling.rouse_workers();
         let host = || progress.move_bodies(setup, world, coupling, &logs[0]);
         workers.join(setup.grid.cell_count() >= CELLS_WORTH_A_THREAD, host, || device.sweep()).0?;
         // The cut-cell update and the mixing.
@@ -117,6 +118,7 @@ impl Simulation {
         if options.device == DeviceChoice::Gpu && coupling.is_prescribed() && progress.last_rate > 0.0 {
             let (time, dt) = (progress.time, options.precision.rounded(batch.longest_step.min(batch.remaining)));
             let (dt, bodies) = (dt * progress.scale.time(), world.bodies());
+            coupling.rouse_workers();
             progress.as_coupling(|| {
                 coupling.foresee(&Vec::from_iter(bodies.iter().map(|body| body.course_after(time, dt))))
             });
