@@ -65,23 +65,27 @@ fn balance_group(group: u32) -> bool {
     let slope = slope_of(group);
     let start = work[record(STATE, first - TOP_BIT)] - over(slope, reach_of(group, first));
     var total = Conserved(0.0);
+    var cut_volume: real = 0.0;
     for (var index = members.x; index < members.y; index++) {
         let member = word(MEMBERS, index);
         total += volume_of(member) * (state_of(member, index) - start);
         if is_piece(member) {
             total += work[record(HALFWAY, member - TOP_BIT)];
+            cut_volume += work[record(BUDGET, member - TOP_BIT)].y;
         }
     }
     let change = total / work[group_record(SHAPE, group)].z;
     let share = select(admissible_share(start, change), real(0.0), is_held(group));
     let mean = select(start, start + share * change, share > 0.0);
-    work[record(GAIN, first - TOP_BIT)] += (1.0 - share) * total;
+    // The pieces may be in different groups after the step, so each carries its share of what is left over.
+    let rest = (1.0 - share) * total;
     for (var index = members.x; index < members.y; index++) {
         let member = word(MEMBERS, index);
         let state = mean + over(slope, reach_of(group, member));
         if is_piece(member) {
             let piece = member - TOP_BIT;
-            work[record(GAIN, piece)] += work[record(BUDGET, piece)].y * (state - work[record(STATE, piece)]);
+            let volume = work[record(BUDGET, piece)].y;
+            work[record(GAIN, piece)] += volume * (state - work[record(STATE, piece)]) + volume / cut_volume * rest;
             work[record(CENTERED, piece)] = extrapolated(state, over(slope, -centroid_of(piece)));
         } else {
             work[places.cell_slot + index] = state;

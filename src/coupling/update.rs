@@ -236,11 +236,10 @@ impl Market {
             }
             self.nearby.run(with.nodes, with.setting.meshes, own as usize, reach, |root| {
                 let volume = self.shortfalls[taker].min(-self.shortfalls[groups[root] as usize]);
-                let last_donor = || {
-                    with.nodes.sets.members(root).filter(|&node| with.nodes.gas[node][OLD] != VolumeId::NOWHERE).max()
-                };
-                if let Some(node) = (volume > LEAST_SHORTFALL).then(last_donor).flatten() {
-                    let trade = Trade { groups: [taker as u32, groups[root]], gas: with.nodes.gas[node][OLD], volume };
+                let size = |gas: &VolumeId| with.setting.meshes[OLD].volume_of(*gas);
+                let largest_donor = || with.nodes.volume_ids(root, OLD).max_by(|a, b| size(a).total_cmp(&size(b)));
+                if let Some(gas) = (volume > LEAST_SHORTFALL).then(largest_donor).flatten() {
+                    let trade = Trade { groups: [taker as u32, groups[root]], gas, volume };
                     book(&mut self.shortfalls, &mut self.cursors, &trade);
                     self.trades.push(trade);
                 }

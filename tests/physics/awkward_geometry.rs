@@ -5,6 +5,7 @@ use cutwave::Case;
 use serde_json::{Value, json};
 
 on_both_devices!(
+    mirrored_shards_in_a_blast_keep_the_gas_mirrored,
     bodies_at_rest_stay_at_rest,
     awkward_bodies_survive_a_blast,
     body_leaves_through_an_outflow,
@@ -168,4 +169,28 @@ fn wall_next_to_an_outflow_stops_the_gas(device: Device) {
     assert_at_most!(gas.velocity[0].abs(), 1e-3);
     // The side has no gas to copy but this, so it is shut, and the kinetic energy becomes heat.
     assert_at_most!((gas.pressure - (1.0 + 0.5 * (GAMMA - 1.0))).abs(), 1e-5);
+}
+
+/// Pieces are numbered along the outlines, so a mirror image has them in the opposite order. The first
+/// shard has groups that settle up round a corner, and the second has one whose change is limited.
+fn mirrored_shards_in_a_blast_keep_the_gas_mirrored(device: Device) {
+    for (pressure, corners) in [
+        (30.0, [[0.608, 0.598], [0.371, 0.574], [0.278, 0.526], [0.383, 0.388], [0.479, 0.448]]),
+        (2000.0, [[0.521, 0.615], [0.263, 0.755], [0.283, 0.5], [0.401, 0.227], [0.497, 0.462]]),
+    ] {
+        let shard = |side: f64| json!({"motion": "free", "density": 1, "shape": {"polygon": corners.map(|[x, y]| [side * x, y])}});
+        let blast = case(json!({
+            "domain": {"x": [-1, 1], "y": [0, 1], "cells": [48, 24]},
+            "boundaries": all_sides("wall"),
+            "initial": [{"density": 1, "pressure": 1}, {"where": "abs(x) < 0.1", "density": pressure / 4.0, "pressure": pressure}],
+            "bodies": [shard(1.0), shard(-1.0)],
+            "time": {"end": 0.16},
+        }));
+        let run = Run::finish(&blast, device.double());
+        let places = (0..48 * 24).map(|cell| (cell % 48, cell / 48));
+        let pairs = places.map(|(column, row)| (run.cell(column, row), run.cell(47 - column, row)));
+        let differences =
+            pairs.filter(|pair| pair.0.volume > 0.0).map(|(own, image)| own.pressure / image.pressure - 1.0);
+        assert_at_most!(largest(differences.map(f64::abs)), 1e-9, "at a pressure of {pressure}");
+    }
 }

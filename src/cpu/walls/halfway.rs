@@ -80,7 +80,8 @@ impl<P: Lanes> Walls<P> {
         findings.iter().map(|findings| findings.limited).sum()
     }
 
-    /// The group's mean, and the amount that it could not take and still be physical.
+    /// The group's mean, and what it could not take and still be physical, over its pieces' volume.
+    /// They may be in different groups after the step, so each carries its share.
     #[inline(always)]
     fn balance_group(&self, field: &Field<P>, group: usize, findings: &mut Findings) -> [Quad<P::Real>; 2] {
         let (groups, slope) = (&self.band.groups, slope_in(&self.slopes[group]));
@@ -90,12 +91,15 @@ impl<P: Lanes> Walls<P> {
             return Default::default();
         };
         let start = self.states[piece].get() - slope.over(self.layout.reach_of(groups.range(group).start));
-        let mut total = Conserved::ZERO;
+        let (mut total, mut cut_volume) = (Conserved::ZERO, 0.0);
         for &member in members {
             let excess = self.state_of(field, member) - start;
             total += match member.volume() {
                 Volume::Whole(cell) => self.constants.lattice.depth_in(cell, 0.0) * excess,
-                Volume::Piece(piece) => self.budgets[piece].volume * excess + self.budgets[piece].halfway.get(),
+                Volume::Piece(piece) => {
+                    cut_volume += self.budgets[piece].volume;
+                    self.budgets[piece].volume * excess + self.budgets[piece].halfway.get()
+                }
             };
         }
         let change = total * self.layout.shapes[group].volume.recip();
@@ -106,7 +110,7 @@ impl<P: Lanes> Walls<P> {
             let Volume::Whole(cell) = groups.members[member].volume() else { break };
             findings.cells.push((cell, mean + slope.over(self.layout.reach_of(member))));
         }
-        [Quad::of(mean), Quad::of(rest)]
+        [Quad::of(mean), Quad::of(rest * cut_volume.recip())]
     }
 
     /// Books a piece's part of its group's balance. Returns its state at the centre of its cell.
@@ -115,8 +119,7 @@ impl<P: Lanes> Walls<P> {
         let (group, member) = (self.layout.group_of(piece), self.layout.member_of(piece));
         let ([mean, rest], slope) = (self.balances[group], slope_in(&self.slopes[group]));
         let state = mean.get() + slope.over(self.layout.reach_of(member));
-        let is_first = f64::from(member == self.band.groups.range(group).start);
-        budget.gain.add(budget.volume * (state - self.states[piece].get()) + is_first * rest.get());
+        budget.gain.add(budget.volume * (state - self.states[piece].get() + rest.get()));
         self.gas().extrapolated(state, slope.over(-self.band.shapes[piece].centroid))
     }
 }

@@ -46,7 +46,7 @@ pub struct Walls<P: Lanes> {
     folds: Folds<P::Real>,
     budgets: Vec<Budget<P::Real>>,
     loads: Vec<FacetLoad<P::Real>>,
-    /// For each group between the sweeps, its mean and the amount that is left over.
+    /// For each group between the sweeps, its mean and what is left over for each volume of its pieces.
     balances: Vec<[Quad<P::Real>; 2]>,
     /// For each group, its new mean.
     means: Vec<Quad<P::Real>>,
