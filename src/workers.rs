@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 /// How long a thread that has been roused looks for work before it sleeps again.
 const PATIENCE: Duration = Duration::from_millis(2);
 /// Items differ in cost, so a thread that is done early needs something left to take.
-const TASKS_A_THREAD: usize = 4;
+pub const TASKS_A_THREAD: usize = 4;
 
 /// One task's even share of `count` items.
 #[inline]
@@ -98,7 +98,8 @@ impl Workers {
     /// work may be under way, since a thread that waits within it would linger there.
     pub fn rouse(&self, threads: usize) {
         let Some(caller) = self.pool.current_thread_index() else { return };
-        let is_wanted = move |thread: usize| thread != caller && thread < threads + usize::from(caller < threads) - 1;
+        // The caller is one of them, and the lowest of the others are the rest.
+        let is_wanted = move |thread: usize| thread != caller && thread + usize::from(thread < caller) < threads;
         if self.is_alert.iter().enumerate().all(|(thread, is_alert)| !is_wanted(thread) || is_alert.load(Relaxed)) {
             return;
         }
@@ -151,5 +152,34 @@ impl Workers {
     /// Runs `work` on one of the threads, where rayon's own calls use no others.
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         self.pool.install(work)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tasks_are_worth_a_thread_and_share_out_evenly() {
+        let [one, three] = [1, 3].map(|threads| Workers::new(Some(threads)).unwrap());
+        assert_eq!([0, 199, 200, 599, 600, 1 << 20].map(|items| three.tasks(items, 100)), [1, 1, 2, 3, 6, 12]);
+        assert_eq!(one.tasks(1 << 20, 100), 1);
+    }
+
+    #[test]
+    fn roused_threads_take_work_and_go_back_to_sleep() {
+        let (workers, mut counts) = (Workers::new(Some(4)).unwrap(), [0; 9]);
+        for round in 0..200 {
+            workers.lead(|| {
+                workers.rouse(1 + round % 4);
+                workers.each(&mut counts, |_, count| *count += 1);
+            });
+        }
+        assert_eq!(counts, [200; 9]);
+        let start = Instant::now();
+        while workers.is_alert.iter().any(|is_alert| is_alert.load(Relaxed)) {
+            assert!(start.elapsed().as_secs() < 60, "a thread keeps looking for work");
+            std::thread::sleep(PATIENCE);
+        }
     }
 }

@@ -9,6 +9,7 @@ mod sweeps;
 mod task;
 
 use super::flight::Flight;
+use crate::workers::TASKS_A_THREAD;
 use glam::DVec3;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -16,8 +17,6 @@ use task::Task;
 
 /// With fewer rows than this, handing them to another thread costs more than it saves.
 const ROWS_WORTH_A_TASK: usize = 128;
-/// Islands differ in cost, so a thread that is done early needs something left to take.
-const TASKS_A_THREAD: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Law {
