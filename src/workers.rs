@@ -53,6 +53,10 @@ pub fn scratch<T: Default>(spaces: &mut Vec<T>, tasks: usize) -> &mut [T] {
     &mut spaces[..tasks]
 }
 
+pub fn core_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// Results never depend on how work is shared out among these.
 #[derive(Debug, Clone)]
 pub struct Workers {
@@ -65,7 +69,7 @@ impl Workers {
     /// `None` takes a thread for each core.
     pub fn new(threads: Option<usize>) -> Result<Self> {
         const MOST: usize = 1024;
-        let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from).min(MOST));
+        let threads = threads.unwrap_or_else(|| core_count().min(MOST));
         if !(1..=MOST).contains(&threads) {
             return Err(Error::Input(format!("{threads} threads were asked for: choose from 1 to {MOST}")));
         }
@@ -141,6 +145,11 @@ impl Workers {
         second: impl FnOnce() -> B + Send,
     ) -> (A, B) {
         if worth_it && self.count() > 1 { self.pool.join(first, second) } else { (first(), second()) }
+    }
+
+    /// Leaves `work` to the next thread that is free. The others take over its share of the tasks.
+    pub fn spawn(&self, work: impl FnOnce() + Send + 'static) {
+        self.pool.spawn(work);
     }
 
     /// Like [`Self::install`], but a lone thread's work is done by the caller, who would only wait.

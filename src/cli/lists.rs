@@ -1,6 +1,7 @@
 //! `cutwave cases` and `cutwave devices`.
 
 use super::console;
+use crate::workers::core_count;
 use crate::{Case, Error, Result, Simulation};
 
 /// The list of built-in cases, or the text of one.
@@ -35,7 +36,7 @@ pub fn devices() -> String {
             None => "  largest grid: unknown, as the adapter does not tell its memory\n".to_owned(),
         };
     }
-    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = core_count();
     text += &format!("cpu: the native path, {threads} threads\n  precision: f32 and f64\n");
     text + if adapters.iter().any(|adapter| !adapter.software) {
         "--device auto takes the first hardware GPU that works, or else the CPU."

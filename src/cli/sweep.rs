@@ -8,6 +8,7 @@ use super::run::with_frames_for_video;
 use super::signals::{INTERRUPTED, SettingUp, catch_interrupts};
 use crate::output::Status;
 use crate::runner::sweep::{Maker, Settings, Study};
+use crate::workers::core_count;
 use crate::{Error, Result};
 use std::collections::HashSet;
 use std::path::Path;
@@ -29,7 +30,7 @@ pub fn sweep(arguments: &SweepArguments) -> Result<Ending> {
     let (options, preferences) = arguments.run.settings();
     let mut settings =
         Settings { options, preferences, max_steps: arguments.run.max_steps, overwrite: arguments.overwrite };
-    let (jobs, cores) = (usize::from(arguments.jobs), std::thread::available_parallelism().map_or(1, usize::from));
+    let (jobs, cores) = (usize::from(arguments.jobs), core_count());
     settings.options.threads = options.threads.or((jobs > 1).then_some((cores / jobs).max(1)));
     let study = Study::new(maker(arguments, preferences.video), arguments.variations.clone(), &folder, settings)?;
     study.warnings.iter().for_each(|warning| console.warn(warning));

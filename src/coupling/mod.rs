@@ -90,7 +90,7 @@ impl Coupling {
 
     /// Gets as many threads ready as a step's geometry has work for.
     pub fn rouse_workers(&self) {
-        self.workers.rouse(self.workers.threads_for(self.mesh.pieces.count(), PIECES_PER_TASK));
+        self.workers.rouse(self.workers.threads_for(self.mesh.pieces.facet_count(), PIECES_PER_TASK));
     }
 
     /// The paper's steps 2 and 3: loads the bodies with the logged pressures and advances them.

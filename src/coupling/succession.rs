@@ -82,8 +82,10 @@ impl Succession {
     /// Compares each cut cell with what it is at the other time.
     pub fn compare(&mut self, nodes: &mut Nodes, walls: Move) {
         let (meshes, counts) = (walls.meshes, walls.meshes.map(|mesh| mesh.pieces.count()));
-        let (tasks, regular) =
-            (walls.workers.tasks(counts[OLD], PIECES_PER_TASK), meshes.map(|mesh| mesh.regulars.len()));
+        let (tasks, regular) = (
+            walls.workers.tasks(meshes[OLD].pieces.facet_count(), PIECES_PER_TASK),
+            meshes.map(|mesh| mesh.regulars.len()),
+        );
         nodes.reset(counts);
         self.guides.resize(counts[OLD], Guide::NONE);
         for piece in regular[OLD]..counts[OLD] {

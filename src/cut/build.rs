@@ -16,7 +16,8 @@ use crate::{Error, Result};
 use std::mem::take;
 use std::sync::Arc;
 
-/// With fewer pieces than this, handing work to another thread costs more than it saves.
+/// With fewer regular pieces than this, handing work to another thread costs more than it saves.
+/// Where bodies are smaller than cells, the work goes with the facets instead.
 pub const PIECES_PER_TASK: usize = 192;
 
 /// Holds the scratch space, so that cutting again allocates nothing.
@@ -40,12 +41,13 @@ impl Cutter {
         let tasks = workers.tasks(effort, 2 * PIECES_PER_TASK).min(ChainId::MOST_TRACINGS);
         mesh.tracings.resize_with(tasks, Default::default);
         workers.each(&mut mesh.tracings, |task, tracing| tracing.trace(&lattice, scene, share(effort, task, tasks)));
-        check_count(mesh.tracings.iter().map(|tracing| tracing.chains.len()).sum(), PortLink::SHUT)?;
+        let chains = mesh.tracings.iter().map(|tracing| tracing.chains.len()).sum();
+        check_count(chains, PortLink::SHUT)?;
 
         // Nothing else holds these by now, so they are not copied.
         let mut pieces = take(Arc::make_mut(&mut mesh.pieces));
         workers.join(tasks > 1, || vectorized!(_ => self.census.take(mesh, &mut pieces.cells)), meanwhile);
-        let tasks = workers.tasks(mesh.cells.list.len(), PIECES_PER_TASK);
+        let tasks = workers.tasks(chains, PIECES_PER_TASK);
         mesh.bundles.iter_mut().for_each(|bundles| bundles.resize_with(tasks, Default::default));
         self.measure(mesh, &mut pieces, workers);
         self.number_irregular_pieces(mesh, &mut pieces);

@@ -31,7 +31,7 @@ pub fn frame_ranges(case: &Case, plan: &FramesPlan, simulation: &mut Simulation)
     let mut gauges: Vec<Gauge> = open.map(|field| Gauge::new(case, field.quantity)).collect();
     if !gauges.is_empty() {
         // Whatever a failed rehearsal saw is still of use; the run itself reports real faults.
-        let _ = rehearse(case, &mut gauges);
+        let _ = rehearse(case, &mut gauges, simulation.workers().count());
     }
     for gauge in gauges.iter_mut().filter(|gauge| gauge.readings.is_empty()) {
         gauge.read(simulation, 1.0)?;
@@ -40,7 +40,7 @@ pub fn frame_ranges(case: &Case, plan: &FramesPlan, simulation: &mut Simulation)
     Ok(plan.fields.iter().filter_map(|field| field.range.or_else(|| measured.next())).collect())
 }
 
-fn rehearse(case: &Case, gauges: &mut [Gauge]) -> Result<()> {
+fn rehearse(case: &Case, gauges: &mut [Gauge], threads: usize) -> Result<()> {
     const READINGS: usize = 16;
     /// In cell-steps: a second or so.
     const BUDGET: f64 = 2e7;
@@ -58,7 +58,7 @@ fn rehearse(case: &Case, gauges: &mut [Gauge]) -> Result<()> {
     let step_cost = cells + COSTS[0] + COSTS[1] * setup.bodies.len() as f64 + COSTS[2] * vertices as f64;
     let most_steps = (BUDGET / step_cost) as u64;
 
-    let options = Options { device: DeviceChoice::Cpu, threads: Some(1), ..Options::default() };
+    let options = Options { device: DeviceChoice::Cpu, threads: Some(threads), ..Options::default() };
     let mut simulation = Simulation::new(&coarse, options)?;
     for reading in 0..=READINGS {
         let time = setup.end_time * (reading as f64 / READINGS as f64);

@@ -9,7 +9,9 @@ use super::{files, npz};
 use crate::case::FrameField;
 use crate::gas::Quantity;
 use crate::grid::Grid;
-use crate::picture::{Contours, Effort, Palette, Profile, Scenery, Size, Style, percentile, robust_range, widened};
+use crate::picture::{
+    Contours, Effort, Image, Palette, Profile, Scenery, Size, Style, percentile, robust_range, widened,
+};
 use crate::{Case, Result, Simulation};
 use std::borrow::Cow;
 use std::io::Write;
@@ -32,10 +34,19 @@ impl FinalState<'_> {
     }
 
     pub fn write_fields(&mut self) -> Result<()> {
+        let (image, workers) = (self.picture()?, self.simulation.workers().clone());
         let arrays = Simulation::FIELDS.into_iter();
         let arrays = arrays.map(|(name, pick)| Ok((name, self.simulation.field(pick)?.into())));
-        write_arrays(&self.folder.join(FINAL_ARRAYS), self.scenery.grid, arrays)?;
-        let image = if let Some(profile) = Profile::of(self.scenery.grid) {
+        let (of_arrays, of_picture) = workers.join(
+            true,
+            || write_arrays(&self.folder.join(FINAL_ARRAYS), self.scenery.grid, arrays),
+            || files::write_png(&self.folder.join(FINAL_PICTURE), &image, Effort::Compact),
+        );
+        of_arrays.and(of_picture)
+    }
+
+    fn picture(&mut self) -> Result<Image> {
+        Ok(if let Some(profile) = Profile::of(self.scenery.grid) {
             let fields = self.simulation.fields()?;
             self.scene().state_panels(profile, &fields)
         } else {
@@ -45,8 +56,7 @@ impl FinalState<'_> {
             let range = field.range.unwrap_or_else(|| widened(robust_range(field.quantity, &values)));
             let style = quantity_style(self.case, field.quantity, range);
             self.scene().still(&values, &style, self.size(), contours(field, range))
-        };
-        files::write_png(&self.folder.join(FINAL_PICTURE), &image, Effort::Compact)
+        })
     }
 
     pub fn write_fragments(&self) -> Result<()> {

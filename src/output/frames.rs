@@ -8,7 +8,8 @@ use crate::case::FramesPlan;
 use crate::gas::Quantity;
 use crate::picture::{Contours, Effort, FieldPicture, Layout, Plot, Profile, Scenery, Size, time_label};
 use crate::simulation::{Paint, Painting, StepRecord};
-use crate::{BodyState, Case, Result, Simulation};
+use crate::workers::{Workers, core_count};
+use crate::{BodyState, Case, DeviceChoice, Result, Simulation};
 use std::sync::Arc;
 
 enum Look {
@@ -31,7 +32,7 @@ pub struct Frames {
 }
 
 impl Frames {
-    pub fn new(case: &Case, plan: &FramesPlan, ranges: &[[f64; 2]], scenery: Arc<Scenery>) -> Result<Self> {
+    pub fn new(case: &Case, plan: &FramesPlan, ranges: &[[f64; 2]], scenery: Arc<Scenery>, workers: Workers) -> Self {
         let (grid, end) = (case.setup().grid, case.setup().end_time);
         let layout = Layout::of(grid, scenery.symmetry, plan.width.map_or(Size::Frame, Size::Width));
         let reels = plan.fields.iter().zip(ranges).map(|(field, &range)| {
@@ -48,14 +49,23 @@ impl Frames {
             };
             Reel { quantity: field.quantity, range, look }
         });
-        // A GPU can outrun one encoder.
-        let threads = std::thread::available_parallelism().map_or(1, |cores| (cores.get() / 2).clamp(1, 6));
-        Ok(Self {
+        Self {
             reels: reels.collect(),
             scenery,
             spacing: timetable::spacing(&plan.schedule, end).min(0.1 * end),
-            queue: Queue::new(threads, 8)?,
-        })
+            queue: Queue::new(workers, 8),
+        }
+    }
+
+    /// The threads that are to draw the frames of a simulation. Where its own fill the cores, one more
+    /// would push one of them aside in the midst of a task, and all the others would wait for that.
+    pub fn workers_for(simulation: &Simulation) -> Result<Workers> {
+        let (own, cores) = (simulation.workers(), core_count());
+        if simulation.options().device == DeviceChoice::Cpu && own.count() >= cores.max(2) {
+            return Ok(own.clone());
+        }
+        // A GPU can outrun one encoder.
+        Workers::new(Some((cores / 2).clamp(1, 6)))
     }
 
     /// What the device must paint for one frame of each map.

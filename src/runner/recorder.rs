@@ -14,6 +14,7 @@ use crate::output::timetable::Timetable;
 use crate::output::{files, stills, vtk};
 use crate::picture::{Profile, Scenery};
 use crate::simulation::{Balance, Findings, Observer, StepRecord, Wishes};
+use crate::workers::Workers;
 use crate::{Case, Error, Result, Simulation};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -73,7 +74,7 @@ pub struct Recorder {
 
 impl Recorder {
     /// Readies the folder, and writes case.json.
-    pub fn new(case: Case, folder: Folder, progress: Progress) -> Result<Self> {
+    pub fn new(case: Case, simulation: &Simulation, folder: Folder, progress: Progress) -> Result<Self> {
         files::write_text(&folder.join(folder::CASE), &case.to_json())?;
         let (setup, plan) = (case.setup(), case.output());
         let subfolders = [
@@ -94,15 +95,17 @@ impl Recorder {
             }
         }
         let scenery = Arc::new(stills::scenery(&case));
-        let frames = plan.frames.as_ref();
-        let frames = frames.map(|plan| Frames::new(&case, plan, &progress.frame_ranges, Arc::clone(&scenery)));
+        let frames = plan.frames.as_ref().map(|plan| {
+            Frames::workers_for(simulation)
+                .map(|workers| Frames::new(&case, plan, &progress.frame_ranges, Arc::clone(&scenery), workers))
+        });
         Ok(Self {
             tables: Tables::new(&case, &folder),
             frames: frames.transpose()?,
             unpainted_step: None,
             frame_failure: None,
             scenery,
-            queue: Queue::new(1, 1)?,
+            queue: Queue::new(Workers::new(Some(1))?, 1),
             last_checkpoint: (Instant::now(), Duration::ZERO),
             checkpointed_step: None,
             is_altered: false,

@@ -208,6 +208,10 @@ impl Simulation {
         (self.setup.cfl / self.progress.rate).min(self.longest_step()) * self.progress.scale.time()
     }
 
+    pub(crate) fn workers(&self) -> &Workers {
+        &self.workers
+    }
+
     pub(crate) fn statistics(&self) -> Statistics {
         Statistics { deepest_overlap: self.world.deepest_overlap(), ..self.progress.statistics }
     }

@@ -58,7 +58,7 @@ impl Run {
         if let Some(plan) = &case.output().frames {
             progress.frame_ranges = coarse::frame_ranges(&case, plan, &mut simulation)?;
         }
-        let mut recorder = Recorder::new(case, Folder::claim(destination)?, progress)?;
+        let mut recorder = Recorder::new(case, &simulation, Folder::claim(destination)?, progress)?;
         recorder.progress.output_seconds = started.elapsed().as_secs_f64();
         Ok(Self::new(simulation, recorder))
     }
@@ -99,7 +99,7 @@ impl Run {
         let (has_state, mut header) = (checkpoint.has_state(), checkpoint.header);
         header.progress.setup_seconds += started.elapsed().as_secs_f64();
         Checkpoint::discard_newer(&folder, age)?;
-        let mut recorder = Recorder::new(case, folder, header.progress)?;
+        let mut recorder = Recorder::new(case, &simulation, folder, header.progress)?;
         if has_state {
             recorder.note_alteration();
         }
