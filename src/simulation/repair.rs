@@ -14,6 +14,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// No mixing reaches further than this many cells: beyond it the answer would be made up.
 const WIDEST_REACH: i32 = 24;
+/// A control volume of so many cells is no part of a hairline.
+const AMPLE_VOLUME: f64 = 0.5;
 /// The mix keeps at least this share of the least density and pressure that went into it sound.
 const MARGIN: f64 = 0.05;
 /// The share of the hottest cell's heat that a cold one may take: before mixing is tried, and after.
@@ -148,8 +150,17 @@ impl Simulation {
         let gas = self.setup.gas;
         let (mut members, mut counted) = (vec![start], 0);
         let (mut content, mut volume, mut least) = (Conserved::ZERO, 0.0, [f64::INFINITY; 2]);
-        for reach in 1..=WIDEST_REACH {
-            self.grow(&mut members, reach);
+        // A hairline between bodies that touch may hold too little gas to cure itself, however long it
+        // is. So the reach counts from its end, or from a leak if no end is near.
+        let (mut rounds, mut reach) = (0, 0);
+        while reach < WIDEST_REACH {
+            rounds += 1;
+            self.grow(&mut members, rounds);
+            let is_in_hairline = reach == 0 && !members.iter().any(|&member| self.is_ample(member));
+            if is_in_hairline && rounds >= WIDEST_REACH {
+                members.extend(self.leak_from(start));
+            }
+            reach += i32::from(!is_in_hairline || rounds >= WIDEST_REACH);
             for &volume_id in &members[counted..] {
                 let (state, size) = (*self.entry(patch, volume_id)?, self.coupling.mesh.weight_of(volume_id));
                 content += size * state;
@@ -160,8 +171,8 @@ impl Simulation {
             }
             counted = members.len();
             let mean = (content / volume).map(|value| self.options.precision.rounded(value));
-            let is_ample = mean.x > MARGIN * least[0] && gas.state(mean).pressure > MARGIN * least[1];
-            if let (true, Some(rate)) = (is_ample, self.rate_if_sound(mean)) {
+            let has_margin = mean.x > MARGIN * least[0] && gas.state(mean).pressure > MARGIN * least[1];
+            if let (true, Some(rate)) = (has_margin, self.rate_if_sound(mean)) {
                 for volume_id in members {
                     self.store(patch, volume_id, mean)?;
                 }
@@ -185,6 +196,21 @@ impl Simulation {
             state.density,
             state.pressure
         ))
+    }
+
+    fn is_ample(&self, gas: VolumeId) -> bool {
+        self.coupling.mesh.volume_of(gas) >= AMPLE_VOLUME
+    }
+
+    /// The nearest ample gas as the crow flies, which a leak through the joint would reach.
+    fn leak_from(&mut self, start: VolumeId) -> Option<VolumeId> {
+        let mesh = &self.coupling.mesh;
+        let (home, [columns, rows]) = (mesh.cell_of(start), mesh.lattice.cells);
+        let cells =
+            (0..=columns.max(rows) as i32).flat_map(ring).filter_map(|offset| mesh.lattice.offset(home, offset));
+        let nearest = cells.flat_map(|cell| mesh.volume_ids_in(cell)).find(|&gas| self.is_ample(gas));
+        self.progress.safeguards.pockets += u64::from(nearest.is_some());
+        nearest
     }
 
     /// Adds the gas behind the members' ports. A sealed sliver takes what is `reach` cells away.
