@@ -15,7 +15,7 @@ def last_lines(flags: str, count: int) -> list[str]:
 
 
 def random_scenes() -> str:
-    choices = ["--count 1000", "--precision f32 --count 300", "--axisymmetric --count 300", "--device gpu --count 40"]
+    choices = ["--count 15000", "--precision f32 --count 300", "--axisymmetric --count 300", "--device gpu --count 40"]
     choices.append("--kind breaking --count 200")
     head = ["Flags", "Passed", "Mass error", "Momentum or energy error", "Scenes that remixed", "That joined a pocket"]
     return table(head, [last_lines(flags, 5) for flags in choices])

@@ -152,15 +152,18 @@ impl Simulation {
         let (mut content, mut volume, mut least) = (Conserved::ZERO, 0.0, [f64::INFINITY; 2]);
         // A hairline between bodies that touch may hold too little gas to cure itself, however long it
         // is. So the reach counts from its end, or from a leak if no end is near.
-        let (mut rounds, mut reach) = (0, 0);
-        while reach < WIDEST_REACH {
-            rounds += 1;
-            self.grow(&mut members, rounds);
-            let is_in_hairline = reach == 0 && !members.iter().any(|&member| self.is_ample(member));
-            if is_in_hairline && rounds >= WIDEST_REACH {
-                members.extend(self.leak_from(start));
+        let mut hairline = 0;
+        for reach in 1..=2 * WIDEST_REACH {
+            if reach > hairline + WIDEST_REACH {
+                break;
             }
-            reach += i32::from(!is_in_hairline || rounds >= WIDEST_REACH);
+            self.grow(&mut members, reach);
+            if !members.iter().any(|&member| self.is_ample(member)) {
+                hairline = reach;
+                if hairline == WIDEST_REACH {
+                    members.extend(self.leak_from(start));
+                }
+            }
             for &volume_id in &members[counted..] {
                 let (state, size) = (*self.entry(patch, volume_id)?, self.coupling.mesh.weight_of(volume_id));
                 content += size * state;
