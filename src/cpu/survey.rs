@@ -6,7 +6,7 @@ use crate::cut::Lattice;
 use crate::device::shade::{self, Planes};
 use crate::device::{Constants, DOUBTFUL_DENSITY, DOUBTFUL_HEAT, RowSurvey, Shading};
 use crate::gas::Conserved;
-use crate::lanes::{Lanes, Real};
+use crate::lanes::{Lanes, Real, vectorized};
 use crate::workers::Workers;
 
 #[inline(always)]
@@ -122,36 +122,45 @@ pub fn extract_planes<P: Lanes>(field: &Field<P>, medium: &Medium<P>, constants:
     planes
 }
 
-pub fn color(planes: &Planes, Shading { range, palette, stride, .. }: Shading, workers: &Workers) -> Vec<[u8; 4]> {
-    let [columns, rows] = planes.cells;
+pub fn color(planes: &Planes, shading: Shading, workers: &Workers) -> Vec<[u8; 4]> {
+    let ([columns, rows], stride) = (planes.cells, shading.stride);
     let (width, height) = (columns.div_ceil(stride[0]), rows.div_ceil(stride[1]));
-    let last = palette.len() - 1;
-    let (low, gain) = (range[0] as f32, (last as f64 / (range[1] - range[0])) as f32);
-    let shade =
-        |value: f32| if value.is_nan() { [0; 4] } else { palette[(((value - low) * gain + 0.5) as usize).min(last)] };
+    let colors = [shading.palette, &[[0; 4]]].concat();
     let mut pixels = vec![[0; 4]; width * height];
     let rows_each = height.div_ceil(workers.count());
     let mut bands: Vec<_> = pixels.chunks_mut(rows_each * width).collect();
     workers.each(&mut bands, |band, pixels| {
-        let (mut values, mut sums) = (vec![0.0; columns], vec![(0.0, 0.0); width]);
+        let (mut values, mut sums, mut entries) = (vec![0.0; columns], vec![(0.0, 0.0); width], vec![0; width]);
         for (line, pixels) in (band * rows_each..).zip(pixels.chunks_mut(width)) {
             if stride == [1; 2] {
-                planes.row(line, &mut values);
-                pixels.iter_mut().zip(&values).for_each(|(pixel, &value)| *pixel = shade(value));
-                continue;
-            }
-            sums.fill((0.0, 0.0));
-            for row in line * stride[1]..rows.min((line + 1) * stride[1]) {
-                planes.row(row, &mut values);
-                for (sum, block) in sums.iter_mut().zip(values.chunks(stride[0])) {
-                    *sum = block
-                        .iter()
-                        .filter(|value| !value.is_nan())
-                        .fold(*sum, |sum, value| (sum.0 + value, sum.1 + 1.0));
+                vectorized!(_ => planes.row(line, &mut values));
+            } else {
+                sums.fill((0.0, 0.0));
+                for row in line * stride[1]..rows.min((line + 1) * stride[1]) {
+                    vectorized!(_ => planes.row(row, &mut values));
+                    for (sum, block) in sums.iter_mut().zip(values.chunks(stride[0])) {
+                        let in_gas = block.iter().filter(|value| !value.is_nan());
+                        *sum = in_gas.fold(*sum, |sum, value| (sum.0 + value, sum.1 + 1.0));
+                    }
                 }
+                values.iter_mut().zip(&sums).for_each(|(mean, (sum, count))| *mean = sum / count);
             }
-            pixels.iter_mut().zip(&sums).for_each(|(pixel, (sum, count))| *pixel = shade(sum / count));
+            vectorized!(_ => find_entries(shading, &values, &mut entries));
+            pixels.iter_mut().zip(&entries).for_each(|(pixel, &entry)| *pixel = colors[entry as usize]);
         }
     });
     pixels
+}
+
+/// Where values fall in the palette. A solid's NaN gets the entry after the last.
+#[inline(always)]
+fn find_entries(Shading { range, palette, .. }: Shading, values: &[f32], entries: &mut [u32]) {
+    /// With this added, a whole number stands in the low bits. A cast would not be vectorised.
+    const SHIFT: f32 = (1 << 23) as f32;
+    let last = (palette.len() - 1) as f32;
+    let (low, gain) = (range[0] as f32, (f64::from(last) / (range[1] - range[0])) as f32);
+    for (entry, &value) in entries.iter_mut().zip(values) {
+        let place = ((value - low) * gain + 0.5).max(0.0).min(last).floor();
+        *entry = (if value.is_nan() { last + 1.0 } else { place } + SHIFT).to_bits() - SHIFT.to_bits();
+    }
 }

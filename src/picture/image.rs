@@ -1,6 +1,7 @@
 //! Finished pictures, and their PNG form.
 
 use super::canvas::Canvas;
+use crate::lanes::vectorized;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 
@@ -34,12 +35,9 @@ impl Image {
     pub fn paste(&mut self, canvas: &Canvas, [left, top]: [usize; 2]) {
         let rows = self.pixels.chunks_exact_mut(self.width).skip(top);
         for (target, source) in rows.zip(canvas.pixels.chunks_exact(canvas.width)) {
-            // Copying whole words, each over the alpha of the one before, is much the faster.
-            let (bytes, last) = (target[left..][..source.len()].as_flattened_mut(), source.len() - 1);
-            for (index, pixel) in source[..last].iter().enumerate() {
-                bytes[3 * index..3 * index + 4].copy_from_slice(pixel);
-            }
-            bytes[3 * last..].copy_from_slice(&source[last][..3]);
+            vectorized!(_ => for (pixel, &[red, green, blue, _]) in target[left..].iter_mut().zip(source) {
+                *pixel = [red, green, blue];
+            });
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::canvas::{Canvas, opaque};
 use super::scenery::BODY_FILL;
+use crate::lanes::vectorized;
 use crate::simulation::Painting;
 
 const NO_GAS: [u8; 4] = [0; 4];
@@ -74,6 +75,7 @@ fn taps(count: usize, extent: f64, available: usize) -> Vec<(usize, usize, u16)>
 
 /// Mixes two rows byte by byte, in a form that the compiler vectorises. A weight is the second
 /// row's, out of 256.
+#[inline(always)]
 fn blend(target: &mut [[u8; 4]], [first, second]: [&[[u8; 4]]; 2], weights: impl Iterator<Item = u16>) {
     let sources = first.as_flattened().iter().zip(second.as_flattened());
     for ((byte, (&first, &second)), weight) in target.as_flattened_mut().iter_mut().zip(sources).zip(weights) {
@@ -99,10 +101,11 @@ pub fn resample(mut painting: Painting, extent: [f64; 2], [width, height]: [usiz
                 for ((left, right), &(first, second, _)) in lefts.iter_mut().zip(&mut rights).zip(&columns) {
                     (*left, *right) = (source[first], source[second]);
                 }
-                blend(row, [&lefts, &rights], weights.iter().copied());
+                vectorized!(_ => blend(row, [&lefts, &rights], weights.iter().copied()));
             }
         }
-        blend(target, [first, second].map(|index| &stretched[index % 2].1[..]), (0..4 * width).map(|_| weight));
+        let sources = [first, second].map(|index| &stretched[index % 2].1[..]);
+        vectorized!(_ => blend(target, sources, (0..4 * width).map(|_| weight)));
     }
     Canvas { width, height, pixels }
 }
