@@ -121,10 +121,10 @@ def frames() -> str:
         run("lift_off", "frames", f"--device cpu {flags}")
         return time.perf_counter() - start
 
-    shown, bare = np.array([(seconds(""), seconds(NO_OUTPUT)) for _ in range(11)]).T
+    shown, bare = np.array([(seconds(""), seconds(NO_OUTPUT)) for _ in range(41)]).T
     added = np.percentile(shown / bare - 1, [50, 25, 75])
     row = [f"{median(shown):.2f}", f"{median(bare):.2f}", f"{added[0]:.0%}", f"{added[1]:.0%} to {added[2]:.0%}"]
-    return table(["With frames, s", "Without, s", "Added, median of 11 pairs", "Quartiles"], [row])
+    return table(["With frames, s", "Without, s", "Added, median of 41 pairs", "Quartiles"], [row])
 
 
 def skipping() -> str:
